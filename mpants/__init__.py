@@ -1,0 +1,38 @@
+"""Balanced k-way graph partitioning by ant colonies on MPI ranks.
+
+The names in `__all__` are the public surface; every submodule is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from mpants.errors import CheckpointError, FormatError, InputError, MpantsError
+
+if TYPE_CHECKING:
+    from mpants.api import Evaluation, Graph, Progress, Result, evaluate, partition, read
+
+__version__ = "0.1.0"
+__all__ = [
+    "CheckpointError",
+    "Evaluation",
+    "FormatError",
+    "Graph",
+    "InputError",
+    "MpantsError",
+    "Progress",
+    "Result",
+    "evaluate",
+    "partition",
+    "read",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # Late, so that the command has its signal handlers before numba loads.
+        if name in __all__:
+            return getattr(import_module("mpants.api"), name)
+        raise AttributeError(f"module 'mpants' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

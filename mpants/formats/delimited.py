@@ -1,0 +1,124 @@
+"""A text of rows and columns, as spreadsheets and scripts write it."""
+
+import re
+from collections import Counter
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpants.errors import FormatError
+from mpants.formats.source import Source, quoted
+from mpants.kernels import text as kernels
+from mpants.kernels.arrays import Floats, Ids, Longs
+
+SAMPLE_ROWS = 200
+MAX_COLUMNS = 1000
+SEPARATORS = "\t;,| "
+NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
+
+
+class Columns:
+    """Some columns of a text. `starts` and `stops` have a row for each of its rows."""
+
+    def __init__(self, source: Source, separator: str, wanted: list[int], rows: int | None = None):
+        rows = kernels.count_words(source.array)[0] if rows is None else rows
+        spans = [np.empty(rows * len(wanted), np.int64) for _ in range(2)]
+        found = kernels.Fields(np.empty(rows, np.int64), np.empty(rows, np.int64), *spans)
+        rows = kernels.split_fields(source.array, ord(separator), np.array(wanted, np.int64), found)
+        self.source, self.separator = source, separator
+        self.lines, self.counts = found.lines[:rows], found.counts[:rows]
+        self.starts, self.stops = (span.reshape(-1, len(wanted))[:rows] for span in spans)
+
+    def keep(self, rows: slice | NDArray[np.bool_]) -> None:
+        """Drop the other rows."""
+        self.lines, self.counts = self.lines[rows], self.counts[rows]
+        self.starts, self.stops = self.starts[rows], self.stops[rows]
+
+    def error(self, row: int | np.integer, cause: str) -> FormatError:
+        """Make the message for a row, and show the row."""
+        line = int(self.lines[row])
+        return self.source.error(line, f"{cause}: {quoted(self.source.line(line))}")
+
+    def check_quotes(self) -> None:
+        """Refuse broken quotes."""
+        if (broken := self.counts == kernels.BAD_QUOTES).any():
+            raise self.error(broken.argmax(), "a quoted field must close, and end, on its own line")
+
+    def texts(self, starts: Longs, stops: Longs) -> list[str]:
+        """Decode spans."""
+        data = self.source.data
+        texts = [data[a:b].decode() for a, b in zip(starts.tolist(), stops.tolist(), strict=True)]
+        if b'""' in data:
+            for i in np.flatnonzero((starts > 0) & (self.source.array[starts - 1] == ord('"'))):
+                texts[i] = texts[i].replace('""', '"')
+        return texts
+
+    def text(self, row: int, column: int) -> str:
+        """Return one field."""
+        return self.texts(self.starts[row, [column]], self.stops[row, [column]])[0]
+
+    def row(self, row: int) -> list[str]:
+        """Return one row's fields."""
+        return self.texts(self.starts[row], self.stops[row])[: max(self.counts[row], 0)]
+
+    def numbers(self, column: int, point: str = ".") -> Floats:
+        """Read a column as numbers; anything else is NaN."""
+        values = np.empty(len(self.lines))
+        starts, stops = self.starts[:, column].copy(), self.stops[:, column].copy()
+        kernels.parse_spans(self.source.array, starts, stops, ord(point), values)
+        return values
+
+    def interned(self, columns: slice) -> tuple[Ids, list[str]]:
+        """Number the distinct texts of some columns, by first appearance, row by row."""
+        starts, stops = self.starts[:, columns].ravel(), self.stops[:, columns].ravel()
+        keys, ids = np.empty(len(starts), np.int64), np.empty(len(starts), np.uint32)
+        kernels.hash_spans(self.source.array, starts, stops, keys)
+        count, room = -1, 1 << max(len(starts) // 16, 64).bit_length()
+        while count < 0:  # A small table stays in the cache, and is usually enough.
+            table, firsts = np.zeros(4 * room, np.int64), np.empty(room, np.int64)
+            count = kernels.intern(self.source.array, starts, stops, keys, table, ids, firsts)
+            room *= 4
+        texts = self.texts(starts[firsts[:count]], stops[firsts[:count]])
+        if b'""' in self.source.data:  # a"b and "a""b" are one text.
+            numbers = {text: i for i, text in enumerate(dict.fromkeys(texts))}
+            ids, texts = np.array([numbers[text] for text in texts], np.uint32)[ids], list(numbers)
+        return ids.reshape(len(self.lines), -1), texts
+
+
+def sample(source: Source, separator: str) -> Columns:
+    """Split the first rows."""
+    widest = Columns(source, separator, [0], SAMPLE_ROWS).counts.max(initial=1)
+    return Columns(source, separator, list(range(min(max(widest, 1), MAX_COLUMNS))), SAMPLE_ROWS)
+
+
+def take_separator_line(source: Source) -> tuple[Source, str | None]:
+    """Obey the `sep=;` line that Excel understands, and blank it."""
+    if match := re.match(rb'(?i)"?sep=([\t;,| ])"?[\t;,| ]*(?=\n)', source.data):
+        return Source(source.name, source.data[match.end() :]), match[1].decode()
+    return source, None
+
+
+def guess_separator(source: Source) -> str:
+    """Return the separator that splits the most of the first rows in two or more."""
+    head = [line for _, line in islice(source.content(), SAMPLE_ROWS)]
+    # In networkx's output, commas stand only inside the attributes.
+    if head and all(re.fullmatch(rb"[^\t;,|{]+ \{.*\}", line) for line in head):
+        return " "
+    splits = Counter[str]()
+    for separator in SEPARATORS:
+        counts = Columns(source, separator, [0], SAMPLE_ROWS).counts
+        splits[separator] = int((counts >= 2).sum())
+    best = max(SEPARATORS, key=splits.__getitem__)
+    if best == " ":
+        # Names hold spaces more often than a spaced file holds these; a title may lack them.
+        rival = max(SEPARATORS[:-1], key=splits.__getitem__)
+        if 2 * splits[rival] >= splits[" "] and not _is_spaced_numbers(head):
+            return rival
+    return " " if best in "\t," and _is_spaced_numbers(head) else best
+
+
+def _is_spaced_numbers(lines: list[bytes]) -> bool:
+    """Recognise rows such as `1 2<TAB>0.5` and `1 2 0,5`, whose first gap is a plain space."""
+    spaced = sum(bool(re.fullmatch(rb"\d+ +\d+([ \t]+[-+.,\deE]+)*", line)) for line in lines)
+    return 2 * spaced >= len(lines) > 0

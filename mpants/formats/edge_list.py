@@ -1,0 +1,138 @@
+"""Edge lists: SNAP, KONECT, CSV and TSV. Vertices are labels, kept as typed."""
+
+import re
+
+import numpy as np
+
+from mpants.errors import InputError
+from mpants.formats import column_roles as roles
+from mpants.formats.delimited import NUMBER, Columns, guess_separator, sample, take_separator_line
+from mpants.formats.edge_layout import Layout, column_of, find_layout
+from mpants.formats.numbers import count_notes
+from mpants.formats.settings import DIRECTED_NOTE, Reading
+from mpants.formats.source import Source, quoted
+from mpants.graph import Graph, from_rows, loop_note, weight_fault
+from mpants.kernels.arrays import Floats
+
+_KONECT = re.compile(rb"\s*%[ \t]*(sym|asym|bip)\b[^\n]*\n(?:%[ \t]*(\d{1,18})[ \t\d]*\n)?", re.I)
+# Numbers as people dress them: 1,234.5, 12%, $3, 1 000, (4), 2 kg.
+_DRESSED = re.compile(r"[-+\u2212(]?[$€£¥]?\s?\d[\d\s'\u2019_]*([.,][\d\s]+)*\s?[%$€£¥)a-z]{0,3}")
+_DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}.*")
+
+
+def read(source: Source, reading: Reading) -> Graph:
+    """Read the edges, and number the vertices by first appearance."""
+    source.check_utf8()
+    source, separator = take_separator_line(source)
+    separator = separator or guess_separator(source)
+    head = sample(source, separator)
+    if len(head.lines) == 0:
+        raise source.error(None, "the file is empty: it has no edges")
+    konect, notes = _KONECT.match(source.data), []
+    layout = find_layout(head, reading, notes)
+    others = [column for column in range(layout.width) if column not in layout.ends]
+    if reading.columns:
+        others = [column_of(head, layout, column) for column in reading.columns[2:]]
+    elif konect:
+        others = others[:1]  # KONECT's fourth column is a time.
+    others = [] if reading.unweighted else others
+    table = Columns(source, separator, [*layout.ends, *others])
+    table.keep(slice(layout.first_row, None))
+    _check_rows(table, layout, lenient=bool(reading.columns or reading.unweighted))
+    if konect and konect[2]:
+        notes += count_notes(source, int(konect[2]), len(table.lines), "edges")
+    weights = _weights(table, layout, others, bool(reading.columns), notes)
+    ends, labels = table.interned(slice(0, 2))
+    if layout.names and all(layout.names[end] in labels for end in layout.ends):
+        _refuse_repeated_header(table, ends, [labels.index(layout.names[e]) for e in layout.ends])
+    kind = konect[1].lower() if konect else b""
+    if kind == b"bip":
+        raise source.error(1, "a bipartite KONECT file numbers both sides from 1; label them apart")
+    directed = kind == b"asym" and not reading.unweighted
+    pairs = ends[:, 0].copy(), ends[:, 1].copy()
+    rows, loops = reading.rows(
+        source, len(labels), pairs, weights, table.lines, labels=labels, directed=directed
+    )
+    return from_rows(rows, None, labels, notes + [DIRECTED_NOTE] * directed + loop_note(loops))
+
+
+def _check_rows(table: Columns, layout: Layout, *, lenient: bool) -> None:
+    table.check_quotes()
+    if len(table.lines) == 0:
+        raise table.source.error(None, "the file has a header, but no edges")
+    if (lacking := (table.starts[:, :2] == table.stops[:, :2]).any(axis=1)).any():
+        raise table.error(lacking.argmax(), "an edge needs two vertices")
+    usual = layout.named if layout.names else layout.width
+    if table.separator == " " and not lenient:
+        # Here a short or long row may be a name with a space in it, which shifts the columns.
+        attributes = table.source.array[table.stops[:, -1] - 1] == ord("}")
+        if (uneven := table.counts != table.counts[0]).any() and not attributes.any():
+            cause = f"this row has {table.counts[uneven.argmax()]} fields, the first has"
+            raise table.error(uneven.argmax(), f"{cause} {table.counts[0]} (see --columns)")
+    elif (long := table.counts > usual).any() and not lenient:
+        raise table.error(long.argmax(), f"this row has more than the {usual} columns of the first")
+
+
+def _refuse_repeated_header(table: Columns, ends: np.ndarray, header: list[int]) -> None:
+    if (again := (ends == header).all(axis=1)).any():
+        raise table.error(again.argmax(), "the header stands here again; remove this row")
+
+
+def _weights(
+    table: Columns, layout: Layout, others: list[int], chosen: bool, notes: list[str]
+) -> Floats | None:
+    """Pick the weight among the other columns, which are the table's third and later."""
+    names = layout.names or [f"column {column + 1}" for column in range(layout.width)]
+    found: dict[int, Floats] = {}
+    for place, column in enumerate(others, 2):
+        filled = table.stops[:, place] > table.starts[:, place]
+        if not filled.any() and not chosen:
+            continue
+        if (table.source.array[table.starts[:, place]] == ord("{")).all():
+            return _attribute_weights(table, place)
+        values = _numbers(table, place)
+        first = table.text(int(filled.argmax()), place)
+        dressed = _DRESSED.fullmatch(first) and not _DATE.fullmatch(first)
+        named = chosen or roles.is_weight_name(names[column])
+        if named or dressed or NUMBER.fullmatch(first) or not np.isnan(values).all():
+            found[column] = values
+    try:
+        weight = others[0] if chosen and others else roles.find_weight(names, list(found))
+    except InputError as error:
+        raise table.source.error(int(table.lines[0]), f"{error} SOURCE,TARGET[,WEIGHT]") from None
+    if ignored := [names[column] for column in others if column != weight and names[column]]:
+        notes.append(f"note: ignored {', '.join(map(quoted, ignored[:10]))}, which hold no weights")
+    if weight is None:
+        return None
+    if fault := weight_fault(found[weight]):
+        row, place = fault[0], 2 + others.index(weight)
+        text = table.text(row, place)
+        cause = f"the weight {quoted(text)} {fault[1]}" if text else "the weight is missing"
+        raise table.source.error(int(table.lines[row]), cause)
+    return found[weight]
+
+
+def _numbers(table: Columns, place: int) -> Floats:
+    values = table.numbers(place)
+    if table.separator == ";" and np.isnan(values).any():
+        commas = table.numbers(place, ",")
+        # Where commas are decimal marks, 1.234 may mean a thousand and more: leave it an error.
+        if (np.isnan(values) & ~np.isnan(commas)).any():
+            return commas
+    return values
+
+
+def _attribute_weights(table: Columns, place: int) -> Floats:
+    """Read networkx's `{'weight': 2.5}`; an edge without one weighs 1."""
+    ids, texts = table.interned(slice(place, place + 1))
+    values = np.ones(len(texts))
+    for i, text in enumerate(texts):
+        match = re.search(r"""[{,]\s*['"]weight['"]:\s*(?:np\.\w+\()?([^,})]*)""", text)
+        try:
+            values[i] = float(match[1].strip("'\" ")) if match else 1 if text[-1] == "}" else np.nan
+        except ValueError:
+            values[i] = np.nan
+    weights = values[ids[:, 0]]
+    if fault := weight_fault(weights):
+        raise table.error(fault[0], f"the weight {fault[1]}")
+    return weights

@@ -1,0 +1,154 @@
+"""A file's bytes: decompressed, in UTF-8, with line feeds."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mpants.errors import FormatError
+from mpants.kernels.arrays import FrozenBytes
+from mpants.limits import MAX_FILE_BYTES, memory_bytes
+
+FilePath = str | os.PathLike[str]
+_COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P\x90)": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+_NOT_TEXT = {
+    rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
+    rb"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
+    rb"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip, bzip2 or xz",
+    rb"(?s).{257}ustar[\x00 ]": "a tar archive; unpack it",
+    rb"(?i)\s*<(!doctype html|html|head)\b": "an HTML web page, perhaps from a failed download",
+    rb"\s*<(\?xml|graphml|gexf)\b": "XML; load it with networkx, or save it as an edge list",
+    rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
+}
+# A reader's peak memory, as a multiple of the text.
+_EXPANSION = 8
+
+
+@dataclass(frozen=True)
+class Source:
+    """A named text that ends with a line feed."""
+
+    name: str
+    data: bytes
+
+    @property
+    def array(self) -> FrozenBytes:
+        """The text for the kernels."""
+        return np.frombuffer(self.data, np.uint8)
+
+    def error(self, line: int | None, cause: str) -> FormatError:
+        """Make the message for a fault in a line, counted from 1."""
+        place = self.name if line is None else f"{self.name}, line {line}"
+        return FormatError(f"{place}: {cause}")
+
+    def lines(self) -> Iterator[tuple[int, bytes]]:
+        """Yield each line's number and text, lazily."""
+        return enumerate((line[:-1] for line in io.BytesIO(self.data)), 1)
+
+    def content(self) -> Iterator[tuple[int, bytes]]:
+        """Yield the lines that are neither blank nor comments, stripped."""
+        stripped = ((number, line.strip(b" \t")) for number, line in self.lines())
+        return ((number, line) for number, line in stripped if line and line[0] not in b"#%")
+
+    def line(self, number: int) -> bytes:
+        """Return one line, for a message."""
+        ends = np.append(-1, np.flatnonzero(self.array == ord("\n")))
+        return self.data[ends[number - 1] + 1 : ends[number]]
+
+    def check_utf8(self) -> None:
+        """Refuse other encodings, where a guess could change a label."""
+        try:
+            if not self.data.isascii():
+                self.data.decode()
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+            raise self.error(line, "the text is not UTF-8 or UTF-16; save it as UTF-8") from None
+
+
+def quoted(text: bytes | str) -> str:
+    """Show a piece of a file in a message: short, and free of control characters."""
+    text = text if isinstance(text, str) else text[:200].decode(errors="replace")
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """Return a file's content, decompressed."""
+    name = os.fspath(path)
+    try:
+        with open(path, "rb") as file:
+            data = _read_limited(name, file, os.fstat(file.fileno()).st_size)
+    except (OSError, UnicodeError) as error:
+        raise FormatError(f"cannot read {name}: {getattr(error, 'strerror', error)}") from None
+    for magic, opener in _COMPRESSIONS.items():
+        if re.match(magic, data):
+            try:
+                return _read_limited(name, opener(io.BytesIO(data)), 0)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                cause = f"the compressed data are damaged or truncated ({error})"
+                raise FormatError(f"{name}: {cause}") from None
+    return data
+
+
+def _read_limited(name: str, file: Any, expected: int) -> bytes:
+    limit = min(MAX_FILE_BYTES, memory_bytes() // _EXPANSION)
+    chunks, size = [], 0
+    while max(size, expected) <= limit and (chunk := file.read(expected or 1 << 24)):
+        chunks.append(chunk)
+        size += len(chunk)
+    if max(size, expected) > limit:
+        cause = f"it holds more than {limit / 2**30:.1f} GiB, which is too large to read in memory"
+        raise FormatError(f"{name}: {cause}")
+    return b"".join(chunks)
+
+
+def as_text(name: str, data: bytes) -> Source:
+    """Decode the bytes, and refuse those that are plainly something else."""
+    if (encoding := _wide_encoding(data)) and not _foreign(data):
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError as error:
+            raise FormatError(f"{name}: not valid {encoding.upper()} text ({error})") from None
+    data = data.removeprefix(codecs.BOM_UTF8)
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    data = data.removesuffix(b"\x1a")  # DOS's end-of-file mark.
+    source = Source(name, data if data.endswith(b"\n") else data + b"\n")
+    if kind := _foreign(data):
+        raise source.error(1, f"this is {kind}")
+    if (at := data.find(b"\0")) >= 0:
+        raise source.error(data.count(b"\n", 0, at) + 1, "this is binary data, not text")
+    return source
+
+
+def read_text(path: FilePath) -> Source:
+    """Read a text file."""
+    return as_text(os.fspath(path), read_bytes(path))
+
+
+def _foreign(data: bytes) -> str | None:
+    return next((kind for magic, kind in _NOT_TEXT.items() if re.match(magic, data[:512])), None)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    # Without a mark, separators and line ends still give UTF-16 a zero in every few pairs.
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if len(data) % 2 == 0 and max(even, odd) > max(min(len(data), 4096) // 64, 2 * min(even, odd)):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None

@@ -1,0 +1,1 @@
+"""Compiled loops over arrays that the caller allocates. No MPI, files or printing."""

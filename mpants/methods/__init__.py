@@ -1,0 +1,1 @@
+"""The search methods. Each is a `Method`, and knows nothing of MPI."""

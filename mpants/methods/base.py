@@ -1,0 +1,68 @@
+"""What the round loop asks of a method."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from mpants.kernels.arrays import Ids
+from mpants.problem import Candidate, Problem, Task
+
+
+@dataclass
+class Worker:
+    """One rank's random stream, its count of moves considered, and its sense of time.
+
+    `now` and `end` are in seconds: of the clock, or of counted work in a repeatable run.
+    """
+
+    rng: np.random.Generator
+    now: Callable[[], float] = lambda: 0.0
+    end: float = math.inf
+    steps: int = 0
+
+    def seed(self) -> int:
+        """Draw a seed for one call of a kernel."""
+        return self.rng.bit_generator.random_raw() >> 1
+
+
+class Method(ABC):
+    """A search that advances in small slices, offers its best, and reseeds from another's."""
+
+    name: ClassVar[str]
+
+    def __init__(self, problem: Problem, worker: Worker) -> None:
+        self.problem, self.worker = problem, worker
+        self.best: Candidate | None = None
+
+    def offer(self, candidate: Candidate) -> None:
+        """Keep a candidate if it beats the best."""
+        if self.best is None or candidate.score < self.best.score:
+            self.best = candidate
+
+    def elites(self) -> list[Candidate]:
+        """Return the partitions that are worth a place in a checkpoint."""
+        return [self.best] if self.best else []
+
+    @abstractmethod
+    def search(self, starts: Sequence[Candidate]) -> Task[None]:
+        """Search for ever, from the given partitions if there are any."""
+
+    @abstractmethod
+    def standing(self) -> int | None:
+        """Return the cut by which ranks are compared, or None while there is none."""
+
+    @abstractmethod
+    def lead(self) -> Ids:
+        """Return the partition behind `standing`."""
+
+    @abstractmethod
+    def hungry(self, patience: int) -> bool:
+        """Say whether it is time to reseed, should this rank lag. More patience means less often."""
+
+    @abstractmethod
+    def reseed(self, parts: Ids) -> None:
+        """Take in another rank's partition at the next convenient moment."""

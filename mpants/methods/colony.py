@@ -1,0 +1,143 @@
+"""`--method colony`: walking ants whose moves are accepted by a falling temperature."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mpants.kernels.arrays import HUGE, Ids
+from mpants.kernels.ledger import Ledger, open_ledger
+from mpants.kernels.walk import ROW_BLOCK, Dense, Weather, fill_dense, walk
+from mpants.methods.annealing import tallies_for
+from mpants.methods.base import Worker
+from mpants.methods.finishing import deal_out, finish
+from mpants.methods.flat import FlatMethod
+from mpants.problem import SLICE, Candidate, Problem, Task, spans
+
+ANTS = 8
+# A cycle cools between the temperatures at which these shares of the steps go uphill.
+HOT_UPHILL, COLD_UPHILL = 0.08, 0.0005
+FIRST_CYCLE, CYCLE_GROWTH = 0.05, 4.0
+PRICE_RATE = 0.02
+SOFT, HARD = 0.3, 1.0
+# The fast paths' memory: cells of the adjacency matrix, and of a row of tallies for every vertex.
+MATRIX_CELLS, TALLY_CELLS = 1 << 26, 1 << 22
+
+
+class Colony(FlatMethod):
+    """Anneals in cycles of growing length, the last of which ends with the run."""
+
+    name = "colony"
+    walking = True
+
+    def __init__(self, problem: Problem, worker: Worker, ants: int | None = None) -> None:
+        super().__init__(problem, worker)
+        self.ants = np.zeros(ants or ANTS, np.uint32)
+        self.size = max(problem.total / problem.n, 1.0)
+        self.cycle = FIRST_CYCLE
+        self.selecting = False
+        self.dense = self._allocate_dense()
+        # The clustering of a part pulls vertices in; the penalty must outweigh that.
+        self.pull = float(problem.graph.weights.sum()) / problem.n**2
+
+    def search(self, starts: Sequence[Candidate]) -> Task[None]:
+        problem, worker = self.problem, self.worker
+        began, plain = worker.now(), deal_out(problem, np.arange(problem.n))
+        self.offer(starts[0] if starts else (yield from finish(problem, plain.copy(), worker)))
+        hot, cold = yield from self._calibrate(plain)
+        self.ants[:] = worker.rng.integers(problem.n, size=len(self.ants))
+        length = max(FIRST_CYCLE, 2e-6 * problem.n, began / 2)
+        while True:
+            # All ranks plan the same cycles, so that their temperatures stay in phase.
+            left = 0.995 * (worker.end - began)
+            self.cycle = left if 0 < left < length * (1 + CYCLE_GROWTH) else length
+            if began + self.cycle > worker.now():
+                assert self.best is not None
+                yield from self._anneal(self.best.parts.copy(), began + self.cycle, hot, cold)
+            began += self.cycle
+            length = max(min(length * CYCLE_GROWTH, worker.end - began), FIRST_CYCLE)
+
+    def _anneal(self, parts: Ids, end: float, hot: float, cold: float) -> Task[None]:
+        worker = self.worker
+        ledger, begin = (yield from self.settle(parts)), worker.now()
+        self.arrival = None
+        while (now := worker.now()) < end:
+            progress = (now - begin) / (end - begin)
+            self.selecting = 0.1 < progress < 0.95
+            ledger = yield from self.take_arrival(ledger)
+            heat = _cooling(hot, cold, progress)
+            work = self._walk(ledger, heat, self._stiffness(heat, progress), SLICE, worker.seed())
+            self.collect(ledger, work)
+            yield work
+        self.selecting = False
+        reached = ledger.best if ledger.totals["best_cut"][0] < HUGE else ledger.part
+        self.offer((yield from finish(self.problem, reached.copy(), worker)))
+
+    def _stiffness(self, heat: float, progress: float) -> float:
+        soft, hard = SOFT * heat + 1.5 * self.pull, HARD * self.problem.grain + self.pull
+        return (soft + max(hard - soft, 0) * progress**2) / self.size**2
+
+    def _walk(self, ledger: Ledger, heat: float, stiffness: float, budget: int, seed: int) -> int:
+        weather = Weather(heat, stiffness, PRICE_RATE, self.walking)
+        graph = self.problem.graph
+        return walk(graph, ledger, self.ants, self.dense, self.tallies, weather, budget, seed)
+
+    def _calibrate(self, parts: Ids) -> Task[tuple[float, float]]:
+        """Cool quickly and watch the uphill moves die out. The seeds are the same on every rank."""
+        problem = self.problem
+        ledger = yield from self.settle(parts)
+        heat = hot = max(self.pull * problem.n / 2, problem.grain)
+        stage, seed = min(max(12 * problem.n, 20_000), 1_000_000), 0
+        steps, uphill = ledger.totals["steps"], ledger.totals["uphill"]
+        while heat > 0.1 * problem.grain:
+            steps[0] = uphill[0] = 0
+            while steps[0] < stage:
+                seed += 1
+                yield self._walk(ledger, heat, self._stiffness(heat, 0), SLICE // 4, seed << 32)
+            self.worker.steps += int(steps[0])
+            share = uphill[0] / steps[0]
+            if share < COLD_UPHILL:
+                break
+            hot = heat if share >= HOT_UPHILL else hot
+            heat *= 0.6 if share > 2.5 * HOT_UPHILL else 0.88
+        return hot, min(heat, hot / 2)
+
+    def _allocate_dense(self) -> Dense:
+        graph, n = self.problem.graph, self.problem.n
+        width = -(-n // ROW_BLOCK) * ROW_BLOCK
+        fits = n * width <= MATRIX_CELLS and n * n <= 48 * len(graph.indices)
+        if fits:
+            heaviest = int(graph.weights.max())
+            fits = heaviest < 2**7 and heaviest * int(np.diff(graph.indptr).max()) < 2**15
+        matrix = np.zeros((n * fits, width), np.int8)
+        return Dense(matrix, np.zeros((self.problem.k * fits, width), np.int16))
+
+    def settle(self, parts: Ids) -> Task[Ledger]:
+        problem, graph, k = self.problem, self.problem.graph, self.problem.k
+        if len(self.dense.table):
+            self.dense.table[:] = 0
+            for start, stop, work in spans(graph):
+                fill_dense(graph, parts, self.dense, start, stop)
+                yield work
+            chosen = np.arange(0)
+        elif problem.n * k <= TALLY_CELLS:
+            chosen = np.arange(problem.n)
+        else:
+            chosen = np.flatnonzero(np.diff(graph.indptr) >= max(8, k // 4))
+        self.tallies = yield from tallies_for(graph, parts, k, chosen)
+        cut = (yield from problem.judge(parts)).score.cut
+        ledger = open_ledger(parts, problem.loads(parts), problem.lower, problem.upper, cut)
+        self.ledger = ledger
+        return ledger
+
+    def standing(self) -> int | None:
+        return super().standing() if self.selecting else None
+
+    def reseed_interval(self) -> float:
+        return self.cycle / 50
+
+
+def _cooling(hot: float, cold: float, progress: float) -> float:
+    """Fall in a line to the cold end, and quench in the last twentieth."""
+    if progress < 0.95:
+        return hot + (cold - hot) * progress / 0.95
+    return cold * 0.2 ** ((progress - 0.95) / 0.05)

@@ -1,0 +1,74 @@
+"""Build the hierarchy of coarser and coarser graphs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mpants.kernels.arrays import NONE, Csr, Ids, Longs
+from mpants.kernels.coarsen import Clusters, Rule, pair_leftovers, propagate, renumber
+from mpants.methods.base import Worker
+from mpants.problem import Task, contracted, spans
+
+# Vertices are shuffled only within blocks of this size, which keeps a large graph's locality.
+BLOCK = 4096
+
+
+class Level(NamedTuple):
+    """A graph, and for each of its vertices the one of the next coarser graph."""
+
+    graph: Csr
+    home: Ids
+
+
+class Coarsening(NamedTuple):
+    """A cluster weighs at most `growth` mean vertices, and in the end at most `cap`.
+
+    With `communities`, vertices follow their heaviest connection instead of the lightest cluster.
+    """
+
+    cap: float
+    growth: float
+    communities: bool
+
+
+def coarsen(
+    graph: Csr, side: Longs, how: Coarsening, worker: Worker
+) -> Task[tuple[list[Level], Csr, Longs]]:
+    """Return the levels from the finest on, the coarsest graph, and the sides of its vertices."""
+    levels: list[Level] = []
+    total, cap = max(int(graph.sizes.sum()), 1), 0.0
+    while cap < how.cap or (levels and len(side) < 0.8 * len(levels[-1].home)):
+        n = len(side)
+        cap = min(max(how.growth * total / n, 1.5 * cap), how.cap)
+        home, count = yield from _cluster(graph, side, int(cap), how.communities, worker)
+        if count > 0.92 * n:
+            if cap >= how.cap:
+                break
+            cap *= 2 if 2 * cap < how.cap else 1
+            continue
+        levels.append(Level(graph, home))
+        graph = yield from contracted(graph, home, count)
+        fine, side = side, np.empty(count, np.int64)
+        side[home] = fine
+    return levels, graph, side
+
+
+def _cluster(
+    graph: Csr, side: Longs, cap: int, communities: bool, worker: Worker
+) -> Task[tuple[Ids, int]]:
+    n = len(side)
+    label = np.arange(n, dtype=np.uint32)
+    clusters = Clusters(label, graph.sizes.copy(), side, np.zeros(n, np.int64))
+    order = np.add.outer(label[::BLOCK], worker.rng.permutation(min(n, BLOCK)).astype(np.uint32))
+    order = order[order < n]
+    rule = Rule(cap, 1e-3 + cap * (4.0 if communities else DAMPING), not communities)
+    for _ in range(2 if communities else 1):
+        for start, stop, work in spans(graph):
+            propagate(graph, clusters, order[start:stop], rule)
+            yield 10_000 + 3 * work
+    if np.count_nonzero(clusters.heft) > 0.6 * n:
+        pair_leftovers(graph, clusters, np.full(n + 1, NONE, np.uint32), cap)
+    return label, renumber(label, np.full(n, NONE, np.uint32))
+
+
+DAMPING = 0.0
