@@ -60,7 +60,9 @@ def measure(instance: recount.Instance, solver: str, task: solvers.Task) -> Row:
     else:
         balanced = largest <= (1 + task.imbalance) * -(-instance.vertices // task.k)
     valid, rule = int(cut >= 0 and balanced), rule_of(task.imbalance)
-    return Row(instance.name, task.k, rule, solver, cut, smallest, largest, valid, round(seconds, 2))
+    return Row(
+        instance.name, task.k, rule, solver, cut, smallest, largest, valid, round(seconds, 2)
+    )
 
 
 def run_graph(path: Path, options: argparse.Namespace, kept: list[Row]) -> list[Row]:

@@ -51,7 +51,10 @@ def parse_graph(name: str, data: bytes, reading: Reading) -> Graph:
         return dimacs.read_binary(name, data, reading)
     source = as_text(name, data)
     if reading.format or reading.columns:
-        if reading.columns and (reading.format or _marked_format(source) or "edgelist") != "edgelist":
+        if (
+            reading.columns
+            and (reading.format or _marked_format(source) or "edgelist") != "edgelist"
+        ):
             raise source.error(None, "--columns applies to edge lists only")
         return READERS[reading.format or "edgelist"](source, reading)
     if marked := _marked_format(source):

@@ -46,7 +46,9 @@ def find_layout(head: Columns, reading: Reading, notes: list[str]) -> Layout:
         if len(usable) < 2 or len(usable) > 3:
             raise head.error(at or 0, "say which columns are the ends with --columns")
         layout.ends = usable[0], usable[1]
-        notes.append(f"note: the ends are the columns {names[usable[0]]!r} and {names[usable[1]]!r}")
+        notes.append(
+            f"note: the ends are the columns {names[usable[0]]!r} and {names[usable[1]]!r}"
+        )
     elif all(row[:1] == [""] for row in rows):  # A table that starts in a later column.
         offset = min(len(list(takewhile(lambda field: not field, row))) for row in rows)
         layout.ends = offset, offset + 1
@@ -58,7 +60,9 @@ def _header_row(rows: list[list[str]], chosen: list[str]) -> int | None:
         if chosen:
             if {name.casefold() for name in chosen} <= {name.casefold() for name in row}:
                 return at
-        elif (ends := roles.find_ends(row)) and _names_columns(row, ends, rows[:at], rows[at + 1 :]):
+        elif (ends := roles.find_ends(row)) and _names_columns(
+            row, ends, rows[:at], rows[at + 1 :]
+        ):
             return at
     # Unknown names: words above a column of numbers, or pandas' unnamed index.
     for at, row in enumerate(rows[:HEADER_ROWS]):

@@ -40,7 +40,9 @@ def read(source: Source, reading: Reading) -> Graph:
     else:
         notes = count_notes(source, counts[2], len(lines), "entries")
         least, most = 2 + width * weighted, 2 + max(width, 1)
-        table.require_counts(lines, least, most, "a row and a column" + " and a value" * (width > 0))
+        table.require_counts(
+            lines, least, most, "a row and a column" + " and a value" * (width > 0)
+        )
         first = table.starts[lines]
         ends = table.vertices(first, n, "row"), table.vertices(first + 1, n, "column")
         weights = _magnitudes(table, first + 2, width) if weighted and width else None
@@ -72,7 +74,9 @@ def _array_places(source: Source, n: int, symmetry: bytes, found: int) -> tuple[
     promised = n * n if symmetry == b"general" else (n - skip) * (n - skip + 1) // 2
     if count_notes(source, promised, found, "values"):
         raise source.error(None, f"the matrix has {promised} values, but {found} are listed")
-    columns, rows = divmod(np.arange(n * n), n) if symmetry == b"general" else np.triu_indices(n, skip)
+    columns, rows = (
+        divmod(np.arange(n * n), n) if symmetry == b"general" else np.triu_indices(n, skip)
+    )
     return rows.astype(np.uint32), columns.astype(np.uint32)
 
 

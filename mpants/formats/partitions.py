@@ -30,7 +30,9 @@ def _field(label: str) -> str:
     if label.isalnum():
         return label
     if "\n" in label or "\r" in label:
-        raise InputError(f"the label {label!r} has a line break, which a partition file cannot hold")
+        raise InputError(
+            f"the label {label!r} has a line break, which a partition file cannot hold"
+        )
     if "\t" in label or label[:1] == '"' or label != label.strip(" "):
         return '"' + label.replace('"', '""') + '"'
     return label
@@ -59,7 +61,9 @@ def parse_parts(source: Source, graph: Graph, k: int | None, *, pins: bool = Fal
         table.starts, table.stops = table.starts[:, 1:], table.stops[:, 1:]  # pandas' index.
         table.counts, width = table.counts - 1, 2
     if (uneven := (table.counts != width) | (width > 2)).any():
-        raise table.error(uneven.argmax(), "expected a part, or a vertex and its part, in every row")
+        raise table.error(
+            uneven.argmax(), "expected a part, or a vertex and its part, in every row"
+        )
     values = _part_numbers(table, width - 1, k, graph.vertices, pins)
     if width == 2:
         return _by_vertex(table, values, graph, pins)

@@ -25,6 +25,19 @@ class Reading:
     unweighted: bool = False
     matrix_weights: bool = False
 
+    @staticmethod
+    def of(
+        format: str | None,
+        columns: Sequence[str | int] | str | None,
+        merge: str | None,
+        unweighted: bool,
+        matrix_weights: bool,
+    ) -> "Reading":
+        """Take the options as users give them, with the columns perhaps as `A,B,C`."""
+        if isinstance(columns, str):
+            columns = [name.strip() for name in columns.split(",")]
+        return Reading(format, columns, merge, unweighted, matrix_weights)
+
     def rows(
         self,
         source: Source,

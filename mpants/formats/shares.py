@@ -3,32 +3,41 @@
 import math
 import os
 import re
+from collections.abc import Iterable, Mapping
 
 from mpants.errors import InputError
 from mpants.formats.source import FilePath, Source, quoted, read_text
+from mpants.options import DEFAULT_K
 
 _RANGE = re.compile(r"(\d{1,10})\s*(?:-\s*(\d{1,10}))?\s*(?::\s*0\s*(?:-\s*0\s*)?)?=\s*(\S+)")
 
 
-def read_shares(given: FilePath, k: int | None) -> list[float]:
-    """Read a typed list, or else the file of that name. Only `tpwgts` needs k."""
-    text = os.fspath(given)
-    if isinstance(given, str) and re.fullmatch(r"[-+\d.,;eE%/\s]*|.*,.*", text):
-        if not os.path.isfile(text):
-            return [_share(word) for word in _words(text)]
-    return parse_shares(read_text(given), k)
+def as_shares(given: Iterable[float] | FilePath | None, k: int | None) -> tuple[float, ...] | None:
+    """Read numbers, a typed list, or else the file of that name. Only `tpwgts` needs k."""
+    if given is None:
+        return None
+    is_typed = isinstance(given, str) and re.fullmatch(r"[-+\d.,;eE%/\s]*|[^/]*,[^/]*", given)
+    if isinstance(given, str) and is_typed and not os.path.isfile(given):
+        return tuple(map(_share, _words(given)))
+    if isinstance(given, str | os.PathLike):
+        return tuple(parse_shares(read_text(given), k))
+    if not isinstance(given, Iterable) or isinstance(given, Mapping):
+        raise InputError(f"the part weights must be a list of numbers, not {given!r}")
+    return tuple(_share(str(share)) for share in given)
 
 
 def parse_shares(source: Source, k: int | None) -> list[float]:
     """Read `PART[-PART] = SHARE` lines, or bare shares."""
-    rows = [(line, text.decode(errors="replace").strip('" ,;\t')) for line, text in source.content()]
+    rows = [
+        (line, text.decode(errors="replace").strip('" ,;\t')) for line, text in source.content()
+    ]
     rows = [(line, text) for line, text in rows if text]
     ranged = any("=" in text for _, text in rows)
     shares: dict[int, float] = {}
     for line, text in rows:
         try:
             if ranged:
-                _enter_range(text, shares, k or 16)
+                _enter_range(text, shares, k or DEFAULT_K)
             elif len(words := _words(text)) > 1 and len(rows) > 1:
                 raise InputError(f"expected one share a line, but found {quoted(text)}")
             else:
@@ -37,7 +46,7 @@ def parse_shares(source: Source, k: int | None) -> list[float]:
             raise source.error(line, str(error)) from None
     if not shares:
         raise source.error(None, "the file lists no shares")
-    omitted = (k or 16) - len(shares) if ranged else 0
+    omitted = (k or DEFAULT_K) - len(shares) if ranged else 0
     rest = 1 - math.fsum(shares.values())
     if omitted and rest < 1e-9:
         cause = f"the shares add up to {1 - rest:g}, which leaves nothing for {omitted} more parts"
@@ -67,6 +76,6 @@ def _share(word: str) -> float:
         share = float(above) / float(below or 1) / (100 if word.endswith("%") else 1)
     except (ValueError, ZeroDivisionError):
         share = math.nan
-    if not 0 < share < math.inf:
+    if not 1e-100 < share < 1e100:
         raise InputError(f"a part's share must be a positive number, not {quoted(word)}")
     return share

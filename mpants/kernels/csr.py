@@ -19,7 +19,9 @@ class Rows(NamedTuple):
 
 
 @kernel
-def scatter(tails: FrozenIds, heads: FrozenIds, weights: FrozenFloats, both: bool, out: Rows) -> None:
+def scatter(
+    tails: FrozenIds, heads: FrozenIds, weights: FrozenFloats, both: bool, out: Rows
+) -> None:
     """Sort arcs by tail into rows whose `indptr` starts as zeros; `both` adds their reverses."""
     for arc in range(len(tails)):
         out.indptr[tails[arc] + 2] += 1

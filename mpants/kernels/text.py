@@ -230,7 +230,13 @@ def hash_spans(text: FrozenBytes, starts: Longs, stops: Longs, keys: Longs) -> N
 
 @kernel
 def intern(
-    text: FrozenBytes, starts: Longs, stops: Longs, keys: Longs, table: Longs, ids: Ids, firsts: Longs
+    text: FrozenBytes,
+    starts: Longs,
+    stops: Longs,
+    keys: Longs,
+    table: Longs,
+    ids: Ids,
+    firsts: Longs,
 ) -> int:
     """Number the distinct spans by first appearance; return their count, or -1 if `firsts` is full.
 

@@ -15,6 +15,8 @@ from mpants.problem import SLICE, Problem, Task, spans
 
 # With fewer neighbours than this, a look at all of them is as quick as a row of tallies.
 HUB_DEGREE = 12
+# Rows pay once this share of the boundary's arcs belongs to vertices with a negative margin.
+HUB_SHARE = 0.2
 
 
 class Terrain(NamedTuple):
@@ -25,11 +27,10 @@ class Terrain(NamedTuple):
 
 
 class Annealed(NamedTuple):
-    """The best partition within the bounds, or the last one if there was none."""
+    """`parts` is the best partition within the bounds, or the last if there was none."""
 
     parts: Ids
     last: Ids
-    balanced: bool
     prices: Floats
 
 
@@ -63,7 +64,9 @@ def anneal(
     boundary = beat.ring[: beat.cursor["tail"][0]]
     strength = beat.spots["strength"][boundary].sum() / max(len(boundary), 1)
     schedule = plan(Terrain(len(boundary), max(float(strength), problem.grain)))
-    tallies = yield from tallies_for(graph, parts, problem.k, _hubs(graph, beat, boundary, problem.k))
+    tallies = yield from tallies_for(
+        graph, parts, problem.k, _hubs(graph, beat, boundary, problem.k)
+    )
     ledger = open_ledger(parts, loads, problem.lower, problem.upper, arcs // 2)
     if prices is not None:
         ledger.accounts["price"] = prices
@@ -74,9 +77,10 @@ def anneal(
         work = patrol(graph, ledger, beat, tallies, guard, schedule, SLICE, worker.seed())
         worker.steps += int(steps[0]) - counted
         counted = int(steps[0])
+        worker.annealing_work += work
         yield work
     balanced = bool(ledger.totals["best_cut"][0] < HUGE)
-    return Annealed(ledger.best if balanced else parts, parts, balanced, ledger.accounts["price"])
+    return Annealed(ledger.best if balanced else parts, parts, ledger.accounts["price"])
 
 
 def _hubs(graph: Csr, beat: Beat, boundary: Ids, k: int) -> np.ndarray:
@@ -85,6 +89,3 @@ def _hubs(graph: Csr, beat: Beat, boundary: Ids, k: int) -> np.ndarray:
     is_hub = (degrees >= max(HUB_DEGREE, k // 4)) & (beat.spots["margin"][boundary] < 0)
     worthwhile = degrees[is_hub].sum() > HUB_SHARE * degrees.sum()
     return boundary[degrees >= max(HUB_DEGREE, k // 4)] if worthwhile else boundary[:0]
-
-
-HUB_SHARE = 0.2

@@ -17,12 +17,15 @@ class Worker:
     """One rank's random stream, its count of moves considered, and its sense of time.
 
     `now` and `end` are in seconds: of the clock, or of counted work in a repeatable run.
+    An open-ended run may stop well before `end`, when it stalls.
     """
 
     rng: np.random.Generator
     now: Callable[[], float] = lambda: 0.0
     end: float = math.inf
+    open_ended: bool = False
     steps: int = 0
+    annealing_work: int = 0
 
     def seed(self) -> int:
         """Draw a seed for one call of a kernel."""
@@ -33,6 +36,8 @@ class Method(ABC):
     """A search that advances in small slices, offers its best, and reseeds from another's."""
 
     name: ClassVar[str]
+    # Whether `lead` is the best partition, which every rank has already.
+    leads_with_best: ClassVar[bool] = False
 
     def __init__(self, problem: Problem, worker: Worker) -> None:
         self.problem, self.worker = problem, worker
@@ -64,5 +69,5 @@ class Method(ABC):
         """Say whether it is time to reseed, should this rank lag. More patience means less often."""
 
     @abstractmethod
-    def reseed(self, parts: Ids) -> None:
-        """Take in another rank's partition at the next convenient moment."""
+    def reseed(self, parts: Ids | None) -> bool:
+        """Take in the leader's partition, or None if this rank keeps up; say whether it is news."""

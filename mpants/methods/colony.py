@@ -1,5 +1,6 @@
 """`--method colony`: walking ants whose moves are accepted by a falling temperature."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -15,10 +16,11 @@ from mpants.problem import SLICE, Candidate, Problem, Task, spans
 
 ANTS = 8
 # A cycle cools between the temperatures at which these shares of the steps go uphill.
-HOT_UPHILL, COLD_UPHILL = 0.08, 0.0005
+HOT_UPHILL, COLD_UPHILL = 0.06, 0.0005
 FIRST_CYCLE, CYCLE_GROWTH = 0.05, 4.0
 PRICE_RATE = 0.02
-SOFT, HARD = 0.3, 1.0
+SOFT, HARD = 0.2, 1.0
+SWAY = 1.0
 # The fast paths' memory: cells of the adjacency matrix, and of a row of tallies for every vertex.
 MATRIX_CELLS, TALLY_CELLS = 1 << 26, 1 << 22
 
@@ -59,13 +61,20 @@ class Colony(FlatMethod):
     def _anneal(self, parts: Ids, end: float, hot: float, cold: float) -> Task[None]:
         worker = self.worker
         ledger, begin = (yield from self.settle(parts)), worker.now()
-        self.arrival = None
+        self.arrival, boost, progress = None, 1.0, 0.0
         while (now := worker.now()) < end:
-            progress = (now - begin) / (end - begin)
+            step, progress = (now - begin) / (end - begin) - progress, (now - begin) / (end - begin)
             self.selecting = 0.1 < progress < 0.95
             ledger = yield from self.take_arrival(ledger)
             heat = _cooling(hot, cold, progress)
-            work = self._walk(ledger, heat, self._stiffness(heat, progress), SLICE, worker.seed())
+            # Cliques and heavy edges can hold parts out of bounds; then the penalty must stiffen.
+            sway = SWAY * (1 - progress) * self.size * self.problem.k
+            boost = max(
+                boost * math.exp(10 * step * (1 if ledger.totals["violation"][0] > sway else -1)), 1
+            )
+            work = self._walk(
+                ledger, heat, boost * self._stiffness(heat, progress), SLICE, worker.seed()
+            )
             self.collect(ledger, work)
             yield work
         self.selecting = False

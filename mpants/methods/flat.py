@@ -38,8 +38,9 @@ class FlatMethod(Method):
     def hungry(self, patience: int) -> bool:
         return self.worker.now() - self.reseeded_at >= patience * self.reseed_interval()
 
-    def reseed(self, parts: Ids) -> None:
+    def reseed(self, parts: Ids | None) -> bool:
         self.arrival, self.reseeded_at = parts, self.worker.now()
+        return parts is not None
 
     def take_arrival(self, ledger: Ledger) -> Task[Ledger]:
         """Switch to a partition that another rank sent, if there is one."""

@@ -63,7 +63,9 @@ class Paper(FlatMethod):
             arcs += initialise_local_costs(problem.graph, parts, state, start, stop)
             yield work
         self.state = state
-        self.ledger = open_ledger(parts, problem.loads(parts), problem.lower, problem.upper, arcs // 2)
+        self.ledger = open_ledger(
+            parts, problem.loads(parts), problem.lower, problem.upper, arcs // 2
+        )
         return self.ledger
 
     def reseed_interval(self) -> float:

@@ -74,7 +74,9 @@ def _spanning_tree(quotient: Csr) -> list[tuple[int, int]]:
             continue
         parent[root], queue = last, [root]
         for last in queue:
-            for other in quotient.indices[quotient.indptr[last] : quotient.indptr[last + 1]].tolist():
+            for other in quotient.indices[
+                quotient.indptr[last] : quotient.indptr[last + 1]
+            ].tolist():
                 if other not in parent:
                     parent[other] = last
                     queue.append(other)

@@ -37,14 +37,13 @@ def coarsen(
     """Return the levels from the finest on, the coarsest graph, and the sides of its vertices."""
     levels: list[Level] = []
     total, cap = max(int(graph.sizes.sum()), 1), 0.0
-    while cap < how.cap or (levels and len(side) < 0.8 * len(levels[-1].home)):
+    while how.cap >= 2 and (cap < how.cap or len(side) < 0.8 * len(levels[-1].home)):
         n = len(side)
-        cap = min(max(how.growth * total / n, 1.5 * cap), how.cap)
+        cap = min(max(how.growth * total / n, 1.5 * cap, 2), how.cap)
         home, count = yield from _cluster(graph, side, int(cap), how.communities, worker)
         if count > 0.92 * n:
             if cap >= how.cap:
                 break
-            cap *= 2 if 2 * cap < how.cap else 1
             continue
         levels.append(Level(graph, home))
         graph = yield from contracted(graph, home, count)
@@ -61,7 +60,7 @@ def _cluster(
     clusters = Clusters(label, graph.sizes.copy(), side, np.zeros(n, np.int64))
     order = np.add.outer(label[::BLOCK], worker.rng.permutation(min(n, BLOCK)).astype(np.uint32))
     order = order[order < n]
-    rule = Rule(cap, 1e-3 + cap * (4.0 if communities else DAMPING), not communities)
+    rule = Rule(cap, 1e-3 + 4.0 * cap * communities, not communities)
     for _ in range(2 if communities else 1):
         for start, stop, work in spans(graph):
             propagate(graph, clusters, order[start:stop], rule)
@@ -69,6 +68,3 @@ def _cluster(
     if np.count_nonzero(clusters.heft) > 0.6 * n:
         pair_leftovers(graph, clusters, np.full(n + 1, NONE, np.uint32), cap)
     return label, renumber(label, np.full(n, NONE, np.uint32))
-
-
-DAMPING = 0.0

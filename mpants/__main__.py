@@ -1,0 +1,7 @@
+"""`python -m mpants`."""
+
+import sys
+
+from mpants.cli import main
+
+sys.exit(main())

@@ -1,0 +1,196 @@
+"""Graphs and partitions from other libraries. None of those is imported here."""
+
+import os
+import sys
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mpants.errors import InputError
+from mpants.formats import column_roles as roles
+from mpants.formats.detect import read_graph
+from mpants.formats.partitions import FREE, read_parts
+from mpants.formats.settings import DIRECTED_NOTE, Reading
+from mpants.graph import Graph, assemble, checked_weights, from_rows, loop_note, whole_numbers
+from mpants.kernels.arrays import Longs
+
+
+def as_graph(
+    given: Any,
+    reading: Reading,
+    source: Hashable = None,
+    target: Hashable = None,
+    weight: Hashable = None,
+    vertex_weight: Hashable = None,
+) -> Graph:
+    """Convert whatever `partition` accepts."""
+    if weight is False:
+        weight, reading = None, replace(reading, unweighted=True)
+    is_path = isinstance(given, str | os.PathLike)
+    is_table, is_networkx = _is(given, "pandas", "DataFrame"), _is(given, "networkx", "Graph")
+    if (source is None) != (target is None):
+        raise InputError("give both source= and target=, or neither")
+    if source is not None and not (is_path or is_table):
+        raise InputError("source= and target= name the columns of a table or an edge list")
+    if vertex_weight is not None and not is_networkx:
+        raise InputError(
+            "vertex_weight= names an attribute of a networkx graph; see Graph.from_edges"
+        )
+    named = None if weight is True else weight
+    if weight is True:
+        reading = replace(reading, matrix_weights=True)
+    if is_path:
+        if source is not None:
+            reading = replace(reading, columns=[str(c) for c in (source, target, named) if c])
+        elif named is not None:
+            raise InputError("to name a file's weight column, give source= and target= too")
+        return read_graph(given, reading)
+    if isinstance(given, Graph):
+        return (
+            replace(given, edge_weights=None, vertex_weights=None) if reading.unweighted else given
+        )
+    if is_networkx:
+        return _from_networkx(given, named, vertex_weight, reading)
+    if is_table:
+        if source is None and reading.columns:
+            source, target, named = (*reading.columns, named)[:3]
+        return _from_table(given, source, target, named, reading)
+    if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(given):
+        return _from_sparse(
+            given, (reading.matrix_weights or named is not None) and not reading.unweighted
+        )
+    return _from_edge_array(given, reading)
+
+
+def _is(value: object, module: str, name: str) -> bool:
+    return isinstance(value, getattr(sys.modules.get(module), name, ()))
+
+
+def _from_networkx(
+    given: Any, weight: Hashable, vertex_weight: Hashable, reading: Reading
+) -> Graph:
+    """Parallel edges and opposite arcs all count when they are cut, so they are summed."""
+    labels = list(given)
+    place = {label: v for v, label in enumerate(labels)}
+    edges = list(given.edges(data="weight" if weight is None else weight, default=None))
+    if weight is not None and edges and all(value is None for *_, value in edges):
+        raise InputError(f"no edge has the attribute {weight!r}")
+    tails, heads = (np.array([place[edge[end]] for edge in edges], np.int64) for end in (0, 1))
+    weights = sizes = None
+    if not reading.unweighted:
+        weights = checked_weights([1 if value is None else value for *_, value in edges], "edge")
+        if vertex_weight is not None:
+            values = [value for _, value in given.nodes(data=vertex_weight)]
+            if all(value is None for value in values):
+                raise InputError(f"no vertex has the attribute {vertex_weight!r}")
+            sizes = checked_weights([1 if value is None else value for value in values], "vertex")
+    merge = None if reading.unweighted else reading.merge or "sum"
+    rows, loops = assemble(len(labels), tails, heads, weights, merge, labels, base=0)
+    notes = [DIRECTED_NOTE] * (given.is_directed() and merge == "sum") + loop_note(loops)
+    return from_rows(rows, sizes, labels, notes)
+
+
+def _from_table(
+    table: Any, source: Hashable, target: Hashable, weight: Hashable, reading: Reading
+) -> Graph:
+    names = list(table.columns)
+    if missing := [name for name in (source, target, weight) if name not in (None, *names)]:
+        raise InputError(f"the table has no column {missing[0]!r}; it has {names}")
+    if source is not None:
+        ends = names.index(source), names.index(target)
+    elif (found := roles.find_ends(names)) and not roles.is_ambiguous(names, found):
+        ends = found
+    elif len(usable := [i for i, n in enumerate(names) if not roles.is_weight_name(n)]) in (2, 3):
+        ends = usable[0], usable[1]
+    else:
+        raise InputError(f"say which of the columns {names} are the ends, with source= and target=")
+    column, weights = None if weight is None else names.index(weight), None
+    if not reading.unweighted:
+        if column is None:
+            column = _weight_column(table, ends, only_named=source is not None)
+        if column is not None:
+            weights = table.iloc[:, column].to_numpy(na_value=np.nan)
+    pairs = np.column_stack([table.iloc[:, end].to_numpy(object) for end in ends])
+    codes, labels = sys.modules["pandas"].factorize(pairs.ravel())
+    if (codes < 0).any():
+        raise InputError(f"row {table.index[codes.argmin() // 2]!r} of the table lacks a vertex")
+    merge = None if reading.unweighted else reading.merge
+    return Graph.from_edges(codes.reshape(-1, 2), weights=weights, labels=list(labels), merge=merge)
+
+
+def _weight_column(table: Any, ends: tuple[int, int], *, only_named: bool) -> int | None:
+    names = list(table.columns)
+    possible = [
+        i
+        for i, dtype in enumerate(table.dtypes)
+        if i not in ends
+        and (roles.is_weight_name(names[i]) or (dtype.kind in "iuf" and not only_named))
+    ]
+    try:
+        return roles.find_weight(names, possible)
+    except InputError as error:
+        raise InputError(str(error).replace("--columns", "weight=")) from None
+
+
+def _from_sparse(matrix: Any, weighted: bool) -> Graph:
+    """Take the pattern of A + A^T; on request, weights as for a Matrix Market file."""
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"a graph needs a square matrix, not one of shape {matrix.shape}")
+    entries, weights, directed = matrix.tocoo(copy=True), None, False
+    entries.sum_duplicates()
+    entries.eliminate_zeros()
+    if weighted:
+        weights, magnitudes = checked_weights(abs(entries.data), "edge"), abs(entries).tocsr()
+        directed = (magnitudes != magnitudes.T).nnz > 0
+    n = matrix.shape[0]
+    rows, _ = assemble(n, entries.row, entries.col, weights, None, base=0, directed=directed)
+    return from_rows(rows, None, None, [DIRECTED_NOTE] * directed)
+
+
+def _from_edge_array(given: Any, reading: Reading) -> Graph:
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        array = np.empty(0)
+    if array.ndim != 2 or array.shape[1] not in (2, 3):
+        raise InputError(
+            "a graph is a path, an mpants.Graph, a networkx graph, a scipy sparse array, a DataFrame,"
+            f" or an array of shape (m, 2) or (m, 3); not this {type(given).__name__}"
+        )
+    weights = array[:, 2] if array.shape[1] == 3 and not reading.unweighted else None
+    merge = None if reading.unweighted else reading.merge
+    if array.dtype.kind in "iuf":
+        return Graph.from_edges(array[:, :2], weights=weights, merge=merge)
+    place: dict[Hashable, int] = {}
+    listed = given.tolist() if isinstance(given, np.ndarray) else given
+    ends = [[place.setdefault(label, len(place)) for label in row[:2]] for row in listed]
+    return Graph.from_edges(ends, weights=weights, labels=list(place), merge=merge)
+
+
+def as_parts(given: Any, graph: Graph, k: int | None, *, pins: bool = False) -> Longs:
+    """Convert a file, a mapping from labels, a Result or an array. With `pins`, -1 is free."""
+    if isinstance(given, str | os.PathLike):
+        return read_parts(given, graph, k, pins=pins)
+    if _is(given, "mpants.result", "Result"):
+        given = given.parts if None in (given.labels, graph.labels) else given.to_dict()
+    if isinstance(given, Mapping) or _is(given, "pandas", "Series"):
+        labels = range(graph.vertices) if graph.labels is None else graph.labels
+        place, chosen = {label: v for v, label in enumerate(labels)}, dict(given.items())
+        if unknown := [label for label in chosen if label not in place]:
+            hint = " (a file's labels are strings)" * (str(unknown[0]) in place)
+            raise InputError(f"the graph has no vertex {unknown[0]!r}{hint}")
+        if not pins and len(chosen) < graph.vertices:
+            missing = next(label for label in labels if label not in chosen)
+            raise InputError(f"vertex {missing!r} has no part")
+        parts = np.full(graph.vertices, FREE)
+        parts[[place[label] for label in chosen]] = whole_numbers(list(chosen.values()), "parts")
+    else:
+        parts = whole_numbers(given, "parts").copy()
+    if parts.shape != (graph.vertices,):
+        raise InputError(f"expected {graph.vertices} parts, one a vertex, not shape {parts.shape}")
+    least, most = FREE if pins else 0, (k or graph.vertices) - 1
+    if len(strays := parts[(parts < least) | (parts > most)]):
+        raise InputError(f"a part must be from {least} to {most}, not {strays[0]}")
+    return parts

@@ -1,0 +1,59 @@
+"""The command: options become calls, and errors become exit statuses."""
+
+import os
+import sys
+import time
+from collections.abc import Sequence
+
+from mpants.cli.signals import Signals
+from mpants.errors import InputError, MpantsError
+
+OK, FAILED, BAD_INPUT, NOT_CONNECTED, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    started = time.monotonic()
+    # Before numba and MPI load, since an unhandled SIGUSR1 would kill the rank.
+    signals = Signals()
+    # mpants uses no BLAS, whose idle threads would spin on the other ranks' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from mpants.cli import arguments
+    from mpants.islands import launcher
+
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        if words[:1] in (["evaluate"], ["scaling"]):
+            signals.restore()
+            return _report(words[0], words[1:]) if launcher.speaks() else OK
+        parsed = arguments.parse_partition(words, silent=not launcher.speaks())
+        world = launcher.join()
+        from mpants.cli import partition
+
+        return partition.run(parsed, world, signals, started)
+    except (MpantsError, KeyboardInterrupt, MemoryError, BrokenPipeError) as error:
+        if not launcher.speaks():
+            time.sleep(1)  # A launcher kills all when one exits; let the first rank speak first.
+        return explain(error, aloud=launcher.speaks())
+
+
+def _report(command: str, words: list[str]) -> int:
+    if command == "evaluate":
+        from mpants.cli import evaluate
+
+        evaluate.run(words)
+    else:
+        from mpants.cli import scaling
+
+        scaling.run(words)
+    return OK
+
+
+def explain(error: BaseException, *, aloud: bool) -> int:
+    """Print an error's one message, and return its exit status."""
+    if isinstance(error, KeyboardInterrupt):
+        return INTERRUPTED
+    if aloud and not isinstance(error, BrokenPipeError):
+        text = str(error) if isinstance(error, MpantsError) else f"{type(error).__name__}: {error}"
+        print(f"error: {text}", file=sys.stderr, flush=True)
+    return BAD_INPUT if isinstance(error, InputError) else FAILED

@@ -1,0 +1,41 @@
+"""Vertex positions for pictures: `x y [z]` a line, as in the `.xyz` files beside METIS graphs."""
+
+from pathlib import Path
+
+import numpy as np
+
+from mpants.formats.delimited import NUMBER, Columns, guess_separator
+from mpants.formats.source import quoted, read_text
+from mpants.graph import Graph
+from mpants.kernels.arrays import Floats
+
+
+def find_coordinates(given: str | None, graph_path: str, graph: Graph) -> Floats | None:
+    """Read the given file, or else a `.xyz` file named like a graph of numbered vertices."""
+    if given is not None:
+        return read_coordinates(given, graph)
+    beside = Path(graph_path).with_suffix(".xyz")
+    return read_coordinates(beside, graph) if graph.labels is None and beside.is_file() else None
+
+
+def read_coordinates(path: str | Path, graph: Graph) -> Floats:
+    """Return a row (x, y) for each vertex. With labels, each line is `label x y`."""
+    source = read_text(path)
+    source.check_utf8()
+    table, first = (
+        Columns(source, guess_separator(source), [0, 1, 2]),
+        int(graph.labels is not None),
+    )
+    if len(table.lines) and not NUMBER.fullmatch(table.text(0, first)):
+        table.keep(slice(1, None))
+    points = np.column_stack([table.numbers(first), table.numbers(first + 1)])
+    if (bad := ~np.isfinite(points).all(axis=1)).any():
+        raise table.error(bad.argmax(), "expected " + "a label, " * first + "x and y")
+    if graph.labels is not None:
+        row = {name: i for i, name in enumerate(table.texts(table.starts[:, 0], table.stops[:, 0]))}
+        if missing := [str(label) for label in graph.labels if str(label) not in row]:
+            raise source.error(None, f"vertex {quoted(missing[0])} has no position")
+        return points[[row[str(label)] for label in graph.labels]]
+    if len(points) != graph.vertices:
+        raise source.error(None, f"it has {len(points)} positions for {graph.vertices} vertices")
+    return points

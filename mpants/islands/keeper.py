@@ -1,0 +1,96 @@
+"""Rank 0's part: recount the shared best, and keep it safe on disk as the search goes."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from mpants.errors import MpantsError
+from mpants.framing import Frame
+from mpants.islands.checkpoint import Checkpoint
+from mpants.islands.loop import Island
+from mpants.kernels.arrays import Longs
+from mpants.metrics import Sizes, cut_of, sizes_of
+from mpants.problem import Candidate
+
+# Saves are this far apart, or further, so that they take no more than this share of the run.
+SAVE_SECONDS, SAVE_SHARE = 2.0, 0.015
+# A checkpoint holds this many partitions at most, and this many entries in all.
+ELITES, ELITE_ENTRIES = 8, 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Recounted:
+    """A partition in the user's order, with its figures counted afresh."""
+
+    parts: Longs
+    cut: float
+    sizes: Sizes
+    balanced: bool
+
+
+def recount(frame: Frame, candidate: Candidate) -> Recounted:
+    """Count a candidate on the user's graph, and refuse it if the search's own count differs."""
+    graph, parts = frame.graph, frame.outward(candidate.parts)
+    cut, sizes = cut_of(graph, parts), sizes_of(graph, parts, len(frame.bounds.target))
+    rounding = 0.0 if graph.edge_weights is None else 1e-9 * cut + frame.rounding
+    if not math.isclose(cut, candidate.score.cut * frame.unit, rel_tol=0, abs_tol=rounding):
+        claimed = candidate.score.cut * frame.unit
+        raise MpantsError(f"internal error: the search counted a cut of {claimed}, not {cut}")
+    if frame.pins is not None and ((frame.pins >= 0) & (frame.pins != parts)).any():
+        raise MpantsError("internal error: the search moved a fixed vertex")
+    return Recounted(parts, cut, sizes, frame.bounds.hold(sizes))
+
+
+@dataclass
+class Keeper:
+    """Writes the checkpoint, and then hands each new best to `write`."""
+
+    frame: Frame
+    say: Callable[[str], None]
+    write: Callable[[Longs], None] | None
+    checkpoint: Checkpoint | None
+    tied_to: dict[str, Any]
+    seconds: float = 0.0
+    _due: float = 0.0
+    _written: Candidate | None = None
+    _failing: set[str] = field(default_factory=set)
+
+    def tend(self, island: Island) -> None:
+        """Save, if it is time."""
+        best, started = island.exchange.best, time.monotonic()
+        is_news = self.write is not None and best is not self._written
+        if best is None or started < self._due or not (is_news or self.checkpoint):
+            return
+        parts, write = recount(self.frame, best).parts, self.write
+        self.save_checkpoint(island)
+        if is_news and write and self._attempt("partition", lambda: write(parts)):
+            self._written = best
+        cost = time.monotonic() - started
+        self.seconds += cost
+        self._due = started + max(SAVE_SECONDS, cost / SAVE_SHARE)
+
+    def save_checkpoint(self, island: Island) -> None:
+        """Write the shared best, this rank's other elites, and the progress."""
+        best, checkpoint = island.exchange.best, self.checkpoint
+        if checkpoint is None or best is None:
+            return
+        others = [one for one in island.exchange.method.elites() if one.score > best.score]
+        room = min(ELITES, ELITE_ENTRIES // len(best.parts))
+        elites = [self.frame.outward(one.parts) for one in [best, *others][: max(room, 1)]]
+        self._attempt("checkpoint", lambda: checkpoint.save(self.tied_to, island.account, elites))
+
+    def _attempt(self, what: str, write: Callable[[], None]) -> bool:
+        try:
+            write()
+        except OSError as error:
+            if what not in self._failing:
+                cause = f"cannot write the {what} ({error.strerror})"
+                self.say(f"warning: {cause}; any earlier file is kept, and the search goes on")
+            self._failing.add(what)
+            return False
+        if what in self._failing:
+            self.say(f"note: the {what} can be written again")
+        self._failing.discard(what)
+        return True

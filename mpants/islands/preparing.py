@@ -1,0 +1,111 @@
+"""What rank 0 does before the search: frame the problem, and find where to start from."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mpants.adapters import as_parts
+from mpants.formats.source import FilePath
+from mpants.framing import Frame, frame, obstacle_to_connection
+from mpants.graph import Graph
+from mpants.islands.checkpoint import Checkpoint, identity
+from mpants.islands.loop import Account
+from mpants.kernels.arrays import Longs
+from mpants.methods import auto
+from mpants.methods.base import Worker
+from mpants.methods.finishing import finish
+from mpants.options import Options
+from mpants.problem import Candidate, Problem, Score, complete, tightened
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user asked for. `fixed` and `initial` are in any form that `as_parts` takes."""
+
+    graph: Graph
+    options: Options
+    fixed: Any = None
+    initial: Any = None
+    checkpoint: FilePath | None = None
+
+
+@dataclass(frozen=True)
+class Brief:
+    """The small facts that every rank needs."""
+
+    options: Options
+    method: str
+    unit: float
+    account: Account
+    start_scores: list[Score]
+
+
+@dataclass
+class Prepared:
+    """What only rank 0 has. `obstacle` proves that connected parts are impossible."""
+
+    brief: Brief
+    frame: Frame
+    starts: list[Candidate]
+    checkpoint: Checkpoint | None
+    tied_to: dict[str, Any]
+    obstacle: str | None
+    problem: Problem | None
+
+    def take_problem(self) -> Problem | None:
+        """Give the problem up, so that this copy is freed once the node shares one."""
+        problem, self.problem = self.problem, None
+        return problem
+
+
+def prepare(request: Request, say: Callable[[str], None], resources: ExitStack) -> Prepared:
+    """Check the request, and read the checkpoint or the initial partition."""
+    graph, options = request.graph, request.options
+    for note in graph.notes:
+        say(note)
+    pins = None if request.fixed is None else as_parts(request.fixed, graph, options.k, pins=True)
+    framed, problem = frame(graph, options, pins)
+    obstacle = obstacle_to_connection(framed) if options.connected else None
+    if obstacle:
+        say(
+            f"note: connected parts are impossible, so the search keeps only the balance: {obstacle}"
+        )
+        problem = tightened(problem.graph, problem.lower, problem.upper, connected=False)
+    checkpoint, tied_to, saved = None, {}, None
+    if request.checkpoint is not None:
+        checkpoint, tied_to = Checkpoint(request.checkpoint), identity(framed, options)
+        resources.callback(checkpoint.close)
+        saved = checkpoint.load(tied_to, graph.vertices)
+    account, starts = Account(), []
+    if saved:
+        account = saved[0]
+        starts = [complete(problem.judge(framed.inward(elite))) for elite in saved[1]]
+        ignored = "; --initial is ignored" * (request.initial is not None)
+        say(f"note: resuming from {request.checkpoint} after {account.seconds:.1f} s{ignored}")
+    elif request.initial is not None:
+        initial = as_parts(request.initial, graph, options.k)
+        starts = [_warm_start(initial, framed, problem, options.seed, say)]
+    method = auto.choose(problem) if options.method == "auto" else options.method
+    brief = Brief(options, method, framed.unit, account, [start.score for start in starts])
+    return Prepared(brief, framed, starts, checkpoint, tied_to, obstacle, problem)
+
+
+def _warm_start(
+    initial: Longs, framed: Frame, problem: Problem, seed: int, say: Callable[[str], None]
+) -> Candidate:
+    parts, pinned = framed.inward(initial), problem.pinned
+    if moved := np.count_nonzero(parts[pinned] != problem.graph.pins[pinned]):
+        say(
+            f"note: the initial partition has {moved} fixed vertices in other parts; it is repaired"
+        )
+        parts[pinned] = problem.graph.pins[pinned]
+    start = complete(problem.judge(parts))
+    if start.score[:2] == (0, 0):
+        return start
+    fault = "is not balanced" if start.score.violation else "has parts that are not connected"
+    say(f"note: the initial partition {fault}; it is repaired")
+    repaired = complete(finish(problem, parts.copy(), Worker(np.random.default_rng(seed))))
+    return min(start, repaired, key=lambda one: one.score)

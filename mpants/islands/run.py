@@ -1,0 +1,157 @@
+"""One run from end to end: rank 0 prepares, all ranks search, and rank 0 reports."""
+
+import math
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mpants.compiler import Watch, watched
+from mpants.errors import MpantsError
+from mpants.islands.exchange import Exchange
+from mpants.islands.keeper import Keeper
+from mpants.islands.loop import Island
+from mpants.islands.outcome import conclude
+from mpants.islands.preparing import Prepared, Request, prepare
+from mpants.islands.sharing import share
+from mpants.islands.stopping import Clock, Stop, StopRule, patience_for
+from mpants.islands.world import World
+from mpants.kernels.arrays import Longs
+from mpants.kernels.count import weigh
+from mpants.methods import catalogue
+from mpants.methods.base import Worker
+from mpants.problem import Candidate, Problem
+from mpants.result import Progress, Result
+
+
+class Stopped(MpantsError):
+    """A signal, or the job's end, came before any partition."""
+
+
+@dataclass
+class Hooks:
+    """How a run meets its surroundings. Only `interrupted` is used on ranks other than 0."""
+
+    say: Callable[[str], None] = lambda message: None
+    progress: Callable[[Progress], object] | None = None
+    write: Callable[[Longs], None] | None = None
+    interrupted: Callable[[], bool] = lambda: False
+    # The start of the program and the end of its batch job, on time.monotonic.
+    started: float = field(default_factory=time.monotonic)
+    job_end: float = math.inf
+
+
+def stream(seed: int, rank: int, rounds: int) -> np.random.Generator:
+    """Return a rank's own random stream; a resumed run gets new ones."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(rank, rounds)))
+
+
+def solve(world: World, load: Callable[[], Request], hooks: Hooks) -> Result | None:
+    """Search on every rank; return the result on rank 0. Only rank 0 calls `load`."""
+    run = _Run(world, hooks)
+    with watched(run.watch), ExitStack() as resources:
+        # Meanwhile the other ranks pay numba's start-up, which comes with the first kernel.
+        prepared = world.together(
+            lambda: weigh.load() if world.rank else prepare(load(), run.say, resources)
+        )
+        island, starts = run.set_out(prepared)
+        keeper = prepared and Keeper(
+            prepared.frame, run.say, hooks.write, prepared.checkpoint, prepared.tied_to
+        )
+        try:
+            stop = island.run(starts, lambda: run.after_round(island, keeper))
+        finally:
+            if keeper:
+                keeper.save_checkpoint(island)
+        if island.exchange.best is None:
+            world.fail(_too_early(stop))
+        own = [island.search_seconds, world.waiting_seconds, island.exchange_seconds]
+        *sums, reseeds = world.sum([*own, island.exchange.reseeds])
+        means = (total / world.size for total in sums)
+        run.timing |= dict(zip(("search", "waiting", "exchange"), means, strict=True))
+        run.timing["writing"] = keeper.seconds if keeper else 0.0
+        return world.together(
+            lambda: (
+                prepared
+                and conclude(prepared, island, stop, run.timing, reseeds, run.say, run.notes)
+            )
+        )
+
+
+def _too_early(stop: Stop) -> Stopped:
+    cause = "a signal" if stop == Stop.SIGNAL else "the end of the job"
+    return Stopped(f"stopped by {cause} before any partition was found")
+
+
+class _Run:
+    """The state that the steps of `solve` share."""
+
+    def __init__(self, world: World, hooks: Hooks) -> None:
+        self.world, self.hooks = world, hooks
+        self.watch = Watch(self._before_compiling)
+        self.notes: list[str] = []
+        self.timing: dict[str, float] = {}
+        self._has_compiled = False
+
+    def say(self, message: str) -> None:
+        self.notes.append(message)
+        self.hooks.say(message)
+
+    def _before_compiling(self) -> None:
+        if self.hooks.interrupted():
+            raise _too_early(Stop.SIGNAL)
+        if time.monotonic() > self.hooks.job_end:
+            raise _too_early(Stop.JOB_END)
+        if not self._has_compiled and self.world.rank == 0:
+            self.hooks.say("note: compiling the kernels for this machine; later runs skip this")
+        self._has_compiled = True
+
+    def set_out(self, prepared: Prepared | None) -> tuple[Island, list[Candidate]]:
+        """Hand rank 0's problem to all ranks, load the kernels, and start the clocks together."""
+        world, watch, hooks = self.world, self.watch, self.hooks
+        brief = world.announce(prepared and prepared.brief)
+        assert brief is not None
+        problem = share(world, prepared and prepared.take_problem(), self.say)
+        starts = []
+        for i, score in enumerate(brief.start_scores):
+            parts = prepared.starts[i].parts if prepared else np.empty(problem.n, np.uint32)
+            world.broadcast(parts, 0)
+            starts.append(Candidate(score, parts))
+        compiled_early = watch.seconds
+        self.timing["reading"] = time.monotonic() - hooks.started - compiled_early
+        worker = Worker(stream(brief.options.seed, world.rank, brief.account.rounds))
+        world.together(lambda: self._load_kernels(brief.method, problem))
+        method = world.together(
+            lambda: catalogue.build(brief.method, problem, brief.options, worker)
+        )
+        ((slowest, _),) = world.minloc([-round(1e6 * (watch.seconds - compiled_early))])
+        self.timing["compiling"] = compiled_early - slowest / 1e6
+        spent = time.monotonic() - hooks.started - self.timing["compiling"]
+        seconds, left = world.announce(
+            (brief.account.seconds + spent, hooks.job_end - time.monotonic())
+        )
+        clock, arcs = Clock(), len(problem.graph.indices)
+        clock.set(seconds)
+        world.waiting_seconds = 0.0
+        reserve = max(2.5e-8 * arcs - 0.3, 0.0)
+        rule = StopRule(brief.options, patience_for(problem.n, arcs), seconds + left, reserve)
+        exchange = Exchange(world, method, brief.options.exchange)
+        return Island(exchange, rule, clock, brief.account, brief.unit, hooks.interrupted), starts
+
+    def _load_kernels(self, method: str, problem: Problem) -> None:
+        kernels = catalogue.kernels_of(method, problem)
+        # From both ends, so that two cores share a first compilation.
+        for kernel in kernels[:: -1 if self.world.rank % 2 else 1]:
+            kernel.load()
+
+    def after_round(self, island: Island, keeper: Keeper | None) -> None:
+        """Let rank 0 save and report."""
+        if keeper is None:
+            return
+        keeper.tend(island)
+        if self.hooks.progress:
+            account = island.account
+            cut = account.history[-1][1] if account.history else None
+            self.hooks.progress(Progress(account.seconds, account.rounds, account.steps, cut))

@@ -1,0 +1,78 @@
+"""Give every rank the problem that rank 0 read, with one copy of the graph on each node."""
+
+import shutil
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpants.islands.world import MpiWorld, World
+from mpants.kernels.arrays import freeze
+from mpants.problem import Problem
+
+# A smaller graph is copied: a window's blocking set-up would cost more than it saves.
+WINDOW_FROM = 1 << 20
+_ALIGNMENT = 64
+
+
+def share(world: World, problem: Problem | None, say: Callable[[str], None]) -> Problem:
+    """Return rank 0's problem. Its arrays are valid until the world closes."""
+    if not isinstance(world, MpiWorld) or world.size == 1:
+        assert problem is not None
+        return problem
+    layout = problem and [(array.dtype.str, array.nbytes) for array in problem.graph]
+    outline = world.announce(problem and (layout, problem.lower, problem.upper, problem.connected))
+    assert outline is not None and outline[0] is not None
+    starts = np.cumsum([0] + [-(-size // _ALIGNMENT) * _ALIGNMENT for _, size in outline[0]])
+    total = int(starts[-1])
+    block = _window(world, total) if total >= WINDOW_FROM else None
+    windowed = block is not None
+    if block is None:
+        if total >= WINDOW_FROM:
+            say("note: the graph does not fit in shared memory, so every rank holds its own copy")
+        block = world.together(lambda: np.empty(total, np.uint8))
+    arrays = [
+        block[start : start + size].view(dtype)
+        for start, (dtype, size) in zip(starts, outline[0], strict=False)
+    ]
+    for array, original in zip(arrays, problem.graph if problem else (), strict=False):
+        array[:] = original
+    if windowed:
+        _fill_windows(world, block)
+    else:
+        world.broadcast(block, 0)
+    return Problem(freeze(*arrays), *outline[1:])
+
+
+def shared_memory_free() -> float:
+    """Return the room for a window. MPI maps one that is too large, and dies at the first write."""
+    with suppress(OSError):
+        return shutil.disk_usage("/dev/shm").free
+    return np.inf
+
+
+def _window(world: MpiWorld, size: int) -> NDArray[np.uint8] | None:
+    node, mpi = world.node, world.mpi
+    if not world.minloc([shared_memory_free() > 1.1 * size + (node.size << 20)])[0][0]:
+        return None
+    window: Any = None
+    with suppress(mpi.Exception):
+        window = mpi.Win.Allocate_shared(size * (node.rank == 0), 1, comm=node)
+    if round(world.sum([window is None])[0]):
+        return None
+    world.windows.append(window)
+    return np.frombuffer(window.Shared_query(0)[0], np.uint8, size)
+
+
+def _fill_windows(world: MpiWorld, block: NDArray[np.uint8]) -> None:
+    """Send the graph to the first rank of each node; the others see it after the fence."""
+    world.minloc([0])
+    if world.nodes > 1:
+        firsts = world.comm.Split(0 if world.node.rank == 0 else world.mpi.UNDEFINED)
+        if firsts != world.mpi.COMM_NULL:
+            world.broadcast(block, 0, firsts)
+            firsts.Free()
+        world.minloc([0])
+    world.windows[-1].Fence()

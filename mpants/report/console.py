@@ -1,0 +1,69 @@
+"""Messages and progress on standard error: a live bar on a terminal, plain lines in a log."""
+
+import sys
+import time
+from contextlib import suppress
+from typing import Any
+
+from mpants.result import Progress
+
+LINE_SECONDS = 3.0
+# In a long run the lines thin out to this share of the time so far.
+LINE_SHARE = 0.01
+
+
+class Console:
+    """`quiet` leaves only the warnings."""
+
+    def __init__(self, quiet: bool, time_limit: float | None, rounds: int | None) -> None:
+        self.quiet, self.time_limit, self.rounds = quiet, time_limit, rounds
+        self.is_terminal = sys.stderr is not None and sys.stderr.isatty()
+        self.bar: Any = None
+        self.due = 0.0
+
+    def say(self, message: str) -> None:
+        """Print one message."""
+        if self.quiet and not message.startswith("warning:"):
+            return
+        with suppress(OSError):  # A log on a full disk must not end the search.
+            if self.bar is not None:
+                self.bar.clear()
+            print(message, file=sys.stderr, flush=True)
+
+    def progress(self, state: Progress) -> None:
+        """Show the state, if it is time."""
+        if self.quiet or state.cut is None or time.monotonic() < self.due:
+            return
+        text = f"cut {state.cut:.12g}, {state.steps:.3g} steps"
+        if self.is_terminal:
+            self._draw_bar(state, text)
+            self.due = time.monotonic() + 0.2
+        else:
+            self.say(f"{state.seconds:7.1f} s  round {state.rounds}, {text}")
+            self.due = time.monotonic() + max(LINE_SECONDS, LINE_SHARE * state.seconds)
+
+    def _draw_bar(self, state: Progress, text: str) -> None:
+        done = [state.seconds / self.time_limit] if self.time_limit else []
+        done += [state.rounds / self.rounds] if self.rounds else []
+        if self.bar is None:
+            from tqdm import tqdm
+
+            layout = "{percentage:3.0f}% |{bar}| {desc}" if done else "{desc}"
+            self.bar = tqdm(total=1.0, bar_format=layout, leave=False, dynamic_ncols=True)
+        self.bar.n = min(max(done, default=0.0), 1.0)
+        self.bar.set_description_str(f"{state.seconds:.1f} s, {text}")
+
+    def close(self) -> None:
+        """Take the bar away."""
+        if self.bar is not None:
+            self.bar.close()
+            self.bar = None
+
+    def conclude(self, summary: dict[str, Any], output: str) -> None:
+        """Print the result in one line."""
+        sizes, ranks = summary["sizes"], f"{summary['ranks']} rank{'s' * (summary['ranks'] > 1)}"
+        self.say(
+            f"cut {summary['cut']} with {summary['k']} parts of {min(sizes):.12g} to {max(sizes):.12g};"
+            f" {summary['method']} on {ranks}, {summary['seconds']:.1f} s,"
+            f" stop: {summary['stop_reason']}; wrote {output}"
+        )

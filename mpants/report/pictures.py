@@ -1,0 +1,43 @@
+"""What both plots share. matplotlib is optional, and loads only when a picture is asked for."""
+
+import io
+import logging
+import warnings
+from pathlib import Path
+from typing import Any
+
+from mpants.errors import InputError
+
+KINDS = ("png", "svg", "pdf", "jpg", "jpeg")
+
+
+def check_plot(path: str) -> None:
+    """Fail before the search if the picture could not be drawn after it."""
+    if Path(path).suffix[1:].lower() not in KINDS:
+        raise InputError(f"--plot {path}: the name must end in .png, .svg, .pdf or .jpg")
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    try:
+        import matplotlib.backends.backend_agg
+        import matplotlib.figure
+    except ImportError:
+        raise InputError(
+            "--plot needs matplotlib, from the plot extra: pip install matplotlib"
+        ) from None
+    # Names and labels are plain text: a $ must not start a formula.
+    matplotlib.rcParams.update({"text.parse_math": False, "text.usetex": False})
+
+
+def new_figure(width: float, height: float) -> Any:
+    """Make a figure that needs no screen."""
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(width, height), dpi=100)
+
+
+def encode(figure: Any, path: str) -> bytes:
+    """Return the picture in the format that the name asks for."""
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(buffer, format=Path(path).suffix[1:].lower())
+    return buffer.getvalue()
