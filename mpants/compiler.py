@@ -104,9 +104,24 @@ class kernel(Generic[P, R]):
         # numba has one cache folder a process; the caller's own kernels keep theirs.
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
-            return numba.njit([signature], cache=folder is not None, **_FLAGS)(self.function)
+            dispatcher = numba.njit(cache=folder is not None, **_FLAGS)(self.function)
         finally:
             numba.config.CACHE_DIR = previous
+        if not numba.config.DISABLE_JIT:
+            _load_without_compiler(dispatcher, signature)
+            dispatcher.compile(signature)
+            dispatcher.disable_compile()
+        return dispatcher
+
+
+def _load_without_compiler(dispatcher: Any, signature: tuple[Any, ...]) -> None:
+    """Load cached code without importing numba's whole compiler, a third of the start-up time.
+
+    This is not numba's public interface. Should it change, `compile` loads the code instead.
+    """
+    with suppress(AttributeError, TypeError), numba.core.compiler_lock.global_compiler_lock:
+        if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
+            dispatcher.add_overload(cached)
 
 
 def _numba_type(hint: Any) -> Any:

@@ -9,9 +9,10 @@ import numpy as np
 from mpants.balance import Bounds, bounds_for, is_whole
 from mpants.errors import InputError
 from mpants.graph import Graph, fingerprint
-from mpants.kernels.arrays import NONE, Floats, Ids, Longs, freeze
+from mpants.kernels.arrays import NONE, Csr, Floats, Ids, Longs, freeze
+from mpants.kernels.csr import permute
 from mpants.options import Options
-from mpants.problem import Problem, complete, contracted, pieces_of, tightened
+from mpants.problem import Problem, pieces_of, tightened
 
 # Above this many vertices, a breadth-first numbering repays its cost in cache misses.
 RENUMBER_FROM = 30_000
@@ -79,12 +80,24 @@ def frame(graph: Graph, options: Options, pins: Longs | None) -> tuple[Frame, Pr
     fixed = np.full(n, NONE, np.uint32) if pins is None else pins.astype(np.uint32)
     inner, place = freeze(graph.indptr, graph.indices, weights, sizes, fixed), None
     if n >= RENUMBER_FROM:
-        place = np.empty(n, np.uint32)
-        place[pieces_of(graph.indptr, graph.indices, np.zeros(n, np.uint32))[2]] = np.arange(n)
-        inner = complete(contracted(inner, place, n))
+        inner, place = _renumbered(inner, weighted=graph.edge_weights is not None)
     return Frame(graph, bounds, pins, unit, place), tightened(
         inner, lower, upper, options.connected
     )
+
+
+def _renumbered(graph: Csr, *, weighted: bool) -> tuple[Csr, Ids]:
+    n = len(graph.sizes)
+    order = pieces_of(graph.indptr, graph.indices, np.zeros(n, np.uint32))[2]
+    place, indptr = np.empty(n, np.uint32), np.zeros(n + 1, np.uint32)
+    place[order] = np.arange(n, dtype=np.uint32)
+    indices, weights = (
+        np.empty_like(graph.indices),
+        np.empty(len(graph.indices) * weighted, np.int64),
+    )
+    permute(graph, order, place, indptr, indices, weights)
+    kept = weights if weighted else graph.weights
+    return freeze(indptr, indices, kept, graph.sizes[order], graph.pins[order]), place
 
 
 def integer_weights(weights: Floats | None, count: int) -> tuple[Longs, float]:

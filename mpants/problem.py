@@ -14,10 +14,10 @@ from mpants.kernels.pieces import find_pieces
 
 T = TypeVar("T")
 # A computation that pauses often, and yields the work done since its last pause.
-# A unit of work is roughly a nanosecond, but it is counted, never timed.
+# A unit of work is roughly two nanoseconds, but it is counted, never timed.
 Task = Generator[int, None, T]
-WORK_A_SECOND = 1_000_000_000
-SLICE = 1_000_000
+WORK_A_SECOND = 500_000_000
+SLICE = 500_000
 _ARCS_A_SLICE = 200_000
 
 

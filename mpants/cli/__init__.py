@@ -1,5 +1,7 @@
 """The command: options become calls, and errors become exit statuses."""
 
+import atexit
+import gc
 import os
 import sys
 import time
@@ -18,6 +20,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     signals = Signals()
     # mpants uses no BLAS, whose idle threads would spin on the other ranks' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading numba makes many objects and no garbage; collecting as usual only slows the start.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     from mpants.cli import arguments
     from mpants.islands import launcher
 

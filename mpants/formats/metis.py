@@ -17,7 +17,7 @@ from mpants.graph import (
     merge_repeats,
     transposed,
 )
-from mpants.kernels.csr import Rows
+from mpants.kernels.csr import Rows, sort_if_plain
 
 
 class Header(NamedTuple):
@@ -94,12 +94,12 @@ def _symmetric(
     table: NumberTable, lines: NDArray[np.int64], listed: Rows, reading: Reading
 ) -> tuple[Rows, int]:
     """Return sorted rows without repeats, and the loops dropped."""
+    if len(listed.weights) == 0 and sort_if_plain(listed.indptr[:-1], listed.indices):
+        return listed, 0
     try:
         backward, loops = merge_repeats(transposed(listed), reading.merge, None, 1)
     except WeightConflict as conflict:
         raise table.line_error(lines[conflict.ends[1]], str(conflict)) from None
-    if _same_arcs(backward, listed) and np.array_equal(backward.weights, listed.weights):
-        return backward, loops
     forward = transposed(backward)
     if not _same_arcs(forward, backward):
         tails, n = arc_tails(forward.indptr[:-1]).astype(np.int64), len(forward.indptr)

@@ -19,7 +19,6 @@ from mpants.islands.sharing import share
 from mpants.islands.stopping import Clock, Stop, StopRule, patience_for
 from mpants.islands.world import World
 from mpants.kernels.arrays import Longs
-from mpants.kernels.count import weigh
 from mpants.methods import catalogue
 from mpants.methods.base import Worker
 from mpants.problem import Candidate, Problem
@@ -52,9 +51,8 @@ def solve(world: World, load: Callable[[], Request], hooks: Hooks) -> Result | N
     """Search on every rank; return the result on rank 0. Only rank 0 calls `load`."""
     run = _Run(world, hooks)
     with watched(run.watch), ExitStack() as resources:
-        # Meanwhile the other ranks pay numba's start-up, which comes with the first kernel.
         prepared = world.together(
-            lambda: weigh.load() if world.rank else prepare(load(), run.say, resources)
+            lambda: None if world.rank else prepare(load(), run.say, resources)
         )
         island, starts = run.set_out(prepared)
         keeper = prepared and Keeper(

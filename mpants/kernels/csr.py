@@ -5,9 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mpants.compiler import kernel
-from mpants.kernels.arrays import Floats, FrozenFloats, FrozenIds, Ids
+from mpants.kernels.arrays import Csr, Floats, FrozenFloats, FrozenIds, Ids, Longs
+from mpants.kernels.rng import draw
 
 REFUSE, SUM, MAX, MIN = range(4)
+SHORT_ROW = 48
 
 
 class Rows(NamedTuple):
@@ -86,3 +88,38 @@ def merge_repeats(rows: Rows, rule: int) -> tuple[int, int, int]:
                     weights[end - 1] = max(kept, weight) if rule == MAX else min(kept, weight)
         start, indptr[tail + 1] = stop, end
     return loops, -1, -1
+
+
+@kernel
+def sort_if_plain(indptr: FrozenIds, indices: Ids) -> bool:
+    """Sort short rows in place; say whether all are sorted, symmetric and free of loops and repeats.
+
+    Symmetry is judged by a 64-bit hash of the arcs, which spares the cache misses of a transpose.
+    """
+    balance = np.uint64(0)
+    for tail in range(len(indptr) - 1):
+        first, stop = np.int64(indptr[tail]), np.int64(indptr[tail + 1])
+        for arc in range(first, stop):
+            head, at = indices[np.uint32(arc)], arc
+            while at > first and at > arc - SHORT_ROW and indices[np.uint32(at - 1)] > head:
+                indices[np.uint32(at)] = indices[np.uint32(at - 1)]
+                at -= 1
+            indices[np.uint32(at)] = head
+            if head == tail or (at > first and indices[np.uint32(at - 1)] >= head):
+                return False
+            bits = draw(np.uint64(min(tail, head) << 32 | max(tail, head)))[1]
+            balance += bits if tail < head else np.uint64(0) - bits
+    return bool(balance == 0)
+
+
+@kernel
+def permute(graph: Csr, order: Ids, place: Ids, indptr: Ids, indices: Ids, weights: Longs) -> None:
+    """List the rows in the given order, under the vertices' new numbers."""
+    end = np.uint32(0)
+    for i, v in enumerate(order):
+        for arc in range(graph.indptr[v], graph.indptr[v + 1]):
+            indices[end] = place[graph.indices[arc]]
+            if len(weights):
+                weights[end] = graph.weights[arc]
+            end = np.uint32(end + 1)
+        indptr[i + 1] = end

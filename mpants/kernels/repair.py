@@ -97,6 +97,8 @@ def pass_along(part: Ids, loads: Loads, moves: Moves, routes: Routes, toll: floa
         changed, leap, cheapest = False, -1, np.inf
         for index in range(len(moves)):
             move = moves[index]
+            if part[move["vertex"]] != move["source"]:
+                continue  # An earlier chain has used it.
             if move["target"] != NONE:
                 changed |= _relax(routes, moves, index, np.int64(move["target"]), toll)
             elif routes[move["source"]]["distance"] + move["cost"] < cheapest:

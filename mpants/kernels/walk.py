@@ -111,7 +111,7 @@ def walk(
             if is_dense:
                 _shift_table(dense, v, own, target)
                 work += 24 + len(part) // 24
-            else:
+            elif len(tallies.cells):
                 shift_tallies(graph, tallies, v, own, target)
                 work += 24 + degree
             record_move(ledger, v, target, size, int(cost))

@@ -17,6 +17,8 @@ from mpants.problem import SLICE, Problem, Task, spans
 HUB_DEGREE = 12
 # Rows pay once this share of the boundary's arcs belongs to vertices with a negative margin.
 HUB_SHARE = 0.2
+# In a mesh, a boundary vertex has about this share of its edges inside its part, or more.
+MESH_INSIDE = 0.58
 
 
 class Terrain(NamedTuple):
@@ -62,7 +64,11 @@ def anneal(
         arcs += survey(graph, parts, beat, loads, start, stop)
         yield work
     boundary = beat.ring[: beat.cursor["tail"][0]]
-    strength = beat.spots["strength"][boundary].sum() / max(len(boundary), 1)
+    strength, margin = (
+        beat.spots[name][boundary].sum(dtype=float) for name in ("strength", "margin")
+    )
+    # Where most edges are cut anyway, only the others hold a vertex, and parts melt much sooner.
+    strength = min(strength, (strength + margin) / 2 / MESH_INSIDE) / max(len(boundary), 1)
     schedule = plan(Terrain(len(boundary), max(float(strength), problem.grain)))
     tallies = yield from tallies_for(
         graph, parts, problem.k, _hubs(graph, beat, boundary, problem.k)

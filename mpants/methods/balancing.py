@@ -1,5 +1,7 @@
 """Repair a partition until its loads are within their bounds, or as near as the weights allow."""
 
+import math
+
 import numpy as np
 
 from mpants.kernels.arrays import NONE, Ids, Longs
@@ -65,10 +67,13 @@ def _pass_along_chains(problem: Problem, parts: Ids, loads: Loads, guarded: bool
             moves = np.empty(min(arcs + k, k * (k + 1)), MOVE)
         vertices = vertices[np.argsort(parts[vertices], kind="stable")]
         count = list_moves(graph, parts, vertices, loads.tally, np.full(k + 1, -1), guard, moves)
-        chains = pass_along(parts, loads, moves[:count], routes, 0.3 * problem.grain)
-        yield 20_000 + 8 * arcs + 40 * count
-        if chains == 0 or problem.violation(loads.load) == 0:
-            return
+        yield 20_000 + 8 * arcs
+        # A list goes stale as it is used, which costs a little cut, but could split a part.
+        for use in range(1 if guarded else 1 + int(math.sqrt(k) / 2)):
+            chains = pass_along(parts, loads, moves[:count], routes, 0.3 * problem.grain)
+            yield 10_000 + 40 * count
+            if problem.violation(loads.load) == 0 or (chains == 0 and use == 0):
+                return
 
 
 def _shed(problem: Problem, parts: Ids, loads: Loads) -> Task[None]:

@@ -48,9 +48,14 @@ class Colony(FlatMethod):
         hot, cold = yield from self._calibrate(plain)
         self.ants[:] = worker.rng.integers(problem.n, size=len(self.ants))
         length = max(FIRST_CYCLE, 2e-6 * problem.n, began / 2)
+        finishing = (
+            1e-7 * len(problem.graph.indices) * (not len(self.dense.table)) + 1e-4 * problem.k
+        )
+        finishing *= 10 if problem.connected else 1
         while True:
             # All ranks plan the same cycles, so that their temperatures stay in phase.
-            left = 0.995 * (worker.end - began)
+            left = 0.99 * (worker.end - began)
+            left -= min(finishing, left / 3)
             self.cycle = left if 0 < left < length * (1 + CYCLE_GROWTH) else length
             if began + self.cycle > worker.now():
                 assert self.best is not None
@@ -95,7 +100,7 @@ class Colony(FlatMethod):
         problem = self.problem
         ledger = yield from self.settle(parts)
         heat = hot = max(self.pull * problem.n / 2, problem.grain)
-        stage, seed = min(max(12 * problem.n, 20_000), 1_000_000), 0
+        stage, seed = min(20_000 + 5 * problem.n, 400_000), 0
         steps, uphill = ledger.totals["steps"], ledger.totals["uphill"]
         while heat > 0.1 * problem.grain:
             steps[0] = uphill[0] = 0

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from mpants.methods.base import Worker
 from mpants.problem import T, Task
 
-QUICK_SWEEPS, USUAL_SWEEPS = 16.0, 60.0
+QUICK_SWEEPS, USUAL_SWEEPS = 16.0, 45.0
+# Annealing takes at least this many times as long as the coarsening that it follows.
+ANNEALING_RATIO = 3.0
 LARGEST_POPULATION = 48
 
 
@@ -47,15 +49,12 @@ class Costs:
 
         They grow slowly with the time, and outweigh the coarsening.
         """
-        usual = max(USUAL_SWEEPS, BALANCE * self.overhead / self.sweep)
+        usual = max(USUAL_SWEEPS, ANNEALING_RATIO * self.overhead / self.sweep)
         passes = seconds / self.seconds(usual)
-        wanted = usual * max(passes / 100, 1) ** GROWTH
+        wanted = usual * max(passes / 100, 1) ** 0.25
         return max(min(wanted, self.sweeps_within(seconds / 4)), QUICK_SWEEPS)
 
     def population_for(self, seconds: float) -> int:
         """Return how many partitions an epoch this long can afford to evolve."""
         passes = seconds / self.seconds(self.sweeps_for(seconds))
-        return min(max(round(POP * math.sqrt(passes) - 1.5), 1), LARGEST_POPULATION)
-
-
-BALANCE, GROWTH, POP = 4.0, 0.25, 0.8
+        return min(max(round(1.3 * math.sqrt(passes) - 3), 1), LARGEST_POPULATION)

@@ -31,11 +31,14 @@ OPERATORS = (
     Operator(2.0, (0.08, 0.15), parents=2),
     Operator(1.0, (0.04, 0.12), parents=1),
     Operator(1.0, (0.08, 0.17), parents=1, effort=4.0, flat=True),
+    Operator(1.0, (0.11, 0.18), parents=1, effort=25.0, flat=True),
     Operator(0.7, (0.09, 0.19), parents=0, regional=True),
     Operator(0.7, (0.05, 0.14), parents=1, regional=True),
 )
 # A region has between these numbers of parts.
 REGION = (2, 7)
+# The share that is added for the operator that has paid best.
+BONUS = 3.0
 
 
 def draw_style(operator: Operator, sweeps: float, worker: Worker) -> Style:
@@ -112,6 +115,3 @@ class Chooser:
             record.gain *= 0.98
         self.records[operator].seconds += seconds
         self.records[operator].gain += gain
-
-
-BONUS = 3.0

@@ -17,7 +17,7 @@ from mpants.methods.multilevel.operators import (
 from mpants.problem import Candidate, Problem, Task
 
 # This share of an epoch goes to fresh partitions, the best of which form the population.
-SOWING = 0.2
+SOWING = 0.25
 # Epochs, in usual passes: the first of an open-ended run, and the longest.
 FIRST_EPOCH, LONGEST_EPOCH = 40, 20_000
 # The best of earlier epochs joins this late, so that it cannot take over.
@@ -110,6 +110,13 @@ class Multilevel(Method):
         problem, worker, costs = self.problem, self.worker, self.costs
         left = worker.end - worker.now()
         sweeps = max(min(sweeps, costs.sweeps_within(left)), QUICK_SWEEPS)
+        if operator.flat:  # The finest level is about half of a pass's annealing.
+            sweeps = min(
+                sweeps,
+                max(
+                    2 * costs.sweeps_within(min(left, self.epoch_seconds / 6)) / operator.effort, 2
+                ),
+            )
         if operator.regional:
             until = worker.end - 6 * costs.seconds(sweeps) / problem.k
             child = yield from rework_regions(problem, parents[0], operator, sweeps, worker, until)

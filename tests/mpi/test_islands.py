@@ -1,0 +1,141 @@
+"""Run on several ranks by tests/test_launching.py, or by hand with pytest-mpi."""
+
+import numpy as np
+import pytest
+
+import mpants
+from mpants.framing import frame
+from mpants.islands import sharing
+from mpants.islands import world as world_module
+from mpants.islands.exchange import Exchange
+from mpants.islands.stopping import Stop
+from mpants.islands.world import MpiWorld
+from mpants.methods.base import Worker
+from mpants.methods.colony import Colony
+from mpants.methods.multilevel.search import Multilevel
+from mpants.methods.paper import Paper
+from mpants.options import Options
+from mpants.problem import Candidate, Score
+from tests.helpers import grid, tangle
+
+pytestmark = pytest.mark.mpi(min_size=2)
+METHODS = {"paper": Paper, "colony": Colony, "multilevel": Multilevel}
+
+
+@pytest.fixture
+def comm():
+    from mpi4py import MPI
+
+    return MPI.COMM_WORLD
+
+
+def spy(monkeypatch, owner, name):
+    """Record the (self, arguments, result) of each call of a method."""
+    calls, original = [], getattr(owner, name)
+
+    def recording(self, *arguments):
+        calls.append((self, arguments, original(self, *arguments)))
+        return calls[-1][2]
+
+    monkeypatch.setattr(owner, name, recording)
+    return calls
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_rank_gets_the_best_of_all_and_it_repeats(comm, method, monkeypatch):
+    edges, searches = tangle(), spy(monkeypatch, METHODS[method], "search")
+    given = edges if comm.rank == 0 else None
+    first, again = (mpants.partition(given, 7, method=method, rounds=5, comm=comm) for _ in "12")
+    assert first.cut == (first.parts[edges[:, 0]] != first.parts[edges[:, 1]]).sum()
+    assert first.cut == min(comm.allgather(searches[0][0].best.score.cut))
+    assert comm.allgather(first.parts.tolist()) == [again.parts.tolist()] * comm.size
+    assert first.summary()["steps"] == comm.allreduce(searches[0][0].worker.steps)
+
+
+def test_no_two_ranks_share_a_random_stream(comm, monkeypatch):
+    seeds = spy(monkeypatch, Worker, "seed")
+    mpants.partition(tangle(), method="paper", rounds=1, exchange="none", comm=comm)
+    drawn = [seed for own in comm.allgather([call[2] for call in seeds]) for seed in own]
+    assert len(set(drawn)) == len(drawn) > comm.size
+
+
+@pytest.mark.parametrize("ranks", [2, None])
+@pytest.mark.parametrize("method", METHODS)
+def test_by_default_a_rank_takes_up_anothers_partition(comm, method, ranks, monkeypatch):
+    offered = spy(monkeypatch, METHODS[method], "reseed")
+    worked_on = spy(monkeypatch, METHODS[method], "_breed" if method == "multilevel" else "settle")
+    group = comm.Split(comm.rank >= (ranks or comm.size))
+    mpants.partition(tangle(600, 3000), method=method, rounds=24, comm=group)
+    arrivals = {arguments[0].tobytes() for _, arguments, taken in offered if taken}
+    if method == "multilevel":
+        used = any(
+            parent.parts.tobytes() in arrivals for call in worked_on for parent in call[1][1]
+        )
+    else:
+        used = bool(arrivals) and len(worked_on) >= len(arrivals)
+    assert any(comm.allgather(used))
+    group.Free()
+
+
+def test_the_exchange_rules_reseed_more_and_more_ranks(comm):
+    options = {"method": "colony", "rounds": 20, "comm": comm}
+    none, rare, best, every = (
+        mpants.partition(tangle(), exchange=rule, exchange_every=n, **options).summary()["reseeds"]
+        for rule, n in (("none", 1), ("best", 6), ("best", 1), ("all", 1))
+    )
+    assert 0 == none < rare < best <= every
+
+
+def test_a_balanced_partition_beats_a_lopsided_one_with_a_lower_cut(comm):
+    problem, last = frame(mpants.Graph.from_edges(grid(4, 4)), Options(), None)[1], comm.size - 1
+    with MpiWorld(comm) as world:
+        for winner in (Score(0, 0, 99), Score(0, 1, 99), Score(1, 0, 3)):
+            method = Multilevel(problem, Worker(np.random.default_rng(0)))
+            score = winner if comm.rank == last else Score(1, 0, 5)
+            method.best = Candidate(score, np.full(16, comm.rank, np.uint32))
+            exchange = Exchange(world, method, "best")
+            stop = exchange.meet(Stop.SIGNAL if comm.rank == 1 else Stop.NOT_YET, reseeding=False)
+            assert (stop, exchange.best.score, exchange.best.parts[0]) == (
+                Stop.SIGNAL,
+                winner,
+                last,
+            )
+
+
+def test_bad_input_on_rank_0_is_raised_everywhere(comm):
+    with pytest.raises(mpants.FormatError, match="missing"):
+        mpants.partition("missing.col", comm=comm)
+
+
+@pytest.mark.parametrize("limit", [{"rounds": 10**6}, {"time_limit": 10**6}])
+def test_a_failure_on_one_rank_ends_all(comm, monkeypatch, limit):
+    if comm.rank == 1:
+        monkeypatch.setattr(Colony, "_walk", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError if comm.rank == 1 else mpants.MpantsError, match="zero"):
+        mpants.partition(tangle(), method="colony", comm=comm, **limit)
+
+
+def test_a_failing_callback_ends_all(comm):
+    with pytest.raises(ZeroDivisionError if comm.rank == 0 else mpants.MpantsError):
+        mpants.partition(tangle(), time_limit=10**6, comm=comm, progress=lambda state: 1 / 0)
+
+
+def test_more_ranks_than_vertices(comm):
+    assert mpants.partition([(0, 1)], 2, rounds=2, comm=comm).cut == 1
+
+
+@pytest.mark.parametrize("room", [0, 10**12])
+def test_a_node_shares_one_copy_or_falls_back_with_a_note(comm, monkeypatch, room):
+    monkeypatch.setattr(world_module, "PIECE", 100_003)
+    monkeypatch.setattr(sharing, "shared_memory_free", lambda: room if comm.rank else 10**12)
+    problem, notes = frame(mpants.Graph.from_edges(grid(150, 150)), Options(), None)[1], []
+    with MpiWorld(comm) as world:
+        shared = sharing.share(world, None if comm.rank else problem, notes.append)
+        assert all(map(np.array_equal, shared.graph, problem.graph))
+        comm.Barrier()
+        if comm.rank == 0:
+            shared.graph.sizes.flags.writeable = True
+            shared.graph.sizes[0] = 7
+        comm.Barrier()
+        assert shared.graph.sizes[0] == (7 if room or comm.rank == 0 else 1)
+    assert len(notes) == (room == 0)

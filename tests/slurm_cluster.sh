@@ -1,0 +1,67 @@
+#!/bin/bash
+# A two-node Slurm cluster on loopback, in a network namespace of its own. It needs root and
+# Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
+#   slurm_cluster.sh start DIR  |  run DIR COMMAND...  |  stop DIR
+set -euo pipefail
+action=$1 dir=$2
+shift 2
+space="mpants-$(printf %s "$dir" | cksum | cut -d' ' -f1)"
+export SLURM_CONF="$dir/slurm.conf"
+inside() { nsenter --net="/run/netns/$space" "$@"; }
+
+case $action in
+start)
+    mkdir -p "$dir"/{state,n1,n2}
+    ip netns add "$space"
+    inside ip link set lo up
+    # Slurm resolves no name unless some address other than 127.0.0.1 is configured.
+    inside ip address add 127.0.0.2/8 dev lo
+    head -c 128 /dev/urandom >"$dir/munge.key"
+    chmod 600 "$dir/munge.key"
+    cat >"$SLURM_CONF" <<END
+ClusterName=test
+SlurmctldHost=$(hostname -s)(127.0.0.1)
+SlurmUser=root
+AuthInfo=socket=$dir/munge.socket
+StateSaveLocation=$dir/state
+SlurmdSpoolDir=$dir/%n
+SlurmctldPidFile=$dir/slurmctld.pid
+SlurmdPidFile=$dir/slurmd-%n.pid
+SlurmctldLogFile=$dir/slurmctld.log
+SlurmdLogFile=$dir/slurmd-%n.log
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+SelectType=select/cons_tres
+SelectTypeParameters=CR_CPU
+MpiDefault=pmi2
+ReturnToService=2
+SlurmdParameters=config_overrides
+SchedulerParameters=sched_interval=1,batch_sched_delay=0
+NodeName=n1 NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 Port=17001 CPUs=32
+NodeName=n2 NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 Port=17002 CPUs=32
+PartitionName=test Nodes=n1,n2 Default=YES State=UP
+END
+    inside munged --force --key-file="$dir/munge.key" --socket="$dir/munge.socket" \
+        --pid-file="$dir/munged.pid" --log-file="$dir/munged.log" --seed-file="$dir/munged.seed"
+    inside slurmctld
+    inside slurmd -N n1
+    inside slurmd -N n2
+    for _ in {1..60}; do
+        [[ $(inside sinfo -h -t idle -o %D) == 2 ]] && exit 0
+        sleep 0.5
+    done
+    echo "the nodes did not come up; see the logs in $dir" >&2
+    exit 1
+    ;;
+run)
+    inside "$@"
+    ;;
+stop)
+    timeout 10 "$0" run "$dir" scancel --partition=test || true
+    sleep 1
+    for file in "$dir"/slurm*.pid "$dir"/munged.pid; do
+        [[ ! -s $file ]] || kill "$(<"$file")" || true
+    done
+    ip netns delete "$space"
+    ;;
+esac

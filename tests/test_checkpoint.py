@@ -1,0 +1,105 @@
+import shutil
+from pathlib import Path
+
+import pytest
+
+import mpants
+from mpants.islands.checkpoint import Checkpoint
+from mpants.methods.multilevel.search import Multilevel
+from tests.helpers import DATA, MPANTS, cli, grid, mpirun, run, tangle, write, write_col
+
+
+def solve(graph=None, k=4, **options):
+    options = {"rounds": 2, "checkpoint": "saved"} | options
+    return mpants.partition(grid(12, 12) if graph is None else graph, k, **options)
+
+
+@pytest.mark.parametrize("method", ["paper", "colony", "multilevel"])
+def test_a_resumed_run_adds_up_and_is_no_worse(method):
+    first = solve(tangle(), method=method).summary()
+    second = solve(tangle(), method=method, rounds=5, initial="ignored").summary()
+    assert second["cut"] <= first["cut"]
+    assert (first["rounds"], second["rounds"]) == (2, 5)
+    assert second["steps"] > first["steps"]
+    assert second["history"][: len(first["history"])] == first["history"]
+
+
+@pytest.mark.parametrize(
+    "limit", [{"rounds": 3}, {"rounds": None, "time_limit": 0.3}, {"rounds": None}]
+)
+def test_a_finished_run_returns_at_once(limit):
+    first, second = solve(**limit), solve(**limit)
+    assert second.summary()["steps"] == first.summary()["steps"]
+    assert second.stop_reason == first.stop_reason
+    assert (second.parts == first.parts).all()
+
+
+def test_the_elites_come_back(monkeypatch):
+    best = solve(tangle(), method="multilevel", rounds=3).cut
+    starts, search = [], Multilevel.search
+    monkeypatch.setattr(
+        Multilevel, "search", lambda *given: starts.extend(given[1]) or search(*given)
+    )
+    solve(tangle(), method="multilevel", rounds=4)
+    assert len(starts) > 1
+    assert starts[0].score.cut == best
+
+
+def test_it_resumes_on_another_number_of_ranks():
+    command = [*MPANTS, write_col(tangle()), "--checkpoint", "saved", "--json", "--rounds"]
+    first, second = run(*mpirun(3), *command, 2).summary, run(*mpirun(2), *command, 4).summary
+    assert (second["ranks"], second["rounds"]) == (2, 4)
+    assert second["cut"] <= first["cut"]
+
+
+@pytest.mark.parametrize(
+    ("change", "word"),
+    [
+        ({"graph": grid(9, 16)}, "graph"),
+        ({"k": 3}, "k"),
+        ({"seed": 1}, "seed"),
+        ({"imbalance": 0}, "imbalance"),
+        ({"part_weights": [2, 1, 1, 1]}, "part weights"),
+        ({"fixed": {0: 0}}, "fixed vertices"),
+        ({"connected": True}, "connectivity"),
+    ],
+)
+def test_a_foreign_checkpoint_is_refused_and_untouched(change, word):
+    solve()
+    before = Path("saved").read_bytes()
+    with pytest.raises(mpants.CheckpointError, match=f"differs in {word}"):
+        solve(**change)
+    assert Path("saved").read_bytes() == before
+
+
+def test_any_damage_is_refused_and_untouched():
+    solve()
+    whole = Path("saved").read_bytes()
+    for at in range(0, len(whole), 13):
+        for damaged in (whole[:at], whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :]):
+            with pytest.raises(mpants.CheckpointError, match="untouched"):
+                solve(checkpoint=write("saved", damaged))
+            assert Path("saved").read_bytes() == damaged
+
+
+def test_a_newer_format_is_named():
+    with pytest.raises(mpants.CheckpointError, match="newer"):
+        solve(checkpoint=write("saved", "mpants checkpoint 2\n"))
+
+
+def test_a_checkpoint_in_use_is_refused():
+    holder = Checkpoint("saved")
+    cli(write_col(grid(4, 4)), "--checkpoint", "saved").refused("in use")
+    holder.close()
+    assert solve().balanced
+    assert not Path("saved.lock").exists()
+
+
+def test_format_1_opens_whole():
+    shutil.copy(DATA / "format-1" / "grid.checkpoint", "saved")
+    graph, stored = write_col(grid(12, 12)), DATA / "format-1" / "grid.parts"
+    summary = cli(graph, 4, "--rounds", 3, "--checkpoint", "saved", "-o", "out", "--json").summary
+    assert (summary["cut"], summary["rounds"], summary["steps"]) == (24, 3, STEPS)
+    assert Path("out").read_bytes() == stored.read_bytes()
+    assert cli("evaluate", graph, stored, "--json").summary["cut"] == 24
+    assert cli("scaling", DATA / "format-1" / "grid.json").status == 0

@@ -1,0 +1,293 @@
+"""Each search kernel against its slow twin."""
+
+import sys
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mpants.kernels import coarsen, count, csr, grow, hops, paper, patrol, pieces, repair, walk
+from mpants.kernels.arrays import HUGE, NONE
+from mpants.kernels.ledger import open_ledger
+from mpants.methods.annealing import tallies_for
+from mpants.methods.base import Worker
+from mpants.methods.paper import Paper
+from mpants.problem import complete, contracted, grouped, pieces_of
+from tests import naive
+from tests.helpers import edges_of, run, samples
+
+SEEDS = st.integers(0, 2**62)
+
+
+def ledger_of(sample, problem):
+    parts = sample.array
+    cut = naive.cut(sample.edges, parts)
+    return open_ledger(parts, problem.loads(parts), problem.lower, problem.upper, cut)
+
+
+def assert_books_balance(sample, problem, ledger):
+    totals, loads = ledger.totals[0], naive.loads(sample.sizes, ledger.part, sample.k)
+    assert totals["cut"] == naive.cut(sample.edges, ledger.part)
+    assert ledger.accounts["load"].tolist() == loads
+    assert totals["violation"] == naive.violation(loads, problem.lower, problem.upper)
+    assert all(ledger.part[v] == part for v, part in sample.pins.items())
+    if totals["best_cut"] < HUGE:
+        assert totals["best_cut"] == naive.cut(sample.edges, ledger.best)
+        best_loads = naive.loads(sample.sizes, ledger.best, sample.k)
+        assert naive.violation(best_loads, problem.lower, problem.upper) == 0
+
+
+def assert_tallies_hold(sample, tallies, parts):
+    for v in np.flatnonzero(tallies.row):
+        expected = [naive.weight_to(sample.edges, parts, v, p) for p in range(sample.k)]
+        assert tallies.cells[tallies.row[v] :][: sample.k].tolist() == expected
+
+
+@given(samples())
+def test_weigh(sample):
+    loads = np.zeros(sample.k, np.int64)
+    arcs = count.weigh(sample.problem.graph, sample.array, loads, 0, len(sample.parts))
+    assert arcs == 2 * naive.cut(sample.edges, sample.parts)
+    assert loads.tolist() == naive.loads(sample.sizes, sample.parts, sample.k)
+
+
+@given(samples(most_parts=4))
+def test_move_costs(sample):
+    n, targets = len(sample.parts), (sample.array + 1) % sample.k
+    costs, before = np.empty(n, np.int64), naive.cut(sample.edges, sample.parts)
+    count.move_costs(sample.problem.graph, sample.array, np.arange(n, dtype="u4"), targets, costs)
+    after = [naive.cut(sample.edges, naive.moved(sample.parts, v, targets[v])) for v in range(n)]
+    assert (costs + before).tolist() == after
+
+
+@pytest.mark.parametrize("lookup", ["scan", "some rows", "all rows", "dense"])
+@given(sample=samples(), seed=SEEDS)
+def test_the_colony_makes_the_same_moves_as_its_twin(lookup, sample, seed):
+    if lookup == "dense":
+        sample.edges = {pair: weight % 100 for pair, weight in sample.edges.items()}
+    problem, n = sample.problem, len(sample.parts)
+    ledger, rows = ledger_of(sample, problem), int(lookup == "dense")
+    dense = walk.Dense(np.zeros((n * rows, 64), "i1"), np.zeros((sample.k * rows, 64), "i2"))
+    walk.fill_dense(problem.graph, ledger.part, dense, 0, n * rows)
+    chosen = np.arange({"some rows": n // 2, "all rows": n}.get(lookup, 0))
+    tallies = complete(tallies_for(problem.graph, ledger.part, sample.k, chosen))
+    ants, weather = [0, n - 1, n // 2], walk.Weather(1.3, 0.75, 0.0, True)
+    walk.walk(problem.graph, ledger, np.array(ants, "u4"), dense, tallies, weather, 1500, seed)
+    bounds, steps = (problem.lower, problem.upper), ledger.totals["steps"][0]
+    given = sample.edges, sample.sizes, sample.pins, *bounds, sample.parts, ants
+    assert ledger.part.tolist() == naive.walk(*given, 1.3, 0.75, steps, seed)
+    assert_books_balance(sample, problem, ledger)
+    assert_tallies_hold(sample, tallies, ledger.part)
+
+
+def test_the_dense_update_is_vectorised():
+    program = """
+import re, numba
+from mpants.kernels import walk
+code = next(iter(walk.walk._build(None).inspect_llvm().values()))
+print(bool(re.search(r"add <\\d+ x i16>", code)), bool(re.search(r"sub <\\d+ x i16>", code)))
+"""
+    assert run(sys.executable, "-c", program, env={"NUMBA_BOUNDSCHECK": "0"}).out == "True True\n"
+
+
+@pytest.mark.parametrize("guarded", [False, True])
+@given(sample=samples(), seed=SEEDS, rows=st.integers(0, 14), heat=st.sampled_from([0.1, 3.0]))
+def test_the_patrols_cached_figures_match_a_recount(guarded, sample, seed, rows, heat):
+    problem, n = sample.problem, len(sample.parts)
+    ledger, beat, guard = (
+        ledger_of(sample, problem),
+        patrol.make_beat(n),
+        pieces.make_guard(n, guarded),
+    )
+    arcs = patrol.survey(problem.graph, ledger.part, beat, np.zeros(sample.k, np.int64), 0, n)
+    assert arcs == 2 * naive.cut(sample.edges, sample.parts)
+    tallies = complete(tallies_for(problem.graph, ledger.part, sample.k, np.arange(min(rows, n))))
+    schedule = patrol.Schedule(20, heat, 0.1, 0.1, 1.0, 0.05)
+    while beat.cursor["sweep"][0] < 20:
+        patrol.patrol(problem.graph, ledger, beat, tallies, guard, schedule, 40, seed := seed + 99)
+    assert_books_balance(sample, problem, ledger)
+    assert_tallies_hold(sample, tallies, ledger.part)
+    head, tail = beat.cursor[0].tolist()[:2]
+    queue = beat.ring[np.arange(head, tail) % len(beat.ring)].tolist()
+    assert len(set(queue)) == len(queue)
+    for v in range(n):
+        strength = sum(naive.neighbours(sample.edges, v).values())
+        inside = naive.weight_to(sample.edges, ledger.part, v, ledger.part[v])
+        assert beat.spots[v]["margin"] == 2 * inside - strength
+        assert v in queue or v in sample.pins or inside == strength
+    if guarded:
+        before, after = (naive.pieces(sample.edges, p) for p in (sample.parts, ledger.part))
+        assert len(after) <= len(before)
+
+
+@given(samples(), SEEDS)
+def test_the_papers_costs_match_a_recount(sample, seed):
+    problem = sample.problem
+    method = Paper(problem, Worker(np.random.default_rng(seed)), None, None, None)
+    ledger = complete(method.settle(sample.array))
+    violation, state = ledger.totals["violation"][0], method.state
+    paper.run_ants(problem.graph, ledger, state, method.ants, 0.9, 0.85, 20_000, seed)
+    assert_books_balance(sample, problem, ledger)
+    assert ledger.totals["violation"][0] <= violation
+    assert ledger.part[state.members].tolist() == sorted(sample.parts)
+    for v, own in enumerate(ledger.part):
+        strength = sum(naive.neighbours(sample.edges, v).values())
+        foreign = strength - naive.weight_to(sample.edges, ledger.part, v, own)
+        assert state.foreign[v] * state.share[v] == pytest.approx(foreign / max(strength, 1))
+
+
+@given(samples(weighted_vertices=False, pins=False), SEEDS)
+def test_a_sure_ant_gives_its_worst_neighbour_the_best_other_colour(sample, seed):
+    edges, parts, problem = sample.edges, sample.parts, sample.problem
+    method = Paper(problem, Worker(np.random.default_rng(0)), None, None, None)
+    ledger, ant = complete(method.settle(sample.array)), np.zeros(1, np.uint32)
+    local_cost = method.state.foreign * method.state.share
+    paper.run_ants(problem.graph, ledger, method.state, ant, 1.0, 1.0, 1, seed)
+    v = int(ant[0])
+    if around := naive.neighbours(edges, 0):
+        assert v in around
+        assert local_cost[v] == max(local_cost[u] for u in around)
+    pulls = {p: naive.weight_to(edges, parts, v, p) for p in range(sample.k) if p != parts[v]}
+    if max(pulls.values(), default=0) > 0:
+        assert pulls[ledger.part[v]] == max(pulls.values())
+
+
+@given(samples())
+def test_contract_and_group(sample):
+    label = [None if v % 5 == 4 else part for v, part in enumerate(sample.parts)]
+    array = np.array([NONE if own is None else own for own in label], np.uint32)
+    coarse = complete(contracted(sample.problem.graph, array, sample.k))
+    assert edges_of(coarse) == naive.contract(sample.edges, label)
+    assert coarse.sizes.tolist() == naive.loads(sample.sizes, label, sample.k)
+    assert {p for v, p in sample.pins.items() if v % 5 != 4} == set(coarse.pins.tolist()) - {NONE}
+    starts, members = grouped(array, sample.k)
+    groups = [group.tolist() for group in np.split(members, starts[1:-1])]
+    assert groups == [[v for v, own in enumerate(label) if own == p] for p in range(sample.k)]
+
+
+@given(samples(most_parts=2), st.integers(1, 9))
+def test_clustering(sample, cap):
+    graph, n, side = sample.problem.graph, len(sample.parts), sample.array.astype(np.int64)
+    label = np.arange(n, dtype=np.uint32)
+    clusters = coarsen.Clusters(label, graph.sizes.copy(), side, np.zeros(n, np.int64))
+    for v in range(n):
+        alone, before = (label == label[v]).sum() == 1, label[v]
+        ratings = naive.propagate(sample.edges, sample.sizes, side, cap, v, label)
+        coarsen.propagate(graph, clusters, np.array([v], "u4"), coarsen.Rule(cap, 0.001, True))
+        if alone and max(ratings.values(), default=0) > 0:
+            assert ratings[label[v]] == pytest.approx(max(ratings.values()), rel=1e-3)
+        elif alone:
+            assert label[v] == before
+    coarsen.pair_leftovers(graph, clusters, np.full(n + 1, NONE, np.uint32), cap)
+    assert clusters.heft.tolist() == naive.loads(sample.sizes, label, n)
+    for cluster in set(label):
+        assert len(set(side[label == cluster])) == 1
+        assert clusters.heft[cluster] <= max(cap, graph.sizes[label == cluster].max())
+    firsts = list(dict.fromkeys(label.tolist()))
+    expected = [firsts.index(own) for own in label]
+    assert coarsen.renumber(label, np.full(n, NONE, np.uint32)) == len(firsts)
+    assert label.tolist() == expected
+
+
+@given(samples(weighted_vertices=False))
+def test_growth_takes_the_best_neighbour_each_time(sample):
+    graph, n, taken = sample.problem.graph, len(sample.parts), [0] * len(sample.parts)
+    for goal in range(1, n + 1):
+        state = np.full(n, grow.OPEN, np.uint8)
+        growth = grow.Growth(state, np.empty(n, np.int64), np.empty(n, "u4"), np.empty(n, "u4"))
+        cut = grow.grow(graph, np.arange(n, dtype="u4"), 0, growth, float(goal))
+        frontier = [
+            v
+            for v in range(n)
+            if not taken[v] and any(taken[u] for u in naive.neighbours(sample.edges, v))
+        ]
+        options = [naive.moved(taken, v, 1) for v in frontier or [taken.index(0)]]
+        taken = (state == grow.TAKEN).astype(int).tolist()
+        assert taken in options
+        assert cut == naive.cut(sample.edges, taken)
+        assert cut == min(naive.cut(sample.edges, option) for option in options)
+
+
+@given(samples(most_parts=3))
+def test_pieces_and_the_guard(sample):
+    graph, parts, n = sample.problem.graph, sample.array, len(sample.parts)
+    total, piece, order = pieces_of(graph.indptr, graph.indices, parts)
+    expected = naive.pieces(sample.edges, parts)
+    assert [set(np.flatnonzero(piece == i)) for i in range(total)] == expected
+    assert sorted(order) == list(range(n))
+    targets, allowed = (parts + 1) % sample.k, np.empty(n, np.uint8)
+    guard = pieces.make_guard(n, True)
+    pieces.movable(graph, parts, guard, np.arange(n, dtype="u4"), targets, allowed)
+    assert not guard.marks.any()
+    for v in range(n if sample.k > 1 else 0):
+        touches = any(parts[u] == targets[v] for u in naive.neighbours(sample.edges, v))
+        without = naive.pieces(sample.edges, naive.moved(parts, v, -1))
+        assert allowed[v] == (touches and len(without) == len(expected) + 1)
+
+
+@given(samples(pins=False))
+def test_breadth_first_kernels(sample):
+    graph, n = sample.problem.graph, len(sample.parts)
+    twin = nx.empty_graph(n)
+    twin.add_edges_from(sample.edges)
+    distance, queue = nx.shortest_path_length(twin, 0), np.zeros(n, np.uint32)
+    counted = np.full(n, -1.0)
+    hops.count_hops(graph.indptr, graph.indices, 0, counted, queue)
+    assert counted.tolist() == [distance.get(v, -1) for v in range(n)]
+    spread = np.array([7] + [NONE] * (n - 1), np.uint32)
+    pieces.flood(graph, spread, queue, 1)
+    assert set(np.flatnonzero(spread == 7)) == set(distance)
+    parts, goal = np.array([1] + [0] * (n - 1), np.uint32), np.eye(n, dtype=np.uint8)[-1]
+    pieces.claim_path(graph, parts, goal, 0, np.full(n, NONE, np.uint32), queue)
+    assert parts.sum() == 1 + distance.get(n - 1, 0)
+    assert nx.is_connected(twin.subgraph(np.flatnonzero(parts).tolist()))
+
+
+@given(samples(most_parts=5, weighted_vertices=False, pins=False))
+def test_chains_use_the_cheapest_moves_and_each_mends_the_balance(sample):
+    problem, parts, k, n = sample.problem, sample.array, sample.k, len(sample.parts)
+    loads = repair.Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(k, np.int64))
+    moves, order = np.empty(k * (k + 1), repair.MOVE), np.argsort(parts).astype(np.uint32)
+    guard = pieces.make_guard(n, False)
+    listed = repair.list_moves(
+        problem.graph, parts, order, loads.tally, np.full(k + 1, -1), guard, moves
+    )
+    expected, cut = {}, naive.cut(sample.edges, parts)
+    for v in range(n):
+        for target in {NONE, *(parts[u] for u in naive.neighbours(sample.edges, v))} - {parts[v]}:
+            cost = naive.cut(sample.edges, naive.moved(parts, v, target)) - cut
+            expected[parts[v], target] = min(cost, expected.get((parts[v], target), cost))
+    assert {(m["source"], m["target"]): m["cost"] for m in moves[:listed]} == expected
+    before = problem.violation(loads.load)
+    chains = repair.pass_along(parts, loads, moves[:listed], np.empty(k, repair.ROUTE), 0.3)
+    assert loads.load.tolist() == naive.loads(sample.sizes, parts, k)
+    assert (chains > 0) == (before > 0)
+    assert problem.violation(loads.load) <= before - chains
+
+
+@given(samples(pins=False))
+def test_shed_moves_only_what_helps(sample):
+    problem, parts, k = sample.problem, sample.array, sample.k
+    loads = repair.Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(k, np.int64))
+
+    def violation(parts):
+        return naive.violation(naive.loads(sample.sizes, parts, k), problem.lower, problem.upper)
+
+    for v in range(len(parts)):
+        before, needy = violation(parts), np.array([loads.load.argmin()], np.uint32)
+        would_help = violation(naive.moved(parts, v, needy[0])) < before
+        moved = repair.shed(problem.graph, parts, loads, np.array([v], "u4"), needy, problem.upper)
+        assert moved == (violation(parts) < before) >= would_help
+        assert loads.load.tolist() == naive.loads(sample.sizes, parts, k)
+
+
+@given(samples(), st.randoms())
+def test_permute(sample, random):
+    graph, n = sample.problem.graph, len(sample.parts)
+    place = np.array(random.sample(range(n), n), np.uint32)
+    indptr, indices, weights = np.zeros(n + 1, "u4"), graph.indices.copy(), graph.weights.copy()
+    csr.permute(graph, np.argsort(place).astype("u4"), place, indptr, indices, weights)
+    permuted = graph._replace(indptr=indptr, indices=indices, weights=weights)
+    assert edges_of(permuted) == naive.contract(sample.edges, place.tolist())
