@@ -1,11 +1,13 @@
 """How mpants and each peer are started. Peers are found on PATH and are never dependencies."""
 
+import json
 import os
 import shlex
 import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,6 +38,33 @@ def mpants_command(ranks: int, *arguments: object) -> list[str]:
     beside = Path(sys.executable).with_name("mpirun")
     launcher = str(beside) if beside.exists() else "mpirun"
     return [launcher, "-n", str(ranks), sys.executable, "-m", "mpants", *map(str, arguments)]
+
+
+@dataclass(frozen=True)
+class Finished:
+    """A run of mpants: its summary, its partition, its wall time and its largest process."""
+
+    summary: dict
+    parts: NDArray[np.int64]
+    seconds: float
+    megabytes: float
+
+
+def summarise(ranks: int, graph: Path, *arguments: object) -> Finished:
+    """Run mpants to its end."""
+    with tempfile.TemporaryDirectory() as folder:
+        output, summary = Path(folder, "parts"), Path(folder, "summary")
+        files = ("-o", output, "--json-file", summary, "--quiet")
+        command = mpants_command(ranks, graph, *arguments, *files)
+        # GNU time, because a child's own peak would start from that of this process.
+        peak = Path(folder, "peak")
+        start = time.monotonic()
+        subprocess.run(["time", "-f", "%M", "-o", peak, *command], check=True)
+        seconds = time.monotonic() - start
+        parts = np.fromstring(output.read_text(), np.int64, sep=" ")
+        return Finished(
+            json.loads(summary.read_text()), parts, seconds, int(peak.read_text()) / 1000
+        )
 
 
 def installed(peer: str) -> bool:

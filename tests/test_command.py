@@ -49,7 +49,7 @@ def test_quiet_leaves_only_warnings(graph):
 def test_a_log_gets_lines_and_a_terminal_a_bar(graph):
     assert "round 1, cut" in cli(graph, "--rounds", 3).err
     main, terminal = pty.openpty()
-    environment = os.environ | {"PYTHONPATH": str(ROOT), "TQDM_NCOLS": "80"}
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
     subprocess.run([*MPANTS, graph, "--rounds", "3"], stderr=terminal, env=environment, check=True)
     assert b"% |" in os.read(main, 10**5)
     os.close(main)

@@ -12,6 +12,8 @@ from mpants.problem import Candidate, Problem, Task, pieces_of
 
 # How many pinned pieces one repair links to their part.
 LINKS = 64
+# Stray pieces up to this share of one part are the noise of annealing, and need no guard.
+SPECK = 0.08
 
 
 def finish(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
@@ -62,19 +64,19 @@ def link_pins(graph: Csr, parts: Ids, k: int) -> Task[None]:
 
 
 def absorb_strays(graph: Csr, parts: Ids, k: int) -> Task[bool]:
-    """Hand each part's lesser pieces to their neighbours; return whether there were any."""
+    """Hand each part's lesser pieces to their neighbours; say whether they were more than specks."""
     piece, is_main, pinned = _main_pieces(graph, parts, k)
     yield 50_000 + 4 * len(graph.indices)
     stays = (is_main | pinned)[piece]
     if stays.all():
-        return not is_main.all()
+        return False
     spread, queue = np.where(stays, parts, np.uint32(NONE)), np.empty_like(parts)
     kept = np.flatnonzero(stays)
     queue[: len(kept)] = kept
     flood(graph, spread, queue, len(kept))
     np.copyto(parts, spread, where=spread != NONE)
     yield 2 * len(graph.indices)
-    return True
+    return bool(graph.sizes[~stays].sum() > SPECK * graph.sizes.sum() / k)
 
 
 def deal_out(problem: Problem, order: np.ndarray) -> Ids:

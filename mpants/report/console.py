@@ -1,5 +1,6 @@
 """Messages and progress on standard error: a live bar on a terminal, plain lines in a log."""
 
+import os
 import sys
 import time
 from contextlib import suppress
@@ -49,7 +50,9 @@ class Console:
             from tqdm import tqdm
 
             layout = "{percentage:3.0f}% |{bar}| {desc}" if done else "{desc}"
-            self.bar = tqdm(total=1.0, bar_format=layout, leave=False, dynamic_ncols=True)
+            # Some terminals report no size, and tqdm would then hide the bar.
+            width = (os.get_terminal_size(sys.stderr.fileno()).columns or 80) - 1
+            self.bar = tqdm(total=1.0, bar_format=layout, leave=False, ncols=width, nrows=2)
         self.bar.n = min(max(done, default=0.0), 1.0)
         self.bar.set_description_str(f"{state.seconds:.1f} s, {text}")
 

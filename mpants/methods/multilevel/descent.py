@@ -56,11 +56,12 @@ def descend(
         parts = (side % k).astype(np.uint32)
     else:
         parts = yield from bisect_recursively(problem, graph, 2, worker)
-    prices, guarded, fresh = None, False, not parents
+    prices, fresh = None, not parents
+    guarded = False
     while True:
         if problem.connected and not fresh:
             yield from link_pins(graph, parts, k)
-            guarded |= yield from absorb_strays(graph, parts, k)
+            guarded |= (yield from absorb_strays(graph, parts, k)) or len(problem.pinned) > 0
         plan = partial(_schedule, problem, graph, style, fresh)
         reached = yield from anneal(
             problem, graph, parts, plan, worker, prices=prices, guarded=guarded
