@@ -156,7 +156,8 @@ def _from_edge_array(given: Any, reading: Reading) -> Graph:
         array = np.empty(0)
     if array.ndim != 2 or array.shape[1] not in (2, 3):
         raise InputError(
-            "a graph is a path, an mpants.Graph, a networkx graph, a scipy sparse array, a DataFrame,"
+            "a graph is a path, an mpants.Graph, a networkx graph, a scipy sparse array,"
+            " a DataFrame,"
             f" or an array of shape (m, 2) or (m, 3); not this {type(given).__name__}"
         )
     weights = array[:, 2] if array.shape[1] == 3 and not reading.unweighted else None

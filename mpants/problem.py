@@ -22,7 +22,7 @@ _ARCS_A_SLICE = 200_000
 
 
 class Score(NamedTuple):
-    """Lower is better, in this order. `strays` counts the parts' extra pieces, where they matter."""
+    """Lower is better, in this order. `strays` counts extra pieces, where they matter."""
 
     violation: int
     strays: int

@@ -14,7 +14,6 @@ import pytest
 import mpants
 from mpants.islands import keeper, slurm
 from mpants.report.console import Console
-
 from tests.helpers import MPANTS, cli, finish, mpirun, recount, started, tangle, wait_for, write_col
 
 ENDLESS = ["-t", 10**6, "-o", "out", "--json-file", "summary", "--checkpoint", "saved"]

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import fields
 from itertools import combinations
 from pathlib import Path
+from typing import Any
 
 from mpants.cli import FAILED, INTERRUPTED, NOT_CONNECTED, OK, explain
 from mpants.cli.signals import Signals
@@ -62,7 +63,7 @@ class _Command:
     def load(self) -> Request:
         parsed = self.parsed
         shares = as_shares(parsed.part_weights, parsed.k)
-        given = vars(parsed) | {
+        given: dict[str, Any] = vars(parsed) | {
             "part_weights": shares,
             "imbalance": parse_imbalance(parsed.imbalance),
         }

@@ -55,7 +55,7 @@ def _accepted_counts(ends: tuple[Ids, Ids], distinct: int, loops: int) -> set[in
 
 
 def read_binary(name: str, data: bytes, reading: Reading) -> Graph:
-    """Read the preamble, then the lower triangle of the adjacency matrix, a padded row at a time."""
+    """Read the preamble, then the adjacency matrix's lower triangle, with rows padded to bytes."""
     length, _, rest = data.partition(b"\n")
     source = as_text(name, b"\n" + rest[: int(length)])
     table = NumberTable(source, tagged=True)

@@ -84,7 +84,7 @@ def _header_row(rows: list[list[str]], chosen: list[str]) -> int | None:
 def _names_columns(
     row: list[str], ends: tuple[int, int], above: list[list[str]], below: list[list[str]]
 ) -> bool:
-    """Tell a header from an edge between vertices that happen to be called u and v, or v1 and v2."""
+    """Tell a header from an edge between vertices that are called u and v, or v1 and v2."""
     if any(NUMBER.fullmatch(field) for field in row):
         return False
     if roles.plain(row[ends[0]]) in ("source", "from", "src") and not above:

@@ -28,7 +28,7 @@ def read(source: Source, reading: Reading) -> Graph:
     head = sample(source, separator)
     if len(head.lines) == 0:
         raise source.error(None, "the file is empty: it has no edges")
-    konect, notes = _KONECT.match(source.data), []
+    konect, notes = _KONECT.match(source.data), list[str]()
     layout = find_layout(head, reading, notes)
     others = [column for column in range(layout.width) if column not in layout.ends]
     if reading.columns:

@@ -49,7 +49,7 @@ class Reading:
         labels: Sequence[Hashable] | None = None,
         directed: bool = False,
     ) -> tuple[Rows, int]:
-        """Assemble the edges that stand on the given lines; return the rows and the loops dropped."""
+        """Assemble the edges on the given lines; return the rows and the loops dropped."""
         merge = None if self.unweighted else self.merge
         try:
             return assemble(vertices, *ends, weights, merge, labels, base=1, directed=directed)

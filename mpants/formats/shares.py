@@ -32,16 +32,20 @@ def parse_shares(source: Source, k: int | None) -> list[float]:
         (line, text.decode(errors="replace").strip('" ,;\t')) for line, text in source.content()
     ]
     rows = [(line, text) for line, text in rows if text]
+    if len(rows) > 1 and re.fullmatch(r"[^\W\d][^\d=]+", rows[0][1]):  # A column's name.
+        del rows[0]
     ranged = any("=" in text for _, text in rows)
     shares: dict[int, float] = {}
     for line, text in rows:
         try:
             if ranged:
                 _enter_range(text, shares, k or DEFAULT_K)
-            elif len(words := _words(text)) > 1 and len(rows) > 1:
+            elif len(rows) == 1:
+                shares = dict(enumerate(map(_share, _words(text))))
+            elif len(text.split()) > 1 or not re.fullmatch(r"0,\d+|[^,]*", text):
                 raise InputError(f"expected one share a line, but found {quoted(text)}")
             else:
-                shares |= {len(shares) + i: _share(word) for i, word in enumerate(words)}
+                shares[len(shares)] = _share(text)
         except InputError as error:
             raise source.error(line, str(error)) from None
     if not shares:

@@ -58,9 +58,9 @@ def join() -> World:
         beside = os.path.join(os.path.dirname(sys.executable), "mpirun")
         hint = f" ({beside})" * (os.path.exists(beside) and library == "MPICH")
         raise InputError(
-            f"the launcher started {claimed} ranks, but it does not match mpi4py's library, {library},"
-            f" so each would run alone; use that library's own mpirun{hint}, or srun with"
-            " --mpi=pmi2 (MPICH) or --mpi=pmix (Open MPI), or set MPI4PY_LIBMPI to the"
-            " launcher's libmpi"
+            f"the launcher started {claimed} ranks, but it does not match mpi4py's library,"
+            f" {library}, so each would run alone; use that library's own mpirun{hint},"
+            " or srun with --mpi=pmi2 (MPICH) or --mpi=pmix (Open MPI), or set MPI4PY_LIBMPI"
+            " to the launcher's libmpi"
         )
     return MpiWorld(MPI.COMM_WORLD)

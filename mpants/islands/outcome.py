@@ -33,17 +33,16 @@ def conclude(
     if not best.balanced:
         say(
             "warning: no partition within the bounds was found for these vertex weights;"
-            f" the parts of the most even one weigh {best.sizes.min():.12g} to {best.sizes.max():.12g}"
+            " the parts of the most even one weigh"
+            f" {best.sizes.min():.12g} to {best.sizes.max():.12g}"
         )
     if options.connected:
         split = int((pieces_by_part(graph, best.parts, options.k) > 1).sum())
         if not (connected := split == 0):
             cause = prepared.obstacle or "no balanced partition with connected parts was found"
             say(f"warning: {split} of the {options.k} parts are not connected: {cause}")
-    if account.history[0][0] > (options.time_limit or float("inf")):
-        say(
-            f"warning: the time limit is too short; the first partition took {account.history[0][0]:.1f} s"
-        )
+    if (first := account.history[0][0]) > (options.time_limit or float("inf")):
+        say(f"warning: the time limit is too short; the first partition took {first:.1f} s")
     history = [
         [seconds, round(cut) if isinstance(best.cut, int) else cut]
         for seconds, cut in account.history[:-1]
@@ -65,6 +64,7 @@ def conclude(
         "steps": account.steps,
         "rounds": account.rounds,
         "reseeds": round(reseeds),
+        "broadcast_bytes": world.bytes_sent,
         "seed": options.seed,
         "ranks": world.size,
         "nodes": world.nodes,

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, final
 
 import numpy as np
 
@@ -43,6 +43,7 @@ class Brief:
     start_scores: list[Score]
 
 
+@final
 @dataclass
 class Prepared:
     """What only rank 0 has. `obstacle` proves that connected parts are impossible."""
@@ -70,9 +71,7 @@ def prepare(request: Request, say: Callable[[str], None], resources: ExitStack) 
     framed, problem = frame(graph, options, pins)
     obstacle = obstacle_to_connection(framed) if options.connected else None
     if obstacle:
-        say(
-            f"note: connected parts are impossible, so the search keeps only the balance: {obstacle}"
-        )
+        say(f"note: connected parts are impossible, so only the balance is kept: {obstacle}")
         problem = tightened(problem.graph, problem.lower, problem.upper, connected=False)
     checkpoint, tied_to, saved = None, {}, None
     if request.checkpoint is not None:

@@ -132,7 +132,7 @@ class _Run:
         )
         clock, arcs = Clock(), len(problem.graph.indices)
         clock.set(seconds)
-        world.waiting_seconds = 0.0
+        world.waiting_seconds, world.bytes_sent = 0.0, 0
         reserve = max(2.5e-8 * arcs - 0.3, 0.0)
         rule = StopRule(brief.options, patience_for(problem.n, arcs), seconds + left, reserve)
         exchange = Exchange(world, method, brief.options.exchange)

@@ -22,10 +22,12 @@ def share(world: World, problem: Problem | None, say: Callable[[str], None]) -> 
     if not isinstance(world, MpiWorld) or world.size == 1:
         assert problem is not None
         return problem
-    layout = problem and [(array.dtype.str, array.nbytes) for array in problem.graph]
-    outline = world.announce(problem and (layout, problem.lower, problem.upper, problem.connected))
-    assert outline is not None and outline[0] is not None
-    starts = np.cumsum([0] + [-(-size // _ALIGNMENT) * _ALIGNMENT for _, size in outline[0]])
+    outline: Any = None
+    if problem:
+        layout = [(array.dtype.str, array.nbytes) for array in problem.graph]
+        outline = layout, problem.lower, problem.upper, problem.connected
+    layout, *constraints = world.announce(outline)
+    starts = np.cumsum([0] + [-(-size // _ALIGNMENT) * _ALIGNMENT for _, size in layout])
     total = int(starts[-1])
     block = _window(world, total) if total >= WINDOW_FROM else None
     windowed = block is not None
@@ -35,7 +37,7 @@ def share(world: World, problem: Problem | None, say: Callable[[str], None]) -> 
         block = world.together(lambda: np.empty(total, np.uint8))
     arrays = [
         block[start : start + size].view(dtype)
-        for start, (dtype, size) in zip(starts, outline[0], strict=False)
+        for start, (dtype, size) in zip(starts, layout, strict=False)
     ]
     for array, original in zip(arrays, problem.graph if problem else (), strict=False):
         array[:] = original
@@ -43,7 +45,7 @@ def share(world: World, problem: Problem | None, say: Callable[[str], None]) -> 
         _fill_windows(world, block)
     else:
         world.broadcast(block, 0)
-    return Problem(freeze(*arrays), *outline[1:])
+    return Problem(freeze(*arrays), *constraints)
 
 
 def shared_memory_free() -> float:

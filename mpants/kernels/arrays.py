@@ -1,6 +1,7 @@
 """The array types of the kernels. Indices are unsigned, which spares numba's wrap-around checks."""
 
-from typing import Annotated, NamedTuple
+from collections.abc import Callable
+from typing import Annotated, Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,8 @@ FrozenBytes = Annotated[NDArray[np.uint8], np.dtype(np.uint8), 1, True]
 
 NONE = 0xFFFFFFFF
 HUGE = 1 << 62
+# numba turns a mix of unsigned and signed 64-bit integers into a float, so convert first.
+signed: Callable[[Any], int] = cast("Any", np.int64)
 
 
 def record(**fields: str) -> np.dtype[np.void]:
@@ -25,7 +28,7 @@ def record(**fields: str) -> np.dtype[np.void]:
 
 
 class Csr(NamedTuple):
-    """A graph with integer weights, each edge listed from both ends. A free vertex's pin is NONE."""
+    """A graph with integer weights, each edge listed from both ends. Free vertices' pin: NONE."""
 
     indptr: FrozenIds
     indices: FrozenIds

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpants.compiler import kernel
-from mpants.kernels.arrays import NONE, Csr, FrozenIds, Ids, Longs
+from mpants.kernels.arrays import NONE, Csr, FrozenIds, Ids, Longs, signed
 
 
 class Clusters(NamedTuple):
@@ -53,7 +53,7 @@ def propagate(graph: Csr, clusters: Clusters, order: Ids, rule: Rule) -> None:
             other = label[graph.indices[arc]]
             rating = tally[other] * (heft[other] + size <= rule.cap) / (heft[other] + rule.damping)
             # Without a random tie-break, clusters lean towards the low-numbered neighbours.
-            rating *= 1 + 1e-6 * ((np.int64(other) * 40503 + order[0] * np.int64(v)) % 251)
+            rating *= 1 + 1e-6 * ((signed(other) * 40503 + order[0] * signed(v)) % 251)
             best = other if rating > highest else best
             highest = max(highest, rating)
             tally[other] = 0
@@ -117,7 +117,7 @@ def contract(
     graph: Csr, label: FrozenIds, starts: Ids, members: Ids, out: Contracted, start: int, stop: int
 ) -> None:
     """Build the rows of the clusters start .. stop - 1. Vertices labelled NONE are left out."""
-    end = np.int64(out.indptr[start])
+    end = signed(out.indptr[start])
     for cluster in range(start, stop):
         first, size, pin = end, 0, np.uint32(NONE)
         for member in range(starts[cluster], starts[cluster + 1]):
@@ -131,7 +131,7 @@ def contract(
                 # Branch-free: a loop or a repeat writes to the spare entry at the row's end.
                 out.indices[np.uint32(end)], out.weights[np.uint32(end)] = other, 0
                 known = out.slot[other] > first
-                at = np.int64(out.slot[other]) - 1 if known else end
+                at = signed(out.slot[other]) - 1 if known else end
                 out.weights[np.uint32(at)] += graph.weights[arc]
                 out.slot[other] = (at + 1) * (other != cluster)
                 end += (other != cluster) & (not known)

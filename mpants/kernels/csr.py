@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpants.compiler import kernel
-from mpants.kernels.arrays import Csr, Floats, FrozenFloats, FrozenIds, Ids, Longs
+from mpants.kernels.arrays import Csr, Floats, FrozenFloats, FrozenIds, Ids, Longs, signed
 from mpants.kernels.rng import draw
 
 REFUSE, SUM, MAX, MIN = range(4)
@@ -68,13 +68,13 @@ def merge_repeats(rows: Rows, rule: int) -> tuple[int, int, int]:
     indptr, indices, weights = rows
     end, start, loops = 0, 0, 0
     for tail in range(len(indptr) - 2):
-        previous, stop = -1, np.int64(indptr[tail + 1])
+        previous, stop = -1, signed(indptr[tail + 1])
         for arc in range(start, stop):
             head = indices[arc]
             if head == tail:
                 loops += 1
             elif head != previous:
-                previous, indices[end] = np.int64(head), head
+                previous, indices[end] = signed(head), head
                 if len(weights):
                     weights[end] = weights[arc]
                 end += 1
@@ -92,13 +92,13 @@ def merge_repeats(rows: Rows, rule: int) -> tuple[int, int, int]:
 
 @kernel
 def sort_if_plain(indptr: FrozenIds, indices: Ids) -> bool:
-    """Sort short rows in place; say whether all are sorted, symmetric and free of loops and repeats.
+    """Sort short rows in place; say if all are sorted, symmetric, and without loops or repeats.
 
     Symmetry is judged by a 64-bit hash of the arcs, which spares the cache misses of a transpose.
     """
     balance = np.uint64(0)
     for tail in range(len(indptr) - 1):
-        first, stop = np.int64(indptr[tail]), np.int64(indptr[tail + 1])
+        first, stop = signed(indptr[tail]), signed(indptr[tail + 1])
         for arc in range(first, stop):
             head, at = indices[np.uint32(arc)], arc
             while at > first and at > arc - SHORT_ROW and indices[np.uint32(at - 1)] > head:

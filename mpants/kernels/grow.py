@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mpants.compiler import inline, kernel
-from mpants.kernels.arrays import NONE, Bytes, Csr, Ids, Longs
+from mpants.kernels.arrays import NONE, Bytes, Csr, Ids, Longs, signed
 
 OUTSIDE, OPEN, TAKEN, BARRED = 0, 1, 2, 3
 
 
 class Growth(NamedTuple):
-    """Each vertex's state, and a max-heap of the open ones by gain. `place` is NONE off the heap."""
+    """Each vertex's state, and a max-heap of the open ones by gain. Off it, `place` is NONE."""
 
     state: Bytes
     gain: Longs
@@ -82,5 +82,5 @@ def grow(graph: Csr, members: Ids, forced: int, growth: Growth, goal: float) -> 
                 if place[u] == NONE:
                     place[u] = size
                     size += 1
-                _sift_up(growth, u, np.int64(place[u]))
+                _sift_up(growth, u, signed(place[u]))
     return cut

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpants.compiler import inline, kernel
-from mpants.kernels.arrays import NONE, Csr, Floats, Ids, Longs
+from mpants.kernels.arrays import NONE, Csr, Floats, Ids, Longs, signed
 from mpants.kernels.ledger import Ledger, excess, record_move
 from mpants.kernels.rng import below, chance, draw
 
@@ -14,7 +14,7 @@ PARTNER_SAMPLE = 16
 
 
 class Colouring(NamedTuple):
-    """`foreign[v] * share[v]` is v's local cost. Colour c has `members[starts[c]:starts[c + 1]]`."""
+    """`foreign[v] * share[v]` is v's local cost. Colour c's members start at `starts[c]`."""
 
     foreign: Longs
     share: Floats
@@ -51,7 +51,7 @@ def _worst_neighbour(graph: Csr, state: Colouring, v: np.uint32) -> np.uint32:
 @inline
 def _best_colour(graph: Csr, colour: Ids, tally: Longs, v: np.uint32, bits: np.uint64) -> np.uint32:
     """Return the other colour that most of v's neighbours have; the bits break ties."""
-    first, degree = graph.indptr[v], np.int64(graph.indptr[v + 1] - graph.indptr[v])
+    first, degree = graph.indptr[v], signed(graph.indptr[v + 1] - graph.indptr[v])
     for arc in range(first, first + degree):
         tally[colour[graph.indices[arc]]] += graph.weights[arc]
     best, highest, offset = below(bits, len(tally)), 0, below(bits, degree)
@@ -78,11 +78,11 @@ def _partner(
     graph: Csr, ledger: Ledger, state: Colouring, v: np.uint32, new: np.uint32, bits: np.uint64
 ) -> np.uint32:
     """Return the sampled vertex of the new colour with the highest local cost, or NONE."""
-    first, count = state.starts[new], np.int64(state.starts[new + 1] - state.starts[new])
+    first, count = state.starts[new], signed(state.starts[new + 1] - state.starts[new])
     partner, highest, counter = np.uint32(NONE), -1.0, bits
     for _ in range(PARTNER_SAMPLE if count else 0):
         counter, bits = draw(counter)
-        u = state.members[first + below(bits, count)]
+        u = state.members[np.uint32(first + below(bits, count))]
         if state.foreign[u] * state.share[u] > highest and graph.pins[u] == NONE:
             change = float(graph.sizes[v] - graph.sizes[u])
             if change == 0 or not _unbalances(ledger, ledger.part[v], new, change):
@@ -117,11 +117,11 @@ def run_ants(
     """Run the paper's main loop until the budget of work is spent; return the work done."""
     colour, counter, work = ledger.part, np.uint64(seed), 0
     counter, bits = draw(counter)
-    ant = np.int64(below(bits, len(ants)))
+    ant = signed(below(bits, len(ants)))
     while work < budget:
-        ant = ant + 1 if ant + 1 < len(ants) else np.int64(0)
+        ant = ant + 1 if ant + 1 < len(ants) else signed(0)
         v = ants[ant]
-        degree = np.int64(graph.indptr[v + 1] - graph.indptr[v])
+        degree = signed(graph.indptr[v + 1] - graph.indptr[v])
         work += 120 + 6 * degree
         ledger.totals[0]["steps"] += 1
 

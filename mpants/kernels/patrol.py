@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpants.compiler import inline, kernel
-from mpants.kernels.arrays import NONE, Csr, Ids, Longs, record
+from mpants.kernels.arrays import NONE, Csr, Ids, Longs, record, signed
 from mpants.kernels.ledger import (
     Ledger,
     Tallies,
@@ -99,7 +99,7 @@ def _scan(graph: Csr, part: Ids, v: np.uint32, target: np.uint32) -> tuple[int, 
     for arc in range(graph.indptr[v], graph.indptr[v + 1]):
         other = part[graph.indices[arc]]
         weight += graph.weights[arc] * (other == target)
-        nearest = min(nearest, np.uint32((other - target - 1) | -np.int64(other == own)))
+        nearest = min(nearest, np.uint32((other - target - 1) | -signed(other == own)))
     return weight, np.uint32(target + 1 + nearest)
 
 
@@ -160,7 +160,7 @@ def patrol(
             if margin > allowed - stiffness * size * lowest:
                 continue
 
-            first, degree = graph.indptr[v], np.int64(graph.indptr[v + 1] - graph.indptr[v])
+            first, degree = graph.indptr[v], signed(graph.indptr[v + 1] - graph.indptr[v])
             row, target = tallies.row[v], spot["hint"]
             if margin == strength or chance(bits, ANYWHERE):
                 target = below(bits, len(accounts))

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpants.compiler import inline, kernel
-from mpants.kernels.arrays import NONE, Csr, Ids, Longs, record
+from mpants.kernels.arrays import NONE, Csr, Ids, Longs, record, signed
 from mpants.kernels.pieces import Guard, keeps_whole
 
 MOVE = record(cost="i8", vertex="u4", source="u4", target="u4")
@@ -49,7 +49,7 @@ def list_moves(
         inside = _count_neighbours(graph, part, tally, v)
         for arc in range(graph.indptr[v], stop + (len(guard.marks) == 0)):
             target = part[graph.indices[arc]] if arc < stop else np.uint32(NONE)
-            key, cost = min(np.int64(target), anywhere), inside
+            key, cost = min(signed(target), anywhere), inside
             if target == own:
                 continue
             if target != NONE:
@@ -100,7 +100,7 @@ def pass_along(part: Ids, loads: Loads, moves: Moves, routes: Routes, toll: floa
             if part[move["vertex"]] != move["source"]:
                 continue  # An earlier chain has used it.
             if move["target"] != NONE:
-                changed |= _relax(routes, moves, index, np.int64(move["target"]), toll)
+                changed |= _relax(routes, moves, index, signed(move["target"]), toll)
             elif routes[move["source"]]["distance"] + move["cost"] < cheapest:
                 leap, cheapest = index, routes[move["source"]]["distance"] + move["cost"]
         for p in range(k if leap >= 0 else 0):
@@ -119,7 +119,7 @@ def pass_along(part: Ids, loads: Loads, moves: Moves, routes: Routes, toll: floa
             load[part[move["vertex"]]] -= 1
             load[at] += 1
             part[move["vertex"]] = at
-            at = np.int64(move["source"])
+            at = signed(move["source"])
     return chains
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpants.compiler import inline, kernel
-from mpants.kernels.arrays import Bytes, Floats, FrozenBytes, Ids, Longs
+from mpants.kernels.arrays import Bytes, Floats, FrozenBytes, Ids, Longs, signed
 
 TAB, LINE_FEED, SPACE, QUOTE, HASH, PERCENT, PLUS, MINUS, POINT = b'\t\n "#%+-.'
 OPEN_BRACE, ZERO, LETTER_C, LETTER_E, LETTER_P = b"{0cep"
@@ -15,7 +15,7 @@ BAD_QUOTES = -1
 
 
 class Numbers(NamedTuple):
-    """Line i holds `values[starts[i]:starts[i + 1]]`; its tag is 0, or the byte that it opens with."""
+    """Line i holds `values[starts[i]:starts[i + 1]]`; its tag is 0, or its opening byte."""
 
     tags: Bytes
     starts: Longs
@@ -111,7 +111,7 @@ def split_numbers(text: FrozenBytes, tagged: bool, out: Numbers) -> None:
     for line in range(len(out.tags)):
         out.starts[line] = count
         at = _skip_blanks(text, at)
-        tag = np.int64(text[np.uint64(at)])
+        tag = signed(text[np.uint64(at)])
         if tag in (PERCENT, HASH):
             at = _line_end(text, at)
         elif tagged and tag != LINE_FEED:
@@ -119,7 +119,7 @@ def split_numbers(text: FrozenBytes, tagged: bool, out: Numbers) -> None:
             if tag in (LETTER_C, LETTER_P):
                 at = _line_end(text, at)
         else:
-            tag = np.int64(0)
+            tag = signed(0)
         out.tags[line] = tag
         at = _skip_blanks(text, at)
         while text[np.uint64(at)] != LINE_FEED:
@@ -219,13 +219,13 @@ def _same(text: FrozenBytes, one: int, other: int, length: int) -> bool:
 
 @kernel
 def hash_spans(text: FrozenBytes, starts: Longs, stops: Longs, keys: Longs) -> None:
-    """Give each span a key. A span of up to 7 bytes is its own key; longer ones get negative keys."""
+    """Give each span a key: its own bytes if it has up to 7, and else a negative hash."""
     for i in range(len(keys)):
         key, short = np.uint64(1), stops[i] - starts[i] < 8
         factor = np.uint64(256) if short else np.uint64(0x100000001B3)
         for at in range(starts[i], stops[i]):
             key = key * factor + np.uint64(text[np.uint64(at)])
-        keys[i] = np.int64(key if short else key | np.uint64(1 << 63))
+        keys[i] = signed(key if short else key | np.uint64(1 << 63))
 
 
 @kernel

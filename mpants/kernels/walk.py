@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpants.compiler import inline, kernel
-from mpants.kernels.arrays import NONE, Csr, Ids
+from mpants.kernels.arrays import NONE, Csr, Ids, signed
 from mpants.kernels.count import move_cost
 from mpants.kernels.ledger import Ledger, Tallies, record_move, shift_tallies, strain, update_prices
 from mpants.kernels.rng import below, chance, draw, noise
@@ -84,23 +84,23 @@ def walk(
         for _ in range(batch):
             ant = ant + 1 if ant + 1 < len(ants) else 0
             v = ants[np.uint32(ant)]
-            first, degree = graph.indptr[v], np.int64(graph.indptr[v + 1] - graph.indptr[v])
+            first, degree = graph.indptr[v], signed(graph.indptr[v + 1] - graph.indptr[v])
             counter, bits = draw(counter)
             if degree == 0 or chance(bits, JUMP):
                 target = below(bits, len(accounts))
                 ahead = below(draw(bits)[1], len(part))
             else:
-                ahead = graph.indices[first + below(bits, degree)]
+                ahead = graph.indices[np.uint32(first + below(bits, degree))]
                 target = part[ahead]
             ants[np.uint32(ant)] = ahead if weather.walking else below(draw(bits)[1], len(part))
 
             own = part[v]
             if is_dense:
-                cost = np.int64(dense.table[own, v]) - dense.table[target, v]
+                cost = signed(dense.table[own, v]) - dense.table[target, v]
             elif tallies.row[v]:
                 cost = tallies.cells[tallies.row[v] + own] - tallies.cells[tallies.row[v] + target]
             else:
-                cost = np.int64(move_cost(graph, part, v, target))
+                cost = move_cost(graph, part, v, target)
                 work += degree
             size = float(graph.sizes[v])
             penalty = strain(accounts, own, -size) + strain(accounts, target, size)
@@ -114,5 +114,5 @@ def walk(
             elif len(tallies.cells):
                 shift_tallies(graph, tallies, v, own, target)
                 work += 24 + degree
-            record_move(ledger, v, target, size, int(cost))
+            record_move(ledger, v, target, size, cost)
     return work

@@ -90,7 +90,7 @@ def anneal(
 
 
 def _hubs(graph: Csr, beat: Beat, boundary: Ids, k: int) -> np.ndarray:
-    """Choose the vertices whose many neighbours lie mostly outside: their margin filters nothing."""
+    """Give rows to busy vertices if many lie mostly outside, where margins filter nothing."""
     degrees = graph.indptr[boundary + 1] - graph.indptr[boundary]
     is_hub = (degrees >= max(HUB_DEGREE, k // 4)) & (beat.spots["margin"][boundary] < 0)
     worthwhile = degrees[is_hub].sum() > HUB_SHARE * degrees.sum()

@@ -66,7 +66,7 @@ class Method(ABC):
 
     @abstractmethod
     def hungry(self, patience: int) -> bool:
-        """Say whether it is time to reseed, should this rank lag. More patience means less often."""
+        """Say whether it is time to reseed, should this rank lag. Patience makes it rarer."""
 
     @abstractmethod
     def reseed(self, parts: Ids | None) -> bool:

@@ -64,7 +64,7 @@ def link_pins(graph: Csr, parts: Ids, k: int) -> Task[None]:
 
 
 def absorb_strays(graph: Csr, parts: Ids, k: int) -> Task[bool]:
-    """Hand each part's lesser pieces to their neighbours; say whether they were more than specks."""
+    """Hand each part's lesser pieces to their neighbours; say if they were more than specks."""
     piece, is_main, pinned = _main_pieces(graph, parts, k)
     yield 50_000 + 4 * len(graph.indices)
     stays = (is_main | pinned)[piece]

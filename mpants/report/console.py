@@ -66,7 +66,8 @@ class Console:
         """Print the result in one line."""
         sizes, ranks = summary["sizes"], f"{summary['ranks']} rank{'s' * (summary['ranks'] > 1)}"
         self.say(
-            f"cut {summary['cut']} with {summary['k']} parts of {min(sizes):.12g} to {max(sizes):.12g};"
+            f"cut {summary['cut']} with {summary['k']} parts"
+            f" of {min(sizes):.12g} to {max(sizes):.12g};"
             f" {summary['method']} on {ranks}, {summary['seconds']:.1f} s,"
             f" stop: {summary['stop_reason']}; wrote {output}"
         )

@@ -15,7 +15,6 @@ from mpants.methods.multilevel.bisection import bisect_recursively
 from mpants.methods.multilevel.coarsening import Coarsening, coarsen
 from mpants.problem import Candidate, Problem, Task
 
-
 # The penalty's stiffness, in units at which a part's load wavers as much as its boundary does.
 STIFFNESS = 3.0
 PRICE_RATE = 0.05

@@ -1,0 +1,177 @@
+"""Graph files as people save them."""
+
+import bz2
+import gzip
+import lzma
+
+import numpy as np
+import pytest
+
+import mpants
+from mpants import limits
+from mpants.formats import source
+from tests.helpers import edges_of, named_edges, write
+
+PATH = {(0, 1): 2, (1, 2): 0.5, (2, 3): 7}
+NAMED = {frozenset(("ash", "elm")): 2, frozenset(("elm", "oak")): 0.5}
+FORMATS = {
+    "dimacs": "c a path\np edge 4 3\ne 1 2 2\ne 3 2 0.5\ne 3 4 7\n",
+    "metis": "% a path\n4 3 1\n2 2\n3 0.5 1 2\n2 0.5 4 7\n3 7\n",
+    "mtx": "%%MatrixMarket matrix coordinate real symmetric\n4 4 3\n2 1 -2\n3 2 .5\n4 3 7e0\n",
+    "edgelist": "# a path\na b 2\nb c 0.5\nc d 7\n",
+}
+SAVINGS = {
+    "plain": str.encode,
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "no last line end": lambda text: text.rstrip().encode(),
+    "blank end": lambda text: (text + "\n \n").encode(),
+    "tabs": lambda text: text.replace(" ", "\t").encode(),
+    "padded": lambda text: text.replace(" ", "  ").replace("\n", " \n ").encode(),
+    "upper case": lambda text: text.upper().encode(),
+    "gzip": lambda text: gzip.compress(text.encode("utf-16")),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode()),
+} | {
+    name: lambda text, name=name: text.encode(name)
+    for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")
+}
+
+
+def read(text, name="file", **options):
+    return mpants.read(write(name, text), **options)
+
+
+@pytest.mark.parametrize("saving", SAVINGS)
+@pytest.mark.parametrize("format", FORMATS)
+def test_the_content_decides_however_it_is_saved(format, saving):
+    graph = read(SAVINGS[saving](FORMATS[format]), matrix_weights=True)
+    assert (edges_of(graph), graph.notes) == (PATH, ())
+
+
+def test_binary_dimacs():
+    ring = {(v, v + 1): 1 for v in range(9)} | {(0, 9): 1}
+    matrix = np.zeros((10, 16), np.uint8)
+    for u, v in ring:
+        matrix[v, u] = 1
+    rows = b"".join(np.packbits(row)[: v // 8 + 1].tobytes() for v, row in enumerate(matrix))
+    data = b"20\nc ring\np edge 10 10\n" + rows
+    assert edges_of(read(data)) == ring
+    with pytest.raises(mpants.FormatError, match="truncated"):
+        read(data[:-1])
+
+
+def test_the_extension_breaks_ties():
+    triangle = "3 3\n2 3\n1 3\n1 2\n"
+    assert read(triangle, "a.graph").labels is None
+    assert read(triangle, "a.edges").labels == ["3", "2", "1"]
+    assert read("1 2\n2 3\n3 4\n4 1\n", "a.graph").labels == ["1", "2", "3", "4"]
+    assert read("p q 3\ne f 4\nc d 1\n").vertices == 6
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ash,elm,2\nelm,oak,0.5",
+        "ash|elm|2\nelm|oak|.50",
+        "ash, elm, 2\n\n,,\nelm , oak , 5e-1,",
+        '"ash","elm","2"\n"elm","oak","0.5"',
+        '"ash" "elm" 2\n"elm" "oak" 0.5',
+        "ash;elm;2\nelm;oak;0,5",
+        "sep=;\nash;elm;2\nelm;oak;0.5",
+        "Weight,TARGET,Source\n2,elm,ash\n0.5,oak,elm",
+        "Trees, by kind\n\nsource;target;weight\nash;elm;2\nelm;oak;0,5",
+        "Some trees that grow here\nfrom to cost\nash elm 2\nelm oak 0.5",
+        "tree,neighbour,shade\nash,elm,2\nelm,oak,0.5",
+        "node1\tnode2\tw\nash\telm\t2\nelm\toak\t0.5",
+        "Source,Target,Type,Id,Weight\nash,elm,Undirected,0,2\nelm,oak,Undirected,1,0.5",
+        ",0,1,2\n0,ash,elm,2\n1,elm,oak,0.5",
+        ",source,target,weight\n,ash,elm,2\n,elm,oak,0.5",
+        "# weight source target\n2 ash elm\n0.5 elm oak",
+        "ash elm {'colour': 'red, dark', 'weight': 2}\nelm oak {'weight': np.float64(0.5)}",
+        "ash,elm,2021-03-02,2\nelm,oak,3/4/21,0.5",
+        "% sym weighted\nash elm 2 1600000000\nelm oak 0.5 1600000001",
+    ],
+)
+def test_tables(text):
+    assert named_edges(read(text)) == NAMED
+
+
+def test_columns_by_name_or_number():
+    text = "a,b,x,y\nash,elm,2,8\nelm,oak,0.5,9\n"
+    assert named_edges(read(text, columns="A,b,x")) == NAMED
+    assert named_edges(read(text, columns=[2, 1, 3])) == NAMED
+    assert read(text, columns="a,b").edge_weights is None
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("7 007\n007 7.0\n", ["7", "007", "7.0"]),
+        ("u v\nv w\n", ["u", "v", "w"]),
+        ("v1 v2\nv3 v4\n", ["v1", "v2", "v3", "v4"]),
+        ("u,v\n1,2\n", ["1", "2"]),
+        ("New York,Los Angeles\nLos Angeles,San Jose\n", ["New York", "Los Angeles", "San Jose"]),
+    ],
+)
+def test_labels_are_kept_as_typed(text, labels):
+    assert read(text).labels == labels
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("a b\nc\n", "line 2: an edge needs two"),
+        ("a b 1\nb c\n", "line 2: this row has 2 fields"),
+        ("a,b,1\nb,c,\n", "line 2: the weight is missing"),
+        ("a,b,1\nb,c,inf\n", "line 2: the weight 'inf'"),
+        ("a,b,1\nb,c,1e999\n", "line 2: the weight '1e999' is infinite"),
+        ('a,b,"1,5"\nb,c,"2,5"\n', "line 1: the weight '1,5'"),
+        ("a,b,5%\nb,c,7%\n", "line 1: the weight '5%'"),
+        ("a;b;1.234\nb;c;2,5\n", "line 1: the weight '1.234'"),
+        ("a,b,1,2\nb,c,3,4\n", "--columns"),
+        ("from,to\na,b\nc,d,e\n", "line 3: this row has more"),
+        ("from,to\na,b\nfrom,to\n", "line 3: the header stands here again"),
+        ("source,target\n", "no edges"),
+        ('a,b\n"c,d\n', "line 2: a quoted field"),
+        ("a b 1\nb a 2\n", "line 2: .*--merge"),
+        (b"a,b\nb,caf\xe9\n", "line 2: .*UTF-8"),
+        (b"PK\x03\x04\0\0", "spreadsheet"),
+        (gzip.compress(b"a b\n" * 99)[:-9], "truncated"),
+        ("% sym\n% 3 3 3\n1 2\n", "promises 3 edges"),
+        ("p edge 3 1\ne 1 x\n", "line 2: vertex 'x' is not a whole"),
+        ("p edge 3 1\ne 1 2.5\n", "line 2: vertex 2.5 is not a whole"),
+        ("p edge 3 1\ne 1 4294967298\n", "line 2: vertex 4294967298 is outside"),
+        ("p edge 3 1\ne 1\n", "line 2: expected two vertices"),
+        ("p edge 3 1\ne 1 2\nz 1 2\n", "line 3: not a DIMACS line"),
+        ("p edge 3 1\ne 1 2\np edge 3 1\n", "line 3: a second problem line"),
+        ("p edge 3 4\ne 1 2\ne 2 1\n", "promises 4 edges"),
+        ("p edge 3 0\nn 1 2\nn 1 3\n", "two different weights"),
+        ("e 1 2\ne 2 3\n", "no problem line"),
+        ("p edge 5000000000 1\ne 1 2\n", "line 1: 5000000000 vertices are too many"),
+        ("p edge 1999999999 1\ne 1 2\n", "line 1: .*memory"),
+        ("%%MatrixMarket matrix coordinate real general\n9000000000 9000000000 0\n", "too many"),
+        ("2\n1 2 3\n2 3 4\n", "m2gmetis"),
+        ("2 1 1\n2 3\n1 4\n", "line 2: .*different weight"),
+        ("2 1 1\n2 3\n1\n", "line 3: .*weight is missing"),
+    ],
+)
+def test_faults_are_named(text, message, monkeypatch):
+    monkeypatch.setattr(limits, "memory_bytes", lambda: 1 << 34)
+    with pytest.raises(mpants.FormatError, match=f"^file.*{message}"):
+        read(text)
+
+
+def test_a_compression_bomb_is_refused(monkeypatch):
+    monkeypatch.setattr(source, "MAX_FILE_BYTES", 10**6)
+    with pytest.raises(mpants.FormatError, match="too large"):
+        read(gzip.compress(b"\n" * 10**8, 1))
+
+
+def test_sum_adds_equal_repeats_too():
+    assert edges_of(read("a b\nb a\nb c\n", merge="sum")) == {(0, 1): 2, (1, 2): 1}
+
+
+def test_a_dense_matrix():
+    text = "%%MatrixMarket matrix array real general\n3 3\n" + "\n".join("120003050")
+    assert edges_of(read(text, matrix_weights=True)) == {(0, 1): 2, (1, 2): 8}

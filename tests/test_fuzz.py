@@ -1,0 +1,88 @@
+"""Mangled files give a sound result or an InputError. HYPOTHESIS_PROFILE=long runs longer."""
+
+from contextlib import suppress
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mpants import Graph, InputError
+from mpants.formats.detect import parse_graph
+from mpants.formats.partitions import parse_parts
+from mpants.formats.settings import Reading
+from mpants.formats.shares import parse_shares
+from mpants.formats.source import as_text, read_bytes
+from tests.helpers import CASES, edges_of
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+ENDINGS = {
+    "dimacs": (".col", ".gr"),
+    "metis": (".graph",),
+    "mtx": (".mtx",),
+    "edgelist": (".csv", ".tsv", ".edge", ".txt", ".konect"),
+}
+EXTRA = {
+    "dimacs": [b"13\np edge 10 10\n" + bytes([0, 128, 64, 32, 16, 8, 4, 2, 1, 0, 128, 128])],
+    "mtx": [b"%%MatrixMarket matrix array complex hermitian\n2 2\n1 0\n2 3\n4 0\n"],
+}
+PIECES = [
+    *(bytes([byte]) for byte in b'\n\r\t ,;|"#%{}=-+.:019ecpn\0\x0b\x0c\xff'),
+    *b"99999999999999999999 4294967296 1e999 1e-999 nan inf source target weight sep=".split(),
+    *(text.encode() for text in ("\u00b2", "\u0663", "\u2028", "\u00a0", "\n\n", "9" * 5000)),
+]
+
+
+@st.composite
+def mangled(draw, originals):
+    data = draw(st.sampled_from(originals))
+    for _ in range(draw(st.integers(1, 5))):
+        at = draw(st.integers(0, min(len(data), draw(st.sampled_from([30, 1000])))))
+        dropped = draw(st.sampled_from([0, 0, 1, 1, 2, 7, 1000]))
+        added = draw(st.sampled_from(PIECES) | st.binary(max_size=2) | st.just(data[:at]))
+        data = data[:at] + added + data[at + dropped :]
+    return data
+
+
+def originals(format):
+    paths = [p for p in sorted(CASES.iterdir()) if any(end in p.name for end in ENDINGS[format])]
+    return [read_bytes(path) for path in paths] + EXTRA.get(format, [])
+
+
+ORIGINALS = {format: originals(format) for format in ENDINGS}
+
+
+@pytest.mark.parametrize("format", ENDINGS)
+@given(data=st.data())
+def test_graph_readers(format, data):
+    reading = Reading(
+        format=data.draw(st.sampled_from([None, None, format])),
+        columns=data.draw(st.sampled_from([None] * 8 + [[2, 1], ["source", "target", 3]])),
+        merge=data.draw(st.sampled_from([None, None, "sum"])),
+        unweighted=data.draw(st.sampled_from([False, False, True])),
+        matrix_weights=data.draw(st.booleans()),
+    )
+    name = "file" + data.draw(st.sampled_from(["", *ENDINGS[format]]))
+    with suppress(InputError):
+        graph = parse_graph(name, data.draw(mangled(ORIGINALS[format])), reading)
+        assert all(weight >= 0 for weight in edges_of(graph).values())
+        assert graph.labels is None or len(set(graph.labels)) == graph.vertices > 0
+
+
+@given(
+    mangled([b"0\n1\n1\n", b"3\n1 0\n2 1\n3 1\n", b"label,part\na,0\n#b,1\nc d,-1\n"]),
+    st.sampled_from([None, ["a", "#b", "c d"]]),
+    st.booleans(),
+)
+def test_partition_reader(data, labels, pins):
+    graph = Graph.from_edges([(0, 1), (1, 2)], labels=labels)
+    with suppress(InputError):
+        parts = parse_parts(as_text("file", data), graph, 2, pins=pins)
+        assert len(parts) == 3
+        assert -pins <= parts.min() <= parts.max() < 2
+
+
+@given(mangled([b"0 = .5\n1-2 = 0.125\n", b"2,1,1", b"50%\n1/4\n0,25\n"]))
+def test_share_reader(data):
+    with suppress(InputError):
+        assert min(parse_shares(as_text("file", data), 4)) > 0

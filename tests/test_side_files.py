@@ -1,0 +1,101 @@
+"""Partition, pin and share files."""
+
+import pytest
+
+import mpants
+from mpants.formats.partitions import read_parts
+from mpants.formats.shares import as_shares
+from tests.helpers import cli, write
+
+NUMBERED = mpants.Graph.from_edges([(0, 1), (1, 2)])
+LABELLED = mpants.Graph.from_edges([(0, 1), (1, 2)], labels=["old mill", "007", "7"])
+
+
+@pytest.mark.parametrize(
+    ("graph", "text"),
+    [
+        (NUMBERED, "1\r\n0\r\n\r\n1"),
+        (NUMBERED, "1\n0\n1\n".encode("utf-16")),
+        (NUMBERED, "# from numpy\n1.000000000000000000e+00\n0.0\n1\n"),
+        (NUMBERED, "My parts\npart\n1\n0\n1\n"),
+        (NUMBERED, ",0\n0,1\n1,0\n2,1\n"),
+        (NUMBERED, "vertex;part\n3;1\n1;1\n2;0\n"),
+        (LABELLED, "7\t1\nold mill\t1\n007\t0\n"),
+        (LABELLED, 'Label,Part\n"old mill",1\n,\n007,0\n7,1\n'),
+        (LABELLED, ",label,part\n0,old mill,1\n1,007,0\n2,7,1\n"),
+    ],
+)
+def test_partitions(graph, text):
+    assert read_parts(write("file", text), graph, 2).tolist() == [1, 0, 1]
+
+
+def test_pins():
+    assert read_parts(write("file", "-1\n0\n-1\n"), NUMBERED, 2, pins=True).tolist() == [-1, 0, -1]
+    assert read_parts(write("file", "old mill\t1\n"), LABELLED, 2, pins=True).tolist() == [
+        1,
+        -1,
+        -1,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("graph", "text", "message"),
+    [
+        (NUMBERED, "", "no vertex"),
+        (NUMBERED, "0\n1\n", "2 parts, but the graph has 3"),
+        (NUMBERED, "0\n2\n1\n", "line 2: a part must be from 0 to 1"),
+        (NUMBERED, "0\n-1\n1\n", "line 2: a part must be from 0"),
+        (NUMBERED, "0\n0.5\n1\n", "line 2: a part must be a whole"),
+        (NUMBERED, "0\n1 1\n1\n", "line 2: expected a part"),
+        (LABELLED, "0\n1\n1\n", "label<TAB>part"),
+        (LABELLED, "7\t1\n07\t0\n", "line 2: the graph has no such vertex"),
+        (LABELLED, "7\t1\n7\t0\n", "again with another part"),
+        (LABELLED, "7\t1\n007\t0\n", "no part, such as 'old mill'"),
+    ],
+)
+def test_faults_are_named(graph, text, message):
+    with pytest.raises(mpants.FormatError, match=message):
+        read_parts(write("file", text), graph, 2)
+
+
+def test_awkward_labels_survive_the_round_trip():
+    labels = ["#tag", "%", 'say ""hi""', '""q', " padded ", "a\tb", "a,b;c", "part", "Žižkov", "-1"]
+    graph = write("g.csv", "from,to\n" + "".join(f'hub,"{label}"\n' for label in labels))
+    assert cli(graph, 3, "--rounds", 1, "-o", "first").status == 0
+    assert cli("evaluate", graph, "first", "--json").summary["cut"] == 7
+    parts = read_parts("first", mpants.read(graph), 3).tolist()
+    for flag in ("--initial", "--fixed"):
+        assert cli(graph, 3, "--rounds", 1, "--seed", 5, flag, "first", "-o", "again").status == 0
+        assert read_parts("again", mpants.read(graph), 3).tolist() == parts
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0 = .5\n1-2 = 0.25\n",
+        "% shares\r\n0=0.5\r\n",
+        "1 - 2 : 0 = 0,25\n",
+        "0.5\n\n25%\n1/4\n",
+        "0,5\n0,25\n0,25\n",
+        "0.5, 0.25, 0.25",
+        "Share\n0.5\n0.25\n0.25\n",
+    ],
+)
+def test_shares(text):
+    assert as_shares(write("file", text), 3) == (0.5, 0.25, 0.25)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("0 = 0.5\n3 = 0.1\n", "line 2: .*outside the parts 0 to 2"),
+        ("0-1 = 0.5\n", "nothing for 1 more"),
+        ("0 = 0.2\n0-1 = 0.2\n", "line 2: part 0 has a share already"),
+        ("0 = -1\n", "line 1: .*positive"),
+        ("0:1 = 0.5\n", "line 1: expected PART"),
+        ("0 0.5\n1 0.5\n", "one share a line"),
+    ],
+)
+def test_bad_shares(text, message):
+    with pytest.raises(mpants.FormatError, match=message):
+        as_shares(write("file", text), 3)
