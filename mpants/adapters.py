@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -43,7 +43,9 @@ def as_graph(
         reading = replace(reading, matrix_weights=True)
     if is_path:
         if source is not None:
-            reading = replace(reading, columns=[str(c) for c in (source, target, named) if c])
+            reading = replace(
+                reading, columns=[str(c) for c in (source, target, named) if c is not None]
+            )
         elif named is not None:
             raise InputError("to name a file's weight column, give source= and target= too")
         return read_graph(given, reading)
@@ -55,8 +57,8 @@ def as_graph(
         return _from_networkx(given, named, vertex_weight, reading)
     if is_table:
         if source is None and reading.columns:
-            source, target, named = (*reading.columns, named)[:3]
-        return _from_table(given, source, target, named, reading)
+            source, target, weight = (*reading.columns, weight)[:3]
+        return _from_table(given, source, target, weight, reading)
     if (sparse := sys.modules.get("scipy.sparse")) and sparse.issparse(given):
         return _from_sparse(
             given, (reading.matrix_weights or named is not None) and not reading.unweighted
@@ -95,25 +97,27 @@ def _from_networkx(
 def _from_table(
     table: Any, source: Hashable, target: Hashable, weight: Hashable, reading: Reading
 ) -> Graph:
-    names = list(table.columns)
+    names, wanted = list(table.columns), weight is True
+    weight = None if wanted else weight
     if missing := [name for name in (source, target, weight) if name not in (None, *names)]:
         raise InputError(f"the table has no column {missing[0]!r}; it has {names}")
     if source is not None:
         ends = names.index(source), names.index(target)
-    elif (found := roles.find_ends(names)) and not roles.is_ambiguous(names, found):
-        ends = found
-    elif len(usable := [i for i, n in enumerate(names) if not roles.is_weight_name(n)]) in (2, 3):
-        ends = usable[0], usable[1]
+    elif found := roles.find_ends(names):
+        ends = found.source, found.target
     else:
         raise InputError(f"say which of the columns {names} are the ends, with source= and target=")
     column, weights = None if weight is None else names.index(weight), None
     if not reading.unweighted:
         if column is None:
-            column = _weight_column(table, ends, only_named=source is not None)
+            column = _weight_column(table, ends, only_named=source is not None and not wanted)
         if column is not None:
-            weights = table.iloc[:, column].to_numpy(na_value=np.nan)
+            weights = table.iloc[:, column].to_numpy()
     pairs = np.column_stack([table.iloc[:, end].to_numpy(object) for end in ends])
-    codes, labels = sys.modules["pandas"].factorize(pairs.ravel())
+    try:
+        codes, labels = sys.modules["pandas"].factorize(pairs.ravel())
+    except TypeError as error:
+        raise InputError(f"a vertex must be one hashable value: {error}") from None
     if (codes < 0).any():
         raise InputError(f"row {table.index[codes.argmin() // 2]!r} of the table lacks a vertex")
     merge = None if reading.unweighted else reading.merge
@@ -150,24 +154,35 @@ def _from_sparse(matrix: Any, weighted: bool) -> Graph:
 
 
 def _from_edge_array(given: Any, reading: Reading) -> Graph:
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        array = np.empty(0)
-    if array.ndim != 2 or array.shape[1] not in (2, 3):
-        raise InputError(
-            "a graph is a path, an mpants.Graph, a networkx graph, a scipy sparse array,"
-            " a DataFrame,"
-            f" or an array of shape (m, 2) or (m, 3); not this {type(given).__name__}"
-        )
-    weights = array[:, 2] if array.shape[1] == 3 and not reading.unweighted else None
     merge = None if reading.unweighted else reading.merge
-    if array.dtype.kind in "iuf":
+    rows = list(given) if isinstance(given, Collection) and not hasattr(given, "shape") else given
+    try:
+        array = np.asarray(rows)
+    except ValueError:
+        array = np.empty(0, object)
+    if array.ndim == 2 and array.shape[1] in (2, 3) and array.dtype.kind in "iuf":
+        weights = array[:, 2] if array.shape[1] == 3 and not reading.unweighted else None
         return Graph.from_edges(array[:, :2], weights=weights, merge=merge)
+    rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
+    widths = (
+        {isinstance(row, list | tuple) and len(row) for row in rows}
+        if isinstance(rows, list)
+        else {0}
+    )
+    if widths not in ({2}, {3}):
+        raise InputError(
+            "a graph is a path, an mpants.Graph, a networkx graph, a scipy sparse array, a"
+            f" DataFrame, or an array of shape (m, 2) or (m, 3); not this {type(given).__name__}"
+        )
     place: dict[Hashable, int] = {}
-    listed = given.tolist() if isinstance(given, np.ndarray) else given
-    ends = [[place.setdefault(label, len(place)) for label in row[:2]] for row in listed]
-    return Graph.from_edges(ends, weights=weights, labels=list(place), merge=merge)
+    for label in (label for row in rows for label in row[:2]):
+        if label is None or not isinstance(label, Hashable) or label != label:
+            raise InputError(f"{label!r} cannot be a vertex")
+        place.setdefault(label, len(place))
+    thirds = [row[2] for row in rows] if widths == {3} and not reading.unweighted else []
+    values = [third.get("weight", 1) if isinstance(third, Mapping) else third for third in thirds]
+    ends = [(place[row[0]], place[row[1]]) for row in rows]
+    return Graph.from_edges(ends, weights=values or None, labels=list(place), merge=merge)
 
 
 def as_parts(given: Any, graph: Graph, k: int | None, *, pins: bool = False) -> Longs:

@@ -141,4 +141,6 @@ def evaluate(
         raise InputError(f"a graph with {converted.vertices} vertices cannot have {k} parts")
     options = Options(k=k, imbalance=parse_imbalance(imbalance), part_weights=shares)
     bounds = bounds_for(converted, k, shares, options.imbalance)
-    return measure(converted, numbers, bounds.target, bounds.hold(sizes_of(converted, numbers, k)))
+    return measure(
+        converted, numbers, bounds.target, bounds.hold(sizes_of(converted, numbers, k), numbers)
+    )

@@ -14,15 +14,17 @@ from mpants.kernels.arrays import Floats
 
 @dataclass(frozen=True)
 class Bounds:
-    """What each part should weigh, and what it may weigh."""
+    """What each part should weigh, and what it may weigh. Under a cap, none may be empty."""
 
     target: Floats
     lower: Floats
     upper: Floats
+    capped: bool
 
-    def hold(self, sizes: NDArray[np.float64] | NDArray[np.int64]) -> bool:
-        """Say whether the parts' weights are all within their bounds."""
-        return bool(((self.lower <= sizes) & (sizes <= self.upper)).all())
+    def hold(self, sizes: NDArray[np.number], parts: NDArray[np.integer]) -> bool:
+        """Say whether a partition, whose parts have these weights, keeps the rule."""
+        within = bool(((self.lower <= sizes) & (sizes <= self.upper)).all())
+        return within and not (self.capped and np.count_nonzero(np.bincount(parts)) < len(sizes))
 
 
 def is_whole(weights: Floats | None) -> bool:
@@ -45,7 +47,7 @@ def bounds_for(
         upper = [Fraction(math.ceil(target)) for target in targets]
         if imbalance is not None:
             upper = [Fraction(math.floor((1 + _as_typed(imbalance)) * cap)) for cap in upper]
-            lower = [min(Fraction(1), total // k + Fraction(0))] * len(targets)
+            lower = [Fraction(0)] * len(targets)
     else:
         slack = total / graph.vertices / 2
         lower = [max(target - slack, target / 2) for target in targets]
@@ -53,8 +55,9 @@ def bounds_for(
         if imbalance is not None:
             caps = [(1 + _as_typed(imbalance)) * target for target in targets]
             upper = [max(pair) for pair in zip(upper, caps, strict=True)]
-            lower = [min(Fraction(weights[weights > 0].min()), floor) for floor in lower]
-    return Bounds(*(np.resize(np.array(side, np.float64), k) for side in (targets, lower, upper)))
+            lower = [Fraction(0)] * len(targets)
+    target, least, most = (np.resize(np.array(side, float), k) for side in (targets, lower, upper))
+    return Bounds(target, least, most, capped=imbalance is not None)
 
 
 def _as_typed(number: float) -> Fraction:

@@ -6,17 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from mpants.balance import Bounds, bounds_for, is_whole
+from mpants.balance import Bounds, bounds_for
 from mpants.errors import InputError
+from mpants.fixed_point import integer_weights, reachable_bounds
 from mpants.graph import Graph, fingerprint
-from mpants.kernels.arrays import NONE, Csr, Floats, Ids, Longs, freeze
+from mpants.kernels.arrays import NONE, Csr, Ids, Longs, freeze
 from mpants.kernels.csr import permute
 from mpants.options import Options
 from mpants.problem import Problem, pieces_of, tightened
 
 # Above this many vertices, a breadth-first numbering repays its cost in cache misses.
 RENUMBER_FROM = 30_000
-_TOTAL_BITS = 51
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +73,12 @@ def frame(graph: Graph, options: Options, pins: Longs | None) -> tuple[Frame, Pr
     weights, unit = integer_weights(graph.edge_weights, len(graph.indices))
     sizes, size_unit = integer_weights(graph.vertex_weights, n)
     if sizes.any():
-        lower, upper = _integer_bounds(bounds, size_unit, int(sizes.sum()))
-    else:  # Weightless vertices satisfy any bounds; equal counts are the useful answer.
-        counted = bounds_for(Graph(graph.indptr, graph.indices), k, options.part_weights, None)
-        sizes, (lower, upper) = np.ones(n, np.int64), _integer_bounds(counted, 1.0, n)
+        sizes, lower, upper = reachable_bounds(bounds, sizes, size_unit, pins)
+    else:  # Weightless vertices satisfy any bounds; balanced counts are the useful answer.
+        counted = bounds_for(
+            Graph(graph.indptr, graph.indices), k, options.part_weights, options.imbalance
+        )
+        sizes, lower, upper = reachable_bounds(counted, np.ones(n, np.int64), 1.0, pins)
     fixed = np.full(n, NONE, np.uint32) if pins is None else pins.astype(np.uint32)
     inner, place = freeze(graph.indptr, graph.indices, weights, sizes, fixed), None
     if n >= RENUMBER_FROM:
@@ -98,42 +100,6 @@ def _renumbered(graph: Csr, *, weighted: bool) -> tuple[Csr, Ids]:
     permute(graph, order, place, indptr, indices, weights)
     kept = weights if weighted else graph.weights
     return freeze(indptr, indices, kept, graph.sizes[order], graph.pins[order]), place
-
-
-def integer_weights(weights: Floats | None, count: int) -> tuple[Longs, float]:
-    """Return the smallest integers in proportion to the weights, and the weight of 1.
-
-    Where short decimals do not do, they are rounded to 51 bits of their total.
-    """
-    if weights is None:
-        return np.ones(count, np.int64), 1.0
-    total = float(weights.sum())
-    if total == 0:
-        return np.zeros(count, np.int64), 1.0
-    lightest = float(weights[weights > 0].min())
-    for unit in (1.0, lightest, 1e-3, 1e-6):
-        sample = weights[:: 1 + count // 1000]
-        if total < unit * 2**_TOTAL_BITS and _divides(unit, sample) and _divides(unit, weights):
-            scaled = np.rint(weights / unit).astype(np.int64)
-            divisor = int(np.gcd.reduce(scaled))
-            return scaled // divisor, unit * divisor
-    unit = max(2.0 ** (np.ceil(np.log2(total)) - _TOTAL_BITS), 5e-324)
-    return np.maximum(np.rint(weights / unit), weights > 0).astype(np.int64), float(unit)
-
-
-def _divides(unit: float, weights: Floats) -> bool:
-    scaled = weights / unit
-    return is_whole(scaled) or bool((abs(scaled - np.rint(scaled)) <= 1e-15 * scaled).all())
-
-
-def _integer_bounds(bounds: Bounds, unit: float, total: int) -> tuple[Longs, Longs]:
-    """Scale the bounds, and widen them where no multiples of the unit could meet them."""
-    target = bounds.target / unit
-    lower = np.ceil(bounds.lower / unit * (1 - 1e-15))
-    upper = np.floor(np.minimum(bounds.upper / unit * (1 + 1e-15), total))
-    if (lower > upper).any() or not lower.sum() <= total <= upper.sum():
-        lower, upper = np.minimum(lower, np.floor(target)), np.maximum(upper, np.ceil(target))
-    return lower.astype(np.int64), upper.astype(np.int64)
 
 
 def _check_pins(graph: Graph, bounds: Bounds, pins: Longs) -> None:

@@ -44,7 +44,9 @@ def cut_of(graph: Graph, parts: Parts) -> float:
         return int(np.count_nonzero(is_cut)) // 2
     weights = graph.edge_weights[is_cut]
     return (
-        int(weights.astype(np.int64).sum()) // 2 if is_whole(weights) else float(weights.sum()) / 2
+        int(weights.astype(np.int64).sum()) // 2
+        if is_whole(graph.edge_weights)
+        else float(weights.sum()) / 2
     )
 
 

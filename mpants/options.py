@@ -53,8 +53,6 @@ class Options:
             object.__setattr__(self, "method", "paper")
         if self.connected and self.method == "paper":
             raise InputError("--connected needs --method auto, colony or multilevel, not paper")
-        if self.ants is not None and self.method == "multilevel":
-            raise InputError("--ants belongs to --method paper or colony, not multilevel")
         if self.part_weights is not None and len(self.part_weights) != self.k:
             raise InputError(f"{len(self.part_weights)} part weights are given for {self.k} parts")
 

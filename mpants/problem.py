@@ -1,6 +1,6 @@
 """The problem as the methods see it: integer weights, two bounds a part, and pins."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -108,11 +108,12 @@ def tightened(graph: Csr, lower: Longs, upper: Longs, connected: bool) -> Proble
     return Problem(graph, np.clip(least, lower, upper), np.clip(most, lower, upper), connected)
 
 
-def complete(task: Task[T]) -> T:
-    """Run a task to its end."""
+def complete(task: Task[T], between: Callable[[], None] = lambda: None) -> T:
+    """Run a task to its end, with a call between its slices."""
     try:
         while True:
             next(task)
+            between()
     except StopIteration as stop:
         return stop.value
 

@@ -22,10 +22,12 @@ stem="$(basename "$graph").$SLURM_JOB_ID"    # A requeued job keeps its id.
 rm -f "$stem.json"
 
 # On pre-emption Slurm sends SIGTERM and requeues the job itself; scancel ends it for good.
+status=0
 srun -K1 python -m mpants -t 43200 --checkpoint "$stem.checkpoint" \
-    -o "$stem.parts" --json-file "$stem.json" "$@"
+    -o "$stem.parts" --json-file "$stem.json" "$@" || status=$?
 
 # Slurm does not requeue at the wall time. mpants stops just before it, and says so.
-if grep -q '"stop_reason": "job_end"' "$stem.json"; then
+if grep -qs '"stop_reason": "job_end"' "$stem.json"; then
     scontrol requeue "$SLURM_JOB_ID"
 fi
+exit "$status"

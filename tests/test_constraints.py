@@ -27,8 +27,8 @@ def count_pieces(edges, parts):
     ("n", "k", "shares", "imbalance", "lower", "upper"),
     [
         (10, 3, None, None, [3, 3, 3], [4, 4, 4]),
-        (10, 3, None, 0.0, [1, 1, 1], [4, 4, 4]),
-        (200, 2, None, 0.15, [1, 1], [115, 115]),
+        (10, 3, None, 0.0, [0, 0, 0], [4, 4, 4]),
+        (200, 2, None, 0.15, [0, 0], [115, 115]),
         (10, 3, (0.1, 0.2, 0.7), None, [1, 2, 7], [1, 2, 7]),
         (10, 3, (2, 1, 1), None, [5, 2, 2], [5, 3, 3]),
     ],
@@ -115,3 +115,25 @@ def test_unreachable_connectivity_keeps_the_balance_and_exits_3(graph, why):
 def test_impossible_pins_are_refused(k, pins, why):
     write("pins", pins.replace(" ", "\n"))
     cli(CASES / "linked-rings.graph", k, "--fixed", "pins").refused(why)
+
+
+@pytest.mark.parametrize(
+    ("graph", "weights", "k", "imbalance", "sizes"),
+    [
+        (nx.complete_graph(21), [10] * 21, 4, 0, [50, 50, 50, 60]),
+        (nx.path_graph(21), [100] + [1] * 20, 4, None, [6, 7, 7, 100]),
+        (nx.path_graph(21), [100, 60] + [1] * 19, 4, 0.03, [9, 10, 60, 100]),
+    ],
+)
+def test_what_the_weights_leave_is_shared_evenly(solve, graph, weights, k, imbalance, sizes):
+    result = solve(
+        mpants.Graph.from_edges(list(graph.edges), vertex_weights=weights), k, imbalance=imbalance
+    )
+    assert (sorted(result.sizes), result.balanced) == (sizes, False)
+
+
+def test_weightless_vertices_keep_parts_from_being_empty(solve):
+    graph = mpants.Graph.from_edges(grid(1, 8), vertex_weights=[1, 1] + [0] * 6)
+    result = solve(graph, 4, imbalance=0.03)
+    assert (len(set(result.parts)), result.cut, result.balanced) == (4, 3, True)
+    assert not mpants.evaluate(graph, [0] + [3] * 7, imbalance=0.03).balanced

@@ -89,6 +89,17 @@ def test_the_extension_breaks_ties():
         ",source,target,weight\n,ash,elm,2\n,elm,oak,0.5",
         "# weight source target\n2 ash elm\n0.5 elm oak",
         "ash elm {'colour': 'red, dark', 'weight': 2}\nelm oak {'weight': np.float64(0.5)}",
+        "ash,elm,{'colour': 'red', 'weight': 2}\nelm,oak,{'weight': 0.5}",
+        '"from" "to" "weight"\n"1" "ash" "elm" 2\n"2" "elm" "oak" 0.5',
+        " source target weight\n0 ash elm 2\n1 elm oak 0.5",
+        "edge_id,from_tree,to_tree,2020\n7,ash,elm,2\n8,elm,oak,0.5",
+        "id,tree,friend,shade\n7,ash,elm,2\n8,elm,oak,0.5",
+        "Source Tree,Destination Tree,guid,weight\nash,elm,{A-1},2\nelm,oak,{B-2},0.5",
+        "Site,Park\nBy,Us\nDate,May\nUnit,km\n\nsource,target,w\nash,elm,2\nelm,oak,0.5",
+        "Paths from one tree to another\nsource target w\nash elm 2\nelm oak 0.5",
+        "Report,2024\ntree,friend,shade\nash,elm,2\nelm,oak,0.5",
+        "# Columns: from to\nash elm 2\nelm oak 0.5",
+        "ash,elm,2,x;y\nelm,oak,0.5,y;z",
         "ash,elm,2021-03-02,2\nelm,oak,3/4/21,0.5",
         "% sym weighted\nash elm 2 1600000000\nelm oak 0.5 1600000001",
     ],
@@ -111,6 +122,11 @@ def test_columns_by_name_or_number():
         ("u v\nv w\n", ["u", "v", "w"]),
         ("v1 v2\nv3 v4\n", ["v1", "v2", "v3", "v4"]),
         ("u,v\n1,2\n", ["1", "2"]),
+        ("JAK1\tJAK2\nMYC\tMAX\nBRCA1\tBRCA2\n", ["JAK1", "JAK2", "MYC", "MAX", "BRCA1", "BRCA2"]),
+        ("source a\na target\nsource target\n", ["source", "a", "target"]),
+        ("(0, 0) (1, 0) {}\n(1, 0) (1, (2, 3)) {}\n", ["(0, 0)", "(1, 0)", "(1, (2, 3))"]),
+        ("Ash, J|Elm, A\nElm, A|Oak, B\n", ["Ash, J", "Elm, A", "Oak, B"]),
+        ("{a},{b},{c}\n{b},{c}\n", ["{a}", "{b}", "{c}"]),
         ("New York,Los Angeles\nLos Angeles,San Jose\n", ["New York", "Los Angeles", "San Jose"]),
     ],
 )
@@ -133,6 +149,12 @@ def test_labels_are_kept_as_typed(text, labels):
         ("from,to\na,b\nc,d,e\n", "line 3: this row has more"),
         ("from,to\na,b\nfrom,to\n", "line 3: the header stands here again"),
         ("source,target\n", "no edges"),
+        ("source target\n1 2 5\n2 3 4\n", "line 2: this row has more"),
+        ("New York Boston {}\n", "line 1: this row has 4 fields"),
+        ("a pp b\nb pp c\n", "columns 1 and 3"),
+        ("caller,callee,start,end\na,b,09:00,09:05\n", "--columns"),
+        ("a,b,NA\nb,c,2\n", "line 1: the weight 'NA'"),
+        ("a b 0,5\nb c 1,5\n", "line 1: the weight '0,5'"),
         ('a,b\n"c,d\n', "line 2: a quoted field"),
         ("a b 1\nb a 2\n", "line 2: .*--merge"),
         (b"a,b\nb,caf\xe9\n", "line 2: .*UTF-8"),
@@ -175,3 +197,31 @@ def test_sum_adds_equal_repeats_too():
 def test_a_dense_matrix():
     text = "%%MatrixMarket matrix array real general\n3 3\n" + "\n".join("120003050")
     assert edges_of(read(text, matrix_weights=True)) == {(0, 1): 2, (1, 2): 8}
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("5 4\n0 1\n1 2\n2 3\n3 4\n", "if it is a count"),
+        ("Network 2024\n0 1\n1 2\n2 3\n", "if it is a title"),
+        ("# Nodes: 5 Edges: 9\n0 1\n1 2\n", "truncated"),
+    ],
+)
+def test_doubtful_rows_get_a_warning(text, doubt):
+    (note,) = read(text, "file.edges").notes
+    assert note.startswith("warning:")
+    assert doubt in note
+
+
+@pytest.mark.parametrize("text", ["0 1 2 3\n1 2 3\n2 3\n", "source,target\nAsh, J,Elm\n"])
+def test_unweighted_still_refuses_shifted_columns(text):
+    with pytest.raises(mpants.FormatError, match="line 2"):
+        read(text, "file.edges", unweighted=True)
+
+
+def test_names_in_a_comment_and_a_late_banner():
+    assert read("# FromNodeId\tToNodeId\n1\t2\n", columns="ToNodeId,FromNodeId").labels == [
+        "2",
+        "1",
+    ]
+    assert edges_of(read("% by us\n" + FORMATS["mtx"], matrix_weights=True)) == PATH

@@ -49,7 +49,14 @@ def test_tables():
     assert mpants.partition(table, 2, rounds=1).cut == 2
 
 
+def test_an_index_column_is_no_end():
+    table = pd.DataFrame({"Unnamed: 0": [0], "x": ["a"], "y": ["b"], "w": pd.Categorical([3])})
+    assert named_edges(as_graph(table, Reading())) == pairs(ab=3)
+
+
 def test_edge_arrays():
+    assert as_graph(nx.grid_2d_graph(2, 2).edges, Reading()).labels[0] == (0, 0)
+    assert named_edges(as_graph([("a", "b", {"weight": 2})], Reading())) == pairs(ab=2)
     assert edges_of(as_graph(np.array([[0, 3, 0.5]]), Reading())) == {(0, 3): 0.5}
     assert named_edges(as_graph([("a", "b", 2), ("b", "c", 4)], Reading())) == pairs(ab=2, bc=4)
 
@@ -60,6 +67,8 @@ def test_edge_arrays():
         (None, {}, "NoneType"),
         (np.eye(4), {}, "shape"),
         ([(0, 1), (1,)], {}, "shape"),
+        ([("a", None)], {}, "cannot be a vertex"),
+        (pd.DataFrame({"a": [1], "b": [[2, 3]]}), {}, "hashable"),
         ([(0, -1)], {}, "outside"),
         ([(0, 0.5)], {}, "whole"),
         ([(0, 1, -1)], {}, "negative"),

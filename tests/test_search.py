@@ -10,6 +10,9 @@ from hypothesis import assume, given, settings
 
 import mpants
 from mpants.methods.balancing import rebalance
+from mpants.methods.base import Worker
+from mpants.methods.multilevel.descent import Style, descend
+from mpants.methods.multilevel.regions import rework
 from mpants.problem import complete
 from tests import naive
 from tests.helpers import grid, samples, tangle
@@ -50,6 +53,17 @@ def test_repair_ends_within_the_bounds_or_one_vertex_away(sample):
     loads = np.array(naive.loads(sample.sizes, parts, sample.k))
     assert abs(loads - sum(sample.sizes) / sample.k).max() <= max(sample.sizes)
     assert problem.violation(loads) == 0 or not problem.uniform
+
+
+@given(samples(most_parts=5, pins=False))
+def test_a_reworked_region_is_scored_like_the_whole(sample):
+    def solve(region, parts):
+        return descend(region, [], Style(5), Worker(np.random.default_rng(0)))
+
+    assume(sample.k > 2 and {0, 1} <= set(sample.parts))
+    problem = sample.problem
+    child = complete(rework(problem, complete(problem.judge(sample.array)), [0, 1], solve))
+    assert child.score == complete(problem.judge(child.parts)).score
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -19,6 +19,10 @@ LABELLED = mpants.Graph.from_edges([(0, 1), (1, 2)], labels=["old mill", "007", 
         (NUMBERED, "# from numpy\n1.000000000000000000e+00\n0.0\n1\n"),
         (NUMBERED, "My parts\npart\n1\n0\n1\n"),
         (NUMBERED, ",0\n0,1\n1,0\n2,1\n"),
+        (NUMBERED, '"","x"\n"1",1\n"2",0\n"3",1\n'),
+        (NUMBERED, '"x"\n1\n0\n1\n'),
+        (LABELLED, "part,node\n1,7\n1,old mill\n0,007\n"),
+        (LABELLED, "7\t1\n,,\nold mill\t1\n007\t0\n"),
         (NUMBERED, "vertex;part\n3;1\n1;1\n2;0\n"),
         (LABELLED, "7\t1\nold mill\t1\n007\t0\n"),
         (LABELLED, 'Label,Part\n"old mill",1\n,\n007,0\n7,1\n'),
@@ -30,6 +34,11 @@ def test_partitions(graph, text):
 
 
 def test_pins():
+    assert read_parts(write("file", "node,part\n007,\n7,0\n"), LABELLED, 2, pins=True).tolist() == [
+        -1,
+        -1,
+        0,
+    ]
     assert read_parts(write("file", "-1\n0\n-1\n"), NUMBERED, 2, pins=True).tolist() == [-1, 0, -1]
     assert read_parts(write("file", "old mill\t1\n"), LABELLED, 2, pins=True).tolist() == [
         1,
@@ -59,7 +68,18 @@ def test_faults_are_named(graph, text, message):
 
 
 def test_awkward_labels_survive_the_round_trip():
-    labels = ["#tag", "%", 'say ""hi""', '""q', " padded ", "a\tb", "a,b;c", "part", "Žižkov", "-1"]
+    labels = [
+        "#tag",
+        "%",
+        'say ""hi""',
+        '""q',
+        " padded ",
+        "a\tb",
+        "a,b;c",
+        "part",
+        "Žižkov",
+        "1 2",
+    ]
     graph = write("g.csv", "from,to\n" + "".join(f'hub,"{label}"\n' for label in labels))
     assert cli(graph, 3, "--rounds", 1, "-o", "first").status == 0
     assert cli("evaluate", graph, "first", "--json").summary["cut"] == 7

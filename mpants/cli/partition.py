@@ -49,7 +49,7 @@ def run(parsed: Namespace, world: World, signals: Signals, started: float) -> in
             if alone and isinstance(world, MpiWorld):
                 world.comm.Abort(FAILED)
         ((no_ctrl_c, _),) = world.minloc([signal.SIGINT not in signals.received])
-    return status if no_ctrl_c else INTERRUPTED
+    return status if no_ctrl_c or status not in (OK, NOT_CONNECTED) else INTERRUPTED
 
 
 class _Command:

@@ -1,7 +1,6 @@
 """A text of rows and columns, as spreadsheets and scripts write it."""
 
 import re
-from collections import Counter
 from itertools import islice
 
 import numpy as np
@@ -14,8 +13,9 @@ from mpants.kernels.arrays import Floats, Ids, Longs
 
 SAMPLE_ROWS = 200
 MAX_COLUMNS = 1000
-SEPARATORS = "\t;,| "
-NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
+SEPARATORS = "\t|;, "
+NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
+MISSING = re.compile(r"#?n/?a|null|none|\?", re.I)
 
 
 class Columns:
@@ -99,26 +99,42 @@ def take_separator_line(source: Source) -> tuple[Source, str | None]:
     return source, None
 
 
+def has_attributes(text: bytes) -> bool:
+    """Say whether a text ends with a dictionary, as networkx writes one."""
+    return text.rstrip().endswith(b"}") and bool(re.search(rb"""(^|[ \t,;|])\{['"}]""", text))
+
+
 def guess_separator(source: Source) -> str:
     """Return the separator that splits the most of the first rows in two or more."""
     head = [line for _, line in islice(source.content(), SAMPLE_ROWS)]
-    # In networkx's output, commas stand only inside the attributes.
-    if head and all(re.fullmatch(rb"[^\t;,|{]+ \{.*\}", line) for line in head):
+    if head and all(map(has_attributes, head)):
+        before = re.search(rb"""([ \t,;|])\{['"}]""", head[0])
+        if before:
+            return before[1].decode()
+    tables = {
+        separator: Columns(source, separator, [0, 1], SAMPLE_ROWS) for separator in SEPARATORS
+    }
+    splits = {separator: int((table.counts >= 2).sum()) for separator, table in tables.items()}
+    most = max(splits.values())
+    # Names hold spaces more often than a spaced file holds the others; a title may lack those.
+    rivals = [s for s in SEPARATORS[:-1] if splits[s] == max(splits[o] for o in SEPARATORS[:-1])]
+    if 2 * splits[rivals[0]] < most or most == 0 or _is_spaced_numbers(head):
         return " "
-    splits = Counter[str]()
-    for separator in SEPARATORS:
-        counts = Columns(source, separator, [0], SAMPLE_ROWS).counts
-        splits[separator] = int((counts >= 2).sum())
-    best = max(SEPARATORS, key=splits.__getitem__)
-    if best == " ":
-        # Names hold spaces more often than a spaced file holds these; a title may lack them.
-        rival = max(SEPARATORS[:-1], key=splits.__getitem__)
-        if 2 * splits[rival] >= splits[" "] and not _is_spaced_numbers(head):
-            return rival
-    return " " if best in "\t," and _is_spaced_numbers(head) else best
+    if rivals[0] == "\t":
+        return "\t"
+
+    def recurring(separator: str) -> int:
+        """Under the right separator, the same labels stand in both columns."""
+        table = tables[separator]
+        one, other = (set(table.texts(table.starts[:, i], table.stops[:, i])) for i in (0, 1))
+        return len(one & other - {""})
+
+    return max(rivals, key=recurring)
 
 
 def _is_spaced_numbers(lines: list[bytes]) -> bool:
-    """Recognise rows such as `1 2<TAB>0.5` and `1 2 0,5`, whose first gap is a plain space."""
-    spaced = sum(bool(re.fullmatch(rb"\d+ +\d+([ \t]+[-+.,\deE]+)*", line)) for line in lines)
+    """Recognise rows such as `1 2<TAB>0.5` and `a b 0,5`, whose first gap is a plain space."""
+    spaced = sum(
+        bool(re.fullmatch(rb"\d+ +\d+([ \t]+[-+.,\deE]+)*|\w+ \w+ \d+,\d+", line)) for line in lines
+    )
     return 2 * spaced >= len(lines) > 0

@@ -90,7 +90,7 @@ def _read_unmarked(source: Source, by_extension: str | None, reading: Reading) -
         numeric = all(word.isdigit() for row in rows[1:] for word in row)
         is_metis = by_extension == "metis" and ragged and numeric
         return (metis.read if is_metis else edge_list.read)(source, reading)
-    if by_extension == "mtx" and len(rows[0]) == 3 and rows[0][0] == rows[0][1]:
+    if by_extension == "mtx" and len(rows[0]) == 3:
         return matrix_market.read(source, reading)
     return _read_bare_numbers(source, rows, by_extension, reading)
 

@@ -94,7 +94,7 @@ def _problem(table: NumberTable) -> tuple[bytes, int, int]:
         line, fault = (int(found[1]), "a second") if len(found) else (1, "the file has no")
         raise source.error(line, f"{fault} problem line (p edge VERTICES EDGES)")
     line = int(found[0])
-    text = next(text for number, text in source.lines() if number == line)
+    text = source.line(line)
     match, form = PROBLEM_LINE.match(text), "p edge VERTICES EDGES"
     if not match or len(match[2].split()) != 2:
         raise source.error(line, f"expected {form}, but found {quoted(text)}")

@@ -6,7 +6,14 @@ import numpy as np
 
 from mpants.errors import InputError
 from mpants.formats import column_roles as roles
-from mpants.formats.delimited import NUMBER, Columns, guess_separator, sample, take_separator_line
+from mpants.formats.delimited import (
+    NUMBER,
+    Columns,
+    guess_separator,
+    has_attributes,
+    sample,
+    take_separator_line,
+)
 from mpants.formats.edge_layout import Layout, column_of, find_layout
 from mpants.formats.numbers import count_notes
 from mpants.formats.settings import DIRECTED_NOTE, Reading
@@ -17,6 +24,7 @@ from mpants.kernels.arrays import Floats
 _KONECT = re.compile(rb"\s*%[ \t]*(sym|asym|bip)\b[^\n]*\n(?:%[ \t]*(\d{1,18})[ \t\d]*\n)?", re.I)
 # Numbers as people dress them: 1,234.5, 12%, $3, 1 000, (4), 2 kg.
 _DRESSED = re.compile(r"[-+\u2212(]?[$€£¥]?\s?\d[\d\s'\u2019_]*([.,][\d\s]+)*\s?[%$€£¥)a-z]{0,3}")
+_SNAP = re.compile(rb"(?m)^# Nodes: \d+,? Edges: (\d{1,18})")
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}.*")
 
 
@@ -38,11 +46,12 @@ def read(source: Source, reading: Reading) -> Graph:
     others = [] if reading.unweighted else others
     table = Columns(source, separator, [*layout.ends, *others])
     table.keep(slice(layout.first_row, None))
-    _check_rows(table, layout, lenient=bool(reading.columns or reading.unweighted))
+    _check_rows(table, layout, chosen=bool(reading.columns))
     if konect and konect[2]:
         notes += count_notes(source, int(konect[2]), len(table.lines), "edges")
     weights = _weights(table, layout, others, bool(reading.columns), notes)
     ends, labels = table.interned(slice(0, 2))
+    notes += _doubt_counts(source, table, layout, len(labels))
     if layout.names and all(layout.names[end] in labels for end in layout.ends):
         _refuse_repeated_header(table, ends, [labels.index(layout.names[e]) for e in layout.ends])
     kind = konect[1].lower() if konect else b""
@@ -56,21 +65,35 @@ def read(source: Source, reading: Reading) -> Graph:
     return from_rows(rows, None, labels, notes + [DIRECTED_NOTE] * directed + loop_note(loops))
 
 
-def _check_rows(table: Columns, layout: Layout, *, lenient: bool) -> None:
+def _check_rows(table: Columns, layout: Layout, *, chosen: bool) -> None:
     table.check_quotes()
     if len(table.lines) == 0:
         raise table.source.error(None, "the file has a header, but no edges")
     if (lacking := (table.starts[:, :2] == table.stops[:, :2]).any(axis=1)).any():
         raise table.error(lacking.argmax(), "an edge needs two vertices")
-    usual = layout.named if layout.names else layout.width
-    if table.separator == " " and not lenient:
+    counts, spaced = table.counts, table.separator == " "
+    if spaced and not chosen:
         # Here a short or long row may be a name with a space in it, which shifts the columns.
-        attributes = table.source.array[table.stops[:, -1] - 1] == ord("}")
-        if (uneven := table.counts != table.counts[0]).any() and not attributes.any():
-            cause = f"this row has {table.counts[uneven.argmax()]} fields, the first has"
-            raise table.error(uneven.argmax(), f"{cause} {table.counts[0]} (see --columns)")
-    elif (long := table.counts > usual).any() and not lenient:
-        raise table.error(long.argmax(), f"this row has more than the {usual} columns of the first")
+        width = 3 if has_attributes(table.source.line(int(table.lines[0]))) else counts[0]
+        if (uneven := counts != width).any():
+            cause = f"this row has {counts[uneven.argmax()]} fields instead of {width}"
+            raise table.error(uneven.argmax(), f"{cause} (names with spaces need tabs or quotes)")
+    if (long := counts > layout.width).any() and not (spaced and chosen):
+        raise table.error(
+            long.argmax(), f"this row has more than the table's {layout.width} columns"
+        )
+
+
+def _doubt_counts(source: Source, table: Columns, layout: Layout, vertices: int) -> list[str]:
+    """Warn where the file seems to state its size, which an edge list need not."""
+    rows, first = len(table.lines), source.line(int(table.lines[0])).split()
+    snap = _SNAP.search(source.data[:4096])
+    if snap and 2 * rows != int(snap[1]) > rows:
+        return [f"warning: a comment promises {int(snap[1])} edges, not {rows}; is it truncated?"]
+    counts_all = first[0] in (b"%d" % vertices, b"%d" % (vertices - 1))
+    if layout.names is None and rows > 4 and counts_all and first[-1] == b"%d" % (rows - 1):
+        return [f"warning: line {table.lines[0]} is read as an edge; if it is a count, remove it"]
+    return []
 
 
 def _refuse_repeated_header(table: Columns, ends: np.ndarray, header: list[int]) -> None:
@@ -88,11 +111,11 @@ def _weights(
         filled = table.stops[:, place] > table.starts[:, place]
         if not filled.any() and not chosen:
             continue
-        if (table.source.array[table.starts[:, place]] == ord("{")).all():
+        first = table.text(int(filled.argmax()), place)
+        if has_attributes(first.encode()) and len(others) == 1:
             return _attribute_weights(table, place)
         values = _numbers(table, place)
-        first = table.text(int(filled.argmax()), place)
-        dressed = _DRESSED.fullmatch(first) and not _DATE.fullmatch(first)
+        dressed = _DRESSED.fullmatch(first[:100]) and not _DATE.fullmatch(first)
         named = chosen or roles.is_weight_name(names[column])
         if named or dressed or NUMBER.fullmatch(first) or not np.isnan(values).all():
             found[column] = values
@@ -108,6 +131,8 @@ def _weights(
         row, place = fault[0], 2 + others.index(weight)
         text = table.text(row, place)
         cause = f"the weight {quoted(text)} {fault[1]}" if text else "the weight is missing"
+        if not (chosen or roles.is_weight_name(names[weight])):
+            cause += " (if this column holds no weights, give the two ends with --columns)"
         raise table.source.error(int(table.lines[row]), cause)
     return found[weight]
 
@@ -129,7 +154,9 @@ def _attribute_weights(table: Columns, place: int) -> Floats:
     for i, text in enumerate(texts):
         match = re.search(r"""[{,]\s*['"]weight['"]:\s*(?:np\.\w+\()?([^,})]*)""", text)
         try:
-            values[i] = float(match[1].strip("'\" ")) if match else 1 if text[-1] == "}" else np.nan
+            values[i] = (
+                float(match[1].strip("'\" ")) if match else 1 if text[-1:] in "}" else np.nan
+            )
         except ValueError:
             values[i] = np.nan
     weights = values[ids[:, 0]]

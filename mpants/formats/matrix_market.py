@@ -11,7 +11,7 @@ from mpants.formats.source import Source, quoted
 from mpants.graph import Graph, from_rows, weight_fault
 from mpants.kernels.arrays import Floats, Ids
 
-BANNER = re.compile(rb"(?i)\s*%+[ \t]*MatrixMarket\b([^\n]*)")
+BANNER = re.compile(rb"(?i)(?:\s*+%[^\n]*+\n){0,50}?\s*+%+[ \t]*MatrixMarket\b([^\n]*)")
 _WIDTHS = {b"pattern": 0, b"real": 1, b"double": 1, b"integer": 1, b"complex": 2}
 _SYMMETRIES = (b"general", b"symmetric", b"skew-symmetric", b"hermitian")
 

@@ -2,18 +2,27 @@
 
 import re
 from collections.abc import Hashable, Sequence
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mpants.errors import InputError
-from mpants.formats.delimited import NUMBER, Columns, guess_separator, take_separator_line
+from mpants.formats.delimited import (
+    MISSING,
+    NUMBER,
+    SAMPLE_ROWS,
+    Columns,
+    guess_separator,
+    take_separator_line,
+)
 from mpants.formats.source import FilePath, Source, quoted, read_text
 from mpants.graph import Graph
 from mpants.kernels.arrays import Longs
 
 FREE = -1
 _TITLE_ROWS = 6
+_PART_NAMES = r"(?i)(part|partition|block|cluster|group|colou?r|community)([ _]?id)?$"
 
 
 def render(parts: NDArray[np.integer], labels: Sequence[Hashable] | None) -> bytes:
@@ -23,6 +32,8 @@ def render(parts: NDArray[np.integer], labels: Sequence[Hashable] | None) -> byt
         padded = lines[parts].view(np.uint8)
         return padded[padded != 0].tobytes()
     names = [_field(str(label)) for label in labels]
+    if not all(isinstance(label, str) for label in labels) and len(set(names)) < len(names):
+        raise InputError("two labels are written alike, so a partition file cannot tell them apart")
     return "".join(map("{}\t{}\n".format, names, parts.tolist())).encode()
 
 
@@ -33,7 +44,7 @@ def _field(label: str) -> str:
         raise InputError(
             f"the label {label!r} has a line break, which a partition file cannot hold"
         )
-    if "\t" in label or label[:1] == '"' or label != label.strip(" "):
+    if "\t" in label or label[:1] in '"' or label != label.strip(" "):
         return '"' + label.replace('"', '""') + '"'
     return label
 
@@ -47,19 +58,25 @@ def parse_parts(source: Source, graph: Graph, k: int | None, *, pins: bool = Fal
     """Read parts from a text."""
     source.check_utf8()
     source, separator = take_separator_line(_quote_marked_labels(source, graph))
+    if all(b"\t" in line for _, line in islice(source.content(), SAMPLE_ROWS)):
+        separator = "\t"
     table = Columns(source, separator or guess_separator(source), [0, 1, 2])
     table.check_quotes()
-    _drop_heading(table, graph)
+    header = _drop_heading(table, graph)
     if len(table.lines) == 0:
         raise source.error(None, "the file lists no vertex")
     # Scotch writes the number of rows, and then `vertex part`.
     scotch = len(table.lines) > 1 and table.counts[0] == 1 and (table.counts[1:] == 2).all()
     if scotch:
         table.keep(slice(1, None))
-    width = int(table.counts[0])
-    if width == 3 and (table.numbers(0) == np.arange(len(table.lines))).all():
-        table.starts, table.stops = table.starts[:, 1:], table.stops[:, 1:]  # pandas' index.
+    width = max(int(table.counts[0]), len(header) if pins and len(header) < 4 else 0)
+    if width == 3 and (np.diff(table.numbers(0)) == 1).all():  # The index of pandas or R.
+        table.starts, table.stops = table.starts[:, 1:], table.stops[:, 1:]
         table.counts, width = table.counts - 1, 2
+    if width == 2 and [bool(re.match(_PART_NAMES, name)) for name in header[-2:]] == [True, False]:
+        table.starts, table.stops = table.starts[:, 1::-1], table.stops[:, 1::-1]
+    if pins and width == 2 and len(header) > 1:  # In a table, a blank cell pins nothing.
+        table.keep(table.stops[:, 1] > table.starts[:, 1])
     if (uneven := (table.counts != width) | (width > 2)).any():
         raise table.error(
             uneven.argmax(), "expected a part, or a vertex and its part, in every row"
@@ -88,19 +105,19 @@ def _quote_marked_labels(source: Source, graph: Graph) -> Source:
     return Source(source.name, re.sub(marked, protect, source.data))
 
 
-def _drop_heading(table: Columns, graph: Graph) -> None:
-    """Skip a title and a header: first rows that end in a word, and do not start with a vertex."""
-    first = 0
+def _drop_heading(table: Columns, graph: Graph) -> list[str]:
+    """Skip the first rows that end in a word and start with no vertex; return the last of them."""
+    first, header = 0, []
     for row in range(min(len(table.lines) - 1, _TITLE_ROWS)):
         fields = table.row(row)
-        if fields[-1:] == ["0"] and fields[0] == "":  # pandas' name for an unnamed column.
-            first = row + 1
-        if NUMBER.fullmatch(fields[-1]) or not re.search(r"[^\W\d]{2}", fields[-1]):
+        is_word = re.search(r"[^\W\d]", fields[-1]) and not NUMBER.fullmatch(fields[-1])
+        is_vertex = len(fields) > 1 and fields[0] in (graph.labels or ())
+        # pandas calls an unnamed column 0.
+        if fields != ["", "0"] and (not is_word or is_vertex or MISSING.fullmatch(fields[-1])):
             break
-        if graph.labels is not None and len(fields) > 1 and fields[0] in graph.labels:
-            break
-        first = row + 1
+        first, header = row + 1, fields
     table.keep(slice(first, None))
+    return header
 
 
 def _part_numbers(table: Columns, column: int, k: int | None, vertices: int, pins: bool) -> Longs:
@@ -117,7 +134,7 @@ def _by_vertex(table: Columns, values: Longs, graph: Graph, pins: bool) -> Longs
     n = graph.vertices
     if graph.labels is None:
         numbers = table.numbers(0)
-        base = int(numbers.min() != 0)
+        base = int(numbers.min(initial=1) != 0)
         if len(numbers) != n:  # A part of the vertices does not show where they count from.
             cause = f"for a graph without labels, list all {n} vertices, one part a line"
             raise table.error(0, cause + " and -1 for the free ones" * pins)

@@ -32,7 +32,9 @@ def parse_shares(source: Source, k: int | None) -> list[float]:
         (line, text.decode(errors="replace").strip('" ,;\t')) for line, text in source.content()
     ]
     rows = [(line, text) for line, text in rows if text]
-    if len(rows) > 1 and re.fullmatch(r"[^\W\d][^\d=]+", rows[0][1]):  # A column's name.
+    if len(rows) > 1 and re.fullmatch(
+        r"(?i)(?!nan?$|inf$)[^\W\d][^\d=]*", rows[0][1]
+    ):  # A column's name.
         del rows[0]
     ranged = any("=" in text for _, text in rows)
     shares: dict[int, float] = {}
@@ -71,7 +73,9 @@ def _enter_range(text: str, shares: dict[int, float], k: int) -> None:
 
 
 def _words(text: str) -> list[str]:
-    return re.split(r"\s*;\s*" if ";" in text else r"\s*,\s*|\s+", text.strip())
+    return re.split(
+        r"\s*;\s*" if ";" in text else r"\s*\t\s*" if "\t" in text else r"\s*,\s*|\s+", text.strip()
+    )
 
 
 def _share(word: str) -> float:

@@ -10,6 +10,7 @@ import re
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -29,7 +30,7 @@ _NOT_TEXT = {
     rb"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip, bzip2 or xz",
     rb"(?s).{257}ustar[\x00 ]": "a tar archive; unpack it",
-    rb"(?i)\s*<(!doctype html|html|head)\b": "an HTML web page, perhaps from a failed download",
+    rb"(?i)\s*<(!doctype html|html|head)\b(?![^\n]*\t)": "an HTML web page; did a download fail?",
     rb"\s*<(\?xml|graphml|gexf)\b": "XML; load it with networkx, or save it as an edge list",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
 }
@@ -65,8 +66,7 @@ class Source:
 
     def line(self, number: int) -> bytes:
         """Return one line, for a message."""
-        ends = np.append(-1, np.flatnonzero(self.array == ord("\n")))
-        return self.data[ends[number - 1] + 1 : ends[number]]
+        return next(islice(io.BytesIO(self.data), number - 1, None), b"\n")[:-1]
 
     def check_utf8(self) -> None:
         """Refuse other encodings, where a guess could change a label."""

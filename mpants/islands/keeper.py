@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from mpants.errors import MpantsError
 from mpants.framing import Frame
 from mpants.islands.checkpoint import Checkpoint
@@ -40,7 +42,7 @@ def recount(frame: Frame, candidate: Candidate) -> Recounted:
         raise MpantsError(f"internal error: the search counted a cut of {claimed}, not {cut}")
     if frame.pins is not None and ((frame.pins >= 0) & (frame.pins != parts)).any():
         raise MpantsError("internal error: the search moved a fixed vertex")
-    return Recounted(parts, cut, sizes, frame.bounds.hold(sizes))
+    return Recounted(parts, cut, sizes, frame.bounds.hold(sizes, parts))
 
 
 @dataclass
@@ -52,8 +54,10 @@ class Keeper:
     write: Callable[[Longs], None] | None
     checkpoint: Checkpoint | None
     tied_to: dict[str, Any]
+    starts: list[Candidate]
     seconds: float = 0.0
     _due: float = 0.0
+    _last_cost: float = math.inf
     _written: Candidate | None = None
     _failing: set[str] = field(default_factory=set)
 
@@ -69,14 +73,22 @@ class Keeper:
             self._written = best
         cost = time.monotonic() - started
         self.seconds += cost
-        self._due = started + max(SAVE_SECONDS, cost / SAVE_SHARE)
+        # One stall of the file system must not suspend the saving for long.
+        self._due = started + max(SAVE_SECONDS, min(cost, 2 * self._last_cost, 5.0) / SAVE_SHARE)
+        self._last_cost = cost
 
     def save_checkpoint(self, island: Island) -> None:
         """Write the shared best, this rank's other elites, and the progress."""
         best, checkpoint = island.exchange.best, self.checkpoint
         if checkpoint is None or best is None:
             return
-        others = [one for one in island.exchange.method.elites() if one.score > best.score]
+        # Until the method has elites of its own, those that it started from are kept.
+        known = max(island.exchange.method.elites(), self.starts, key=len)
+        others = [
+            one
+            for one in known
+            if one.score >= best.score and not np.array_equal(one.parts, best.parts)
+        ]
         room = min(ELITES, ELITE_ENTRIES // len(best.parts))
         elites = [self.frame.outward(one.parts) for one in [best, *others][: max(room, 1)]]
         self._attempt("checkpoint", lambda: checkpoint.save(self.tied_to, island.account, elites))

@@ -101,6 +101,7 @@ class Island:
 
     def _advance(self) -> bool:
         """Search for one slice; return False if the search has failed."""
+        self._failure = self._failure or self.exchange.world.interruption
         if self._failure is None:
             started = time.perf_counter()
             try:

@@ -18,7 +18,7 @@ from mpants.methods import auto
 from mpants.methods.base import Worker
 from mpants.methods.finishing import finish
 from mpants.options import Options
-from mpants.problem import Candidate, Problem, Score, complete, tightened
+from mpants.problem import Candidate, Problem, Score, Task, complete, tightened
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,12 @@ class Prepared:
         return problem
 
 
-def prepare(request: Request, say: Callable[[str], None], resources: ExitStack) -> Prepared:
+def prepare(
+    request: Request,
+    say: Callable[[str], None],
+    check_stop: Callable[[], None],
+    resources: ExitStack,
+) -> Prepared:
     """Check the request, and read the checkpoint or the initial partition."""
     graph, options = request.graph, request.options
     for note in graph.notes:
@@ -86,25 +91,29 @@ def prepare(request: Request, say: Callable[[str], None], resources: ExitStack) 
         say(f"note: resuming from {request.checkpoint} after {account.seconds:.1f} s{ignored}")
     elif request.initial is not None:
         initial = as_parts(request.initial, graph, options.k)
-        starts = [_warm_start(initial, framed, problem, options.seed, say)]
-    method = auto.choose(problem) if options.method == "auto" else options.method
+        starts = [complete(_warm_start(initial, framed, problem, options.seed, say), check_stop)]
+    method = options.method
+    if method == "auto":
+        method = complete(auto.choose(problem), check_stop)
+    if method == "multilevel" and options.ants is not None:
+        say("note: --ants has no effect on the multilevel method")
     brief = Brief(options, method, framed.unit, account, [start.score for start in starts])
     return Prepared(brief, framed, starts, checkpoint, tied_to, obstacle, problem)
 
 
 def _warm_start(
     initial: Longs, framed: Frame, problem: Problem, seed: int, say: Callable[[str], None]
-) -> Candidate:
+) -> Task[Candidate]:
     parts, pinned = framed.inward(initial), problem.pinned
     if moved := np.count_nonzero(parts[pinned] != problem.graph.pins[pinned]):
         say(
             f"note: the initial partition has {moved} fixed vertices in other parts; it is repaired"
         )
         parts[pinned] = problem.graph.pins[pinned]
-    start = complete(problem.judge(parts))
+    start = yield from problem.judge(parts)
     if start.score[:2] == (0, 0):
         return start
     fault = "is not balanced" if start.score.violation else "has parts that are not connected"
     say(f"note: the initial partition {fault}; it is repaired")
-    repaired = complete(finish(problem, parts.copy(), Worker(np.random.default_rng(seed))))
+    repaired = yield from finish(problem, parts.copy(), Worker(np.random.default_rng(seed)))
     return min(start, repaired, key=lambda one: one.score)

@@ -52,11 +52,11 @@ def solve(world: World, load: Callable[[], Request], hooks: Hooks) -> Result | N
     run = _Run(world, hooks)
     with watched(run.watch), ExitStack() as resources:
         prepared = world.together(
-            lambda: None if world.rank else prepare(load(), run.say, resources)
+            lambda: None if world.rank else prepare(load(), run.say, run.check_stop, resources)
         )
         island, starts = run.set_out(prepared)
         keeper = prepared and Keeper(
-            prepared.frame, run.say, hooks.write, prepared.checkpoint, prepared.tied_to
+            prepared.frame, run.say, hooks.write, prepared.checkpoint, prepared.tied_to, starts
         )
         try:
             stop = island.run(starts, lambda: run.after_round(island, keeper))
@@ -97,11 +97,15 @@ class _Run:
         self.notes.append(message)
         self.hooks.say(message)
 
-    def _before_compiling(self) -> None:
+    def check_stop(self) -> None:
+        """Give up before the search, on a signal or at the job's end."""
         if self.hooks.interrupted():
             raise _too_early(Stop.SIGNAL)
         if time.monotonic() > self.hooks.job_end:
             raise _too_early(Stop.JOB_END)
+
+    def _before_compiling(self) -> None:
+        self.check_stop()
         if not self._has_compiled and self.world.rank == 0:
             self.hooks.say("note: compiling the kernels for this machine; later runs skip this")
         self._has_compiled = True

@@ -35,6 +35,8 @@ class World:
     rank, size, nodes = 0, 1, 1
     library: str | None = None
     common_failure: BaseException | None = None
+    # A Ctrl-C that came during a collective, kept for the next `raise_first`.
+    interruption: BaseException | None = None
 
     def __init__(self) -> None:
         self.waiting_seconds = 0.0
@@ -76,6 +78,7 @@ class World:
 
     def raise_first(self, failure: BaseException | None) -> None:
         """Raise the lowest rank's failure on every rank, if there is one."""
+        failure = failure or self.interruption
         ((fine, rank),) = self.minloc([failure is None])
         if not fine:
             shared = self.announce(
@@ -118,6 +121,13 @@ class MpiWorld(World):
 
     def wait(self, request: Any, idle: Idle | None = None) -> None:
         """Poll, since a blocking call spins and starves the other ranks of a shared core."""
+        try:
+            self._poll(request, idle)
+        except KeyboardInterrupt as error:  # Leaving now would strand the other ranks.
+            self.interruption = error
+            self._poll(request, None)
+
+    def _poll(self, request: Any, idle: Idle | None) -> None:
         waited = 0.0
         while not request.Test():
             start = time.perf_counter()
@@ -144,9 +154,16 @@ class MpiWorld(World):
         self.bytes_sent += array.nbytes
 
     def announce(self, value: T, root: int = 0) -> T:
-        data = bytearray(pickle.dumps(value) if self.rank == root else b"")
-        length = np.array([len(data)])
+        try:
+            data = bytearray(pickle.dumps(value) if self.rank == root else b"")
+            length = np.array([len(data)])
+        except (pickle.PicklingError, AttributeError, TypeError):
+            length = np.array([-1])
         self.broadcast(length, root)
+        if length[0] < 0:
+            self.fail(
+                InputError("the labels cannot be pickled, so they cannot reach the other ranks")
+            )
         buffer = np.frombuffer(data if self.rank == root else bytearray(length[0]), np.uint8)
         self.broadcast(buffer, root)
         return value if self.rank == root else pickle.loads(buffer.data)

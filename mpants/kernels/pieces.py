@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mpants.compiler import inline, kernel
-from mpants.kernels.arrays import NONE, Bytes, Csr, FrozenIds, Ids
+from mpants.kernels.arrays import NONE, Bytes, Csr, FrozenIds, Ids, signed
 
-# How many vertices the search for a detour may visit before it gives up.
-DETOUR_LIMIT = 96
+# How many vertices and arcs the search for a detour may visit before it gives up.
+DETOUR_LIMIT, DETOUR_ARCS = 96, 4096
 
 
 class Guard(NamedTuple):
@@ -100,8 +100,12 @@ def keeps_whole(graph: Csr, part: Ids, guard: Guard, v: np.uint32, target: np.ui
     if touches and missing:
         marks[v], marks[queue[0]] = 2, 2
         tail, missing = 1, missing - 1
-    while missing and head < tail:
-        for arc in range(graph.indptr[queue[head]], graph.indptr[queue[head] + 1]):
+    arcs_left = DETOUR_ARCS
+    while missing and head < tail and arcs_left > 0:
+        first = graph.indptr[queue[head]]
+        scanned = min(signed(graph.indptr[queue[head] + 1] - first), arcs_left)
+        arcs_left -= scanned
+        for arc in range(first, first + scanned):
             u = graph.indices[arc]
             if part[u] == own and marks[u] < 2 and tail < DETOUR_LIMIT:
                 missing -= marks[u]

@@ -9,6 +9,7 @@ from mpants.kernels.arrays import Bytes, Floats, FrozenBytes, Ids, Longs, signed
 
 TAB, LINE_FEED, SPACE, QUOTE, HASH, PERCENT, PLUS, MINUS, POINT = b'\t\n "#%+-.'
 OPEN_BRACE, ZERO, LETTER_C, LETTER_E, LETTER_P = b"{0cep"
+APOSTROPHE, OPEN_BRACKET, CLOSE_BRACKET, COMMA, SEMICOLON = b"'(),;"
 POWERS = 10.0 ** np.arange(309)
 # What `split_fields` reports for a line whose quotes do not close.
 BAD_QUOTES = -1
@@ -157,8 +158,14 @@ def _field(text: FrozenBytes, at: int, separator: int) -> tuple[int, int, int]:
             at += 1
         closed = text[at] == separator or text[at] == LINE_FEED or _is_blank(text[at])
         return start + 1, stop, at if closed else -1
-    if text[at] == OPEN_BRACE and spaced:  # networkx's attributes run to the end of the line.
+    # networkx writes tuples as names, and attributes up to the end of the line.
+    if text[at] == OPEN_BRACE and (spaced or text[at + 1] == APOSTROPHE):
         at = _line_end(text, at)
+    depth = int(text[at] == OPEN_BRACKET and spaced)
+    while depth and text[at + 1] != LINE_FEED:
+        at += 1
+        depth += int(text[at] == OPEN_BRACKET) - int(text[at] == CLOSE_BRACKET)
+    at = start if depth else at
     byte = text[np.uint64(at)]
     while (byte != separator) & (byte != LINE_FEED) & (not (spaced & (byte == TAB))):
         at += 1
@@ -182,7 +189,10 @@ def split_fields(text: FrozenBytes, separator: int, wanted: Longs, out: Fields) 
         opening, column, count = text[_skip_blanks(text, at)], 0, 0
         for w in range(width):
             out.starts[rows * width + w] = out.stops[rows * width + w] = at
-        while opening not in (PERCENT, HASH):
+        first = at
+        while _is_blank(text[first]) or text[first] in (COMMA, SEMICOLON):
+            first += 1
+        while opening not in (PERCENT, HASH) and text[first] != LINE_FEED:
             at = _skip_blanks(text, at) if separator == SPACE else at
             start, stop, after = _field(text, at, separator)
             if after < 0:

@@ -24,13 +24,13 @@ def build(name: str, problem: Problem, options: Options, worker: Worker) -> Meth
 def kernels_of(name: str, problem: Problem) -> list["kernel[..., Any]"]:
     """List what to load before the clock matters, so that nothing compiles in mid-search."""
     needed: list[kernel[..., Any]] = [count.weigh, count.move_costs, coarsen.group, repair.shed]
-    needed += [repair.list_moves, repair.pass_along] if problem.uniform else [coarsen.contract]
+    needed += [repair.list_moves, repair.pass_along, coarsen.contract]
     if name == "paper":
         needed += [paper.run_ants, paper.initialise_local_costs]
     if name == "colony":
         needed += [walk.walk, walk.fill_dense, count.fill_tallies]
     if name == "multilevel":
-        needed += [coarsen.propagate, coarsen.pair_leftovers, coarsen.renumber, coarsen.contract]
+        needed += [coarsen.propagate, coarsen.pair_leftovers, coarsen.renumber]
         needed += [grow.grow, pieces.flood]
     if name == "multilevel" or problem.connected:
         needed += [patrol.patrol, patrol.survey, count.fill_tallies]

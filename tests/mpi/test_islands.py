@@ -120,6 +120,11 @@ def test_a_failing_callback_ends_all(comm):
         mpants.partition(tangle(), time_limit=10**6, comm=comm, progress=lambda state: 1 / 0)
 
 
+def test_labels_that_cannot_travel_fail_everywhere(comm):
+    with pytest.raises(mpants.InputError, match="pickled"):
+        mpants.partition([("a", lambda: 0)], 2, rounds=1, comm=comm)
+
+
 def test_more_ranks_than_vertices(comm):
     assert mpants.partition([(0, 1)], 2, rounds=2, comm=comm).cut == 1
 

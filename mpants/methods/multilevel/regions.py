@@ -49,5 +49,8 @@ def rework(problem: Problem, base: Candidate, chosen: list[int], solve: Solver) 
     after = yield from solve(region, local)
     parts = base.parts.copy()
     parts[members] = names[after.parts]
-    changes = zip(base.score, after.score, before.score, strict=True)
-    return Candidate(Score(*(old + new - gone for old, new, gone in changes)), parts)
+    _, strays, cut = np.add(base.score, after.score) - before.score
+    # The region's bounds are tighter than the problem's, so violations do not add up.
+    is_balanced = base.score.violation == after.score.violation == 0
+    violation = 0 if is_balanced else problem.violation(problem.loads(parts))
+    return Candidate(Score(violation, int(strays), int(cut)), parts)
