@@ -93,20 +93,20 @@ def run_graph(path: Path, options: argparse.Namespace, kept: list[Row]) -> list[
 def print_table(table: list[list[Row]]) -> None:
     """Print Markdown, and how the last solver compares with each of the others."""
     names = [row.solver for row in table[0]]
-    print("| Graph |", " | ".join(f"{name} | s" for name in names), "|")
-    print("|---|" + "--:|--:|" * len(names))
+    print("| Graph |", " | ".join(names), "| s |")
+    print("|---|" + "--:|" * (len(names) + 1))
     for rows in table:
         cuts = ["none" if r.cut < 0 else f"{r.cut}{'' if r.valid else '*'}" for r in rows]
-        cells = [f"{cut} | {row.seconds:.1f}" for cut, row in zip(cuts, rows, strict=True)]
-        print(f"| {rows[0].graph} |", " | ".join(cells), "|")
-    print("\nA star marks a partition that breaks the balance rule.\n")
+        print(f"| {rows[0].graph} |", " | ".join(cuts), f"| {rows[-1].seconds:.1f} |")
+    print("\nA star marks a broken balance rule; s is the last solver's whole process.\n")
     for column, name in enumerate(names[:-1]):
         both = [rows for rows in table if min(rows[column].cut, rows[-1].cut) > 0]
         if ratios := [rows[-1].cut / rows[column].cut for rows in both]:
             print(
                 f"{names[-1]} / {name}: median {median(ratios):.4f},",
                 f"geometric mean {geometric_mean(ratios):.4f}, worst {max(ratios):.4f},",
-                f"at or below on {sum(ratio <= 1 for ratio in ratios)} of {len(ratios)}",
+                f"at or below on {sum(ratio <= 1 for ratio in ratios)} of {len(ratios)},",
+                f"below on {sum(ratio < 1 for ratio in ratios)}",
             )
 
 
@@ -128,10 +128,18 @@ def main() -> None:
         default=["walshaw"],
         help="folders where kaffpaE uses 'strong' rather than 'ssocial'",
     )
+    parser.add_argument("--published", type=Path, help="lines of GRAPH,CUT to compare with")
     options = parser.parse_args()
     options.solvers = options.solvers or [*filter(solvers.installed, solvers.PEERS), "mpants"]
     kept = read_rows(options.keep)[::-1]
-    print_table([run_graph(path, options, kept) for path in recount.find_graphs(options.graphs)])
+    table = [run_graph(path, options, kept) for path in recount.find_graphs(options.graphs)]
+    if options.published:
+        lines = options.published.read_text().splitlines()
+        cuts = dict(line.split(",") for line in lines if not line.startswith("#"))
+        for rows in table:
+            cut = int(cuts.get(rows[0].graph, -1))
+            rows.insert(0, replace(rows[0], solver="published", cut=cut, valid=1))
+    print_table(table)
 
 
 if __name__ == "__main__":

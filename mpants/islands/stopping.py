@@ -78,7 +78,7 @@ class StopRule:
             return Stop.TARGET
         if rounds >= (self.options.rounds or math.inf):
             return Stop.ROUNDS
-        if self.open_ended and seconds - improved_at > max(self.patience, improved_at):
+        if self.open_ended and seconds - improved_at > max(self.patience, 1.25 * improved_at):
             return Stop.STALLED
         return Stop.NOT_YET
 

@@ -1,7 +1,7 @@
 """`--method colony`: walking ants whose moves are accepted by a falling temperature."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -19,8 +19,8 @@ ANTS = 8
 HOT_UPHILL, COLD_UPHILL = 0.06, 0.0005
 FIRST_CYCLE, CYCLE_GROWTH = 0.05, 4.0
 PRICE_RATE = 0.02
+# The penalty's stiffness: at first a share of the heat, at last a multiple of a light edge.
 SOFT, HARD = 0.2, 1.0
-SWAY = 1.0
 # The fast paths' memory: cells of the adjacency matrix, and of a row of tallies for every vertex.
 MATRIX_CELLS, TALLY_CELLS = 1 << 26, 1 << 22
 
@@ -29,6 +29,7 @@ class Colony(FlatMethod):
     """Anneals in cycles of growing length, the last of which ends with the run."""
 
     name = "colony"
+    # benchmarks/walk.py turns this off, to measure what the walk adds.
     walking = True
 
     def __init__(self, problem: Problem, worker: Worker, ants: int | None = None) -> None:
@@ -47,39 +48,43 @@ class Colony(FlatMethod):
         self.offer(starts[0] if starts else (yield from finish(problem, plain.copy(), worker)))
         hot, cold = yield from self._calibrate(plain)
         self.ants[:] = worker.rng.integers(problem.n, size=len(self.ants))
-        length = max(FIRST_CYCLE, 2e-6 * problem.n, began / 2)
-        finishing = (
-            1e-7 * len(problem.graph.indices) * (not len(self.dense.table)) + 1e-4 * problem.k
-        )
-        finishing *= 10 if problem.connected else 1
-        while True:
-            # All ranks plan the same cycles, so that their temperatures stay in phase.
-            left = 0.99 * (worker.end - began)
-            left -= min(finishing, left / 3)
-            self.cycle = left if 0 < left < length * (1 + CYCLE_GROWTH) else length
-            if began + self.cycle > worker.now():
+        for cycle in self._cycles(began):
+            self.cycle, began = cycle, began + cycle
+            if began > worker.now():
                 assert self.best is not None
-                yield from self._anneal(self.best.parts.copy(), began + self.cycle, hot, cold)
-            began += self.cycle
-            length = max(min(length * CYCLE_GROWTH, worker.end - began), FIRST_CYCLE)
+                yield from self._anneal(self.best.parts.copy(), began, hot, cold)
+
+    def _cycles(self, began: float) -> Iterator[float]:
+        """Yield the cycles' lengths. All ranks plan alike, so their temperatures stay in phase."""
+        problem, worker = self.problem, self.worker
+        length = max(FIRST_CYCLE, 2e-6 * problem.n)
+        # A run that may stop on stalling must finish each cycle before its patience ends.
+        growth = 2.0 if worker.open_ended else CYCLE_GROWTH
+        arcs = 0 if len(self.dense.table) else len(problem.graph.indices)
+        repair_seconds = (1e-7 * arcs + 1e-4 * problem.k) * (10 if problem.connected else 1)
+        while True:
+            left = 0.99 * (worker.end - began)
+            left -= min(repair_seconds, left / 3)
+            cycle = left if 0 < left < length * (1 + growth) else length
+            yield cycle
+            began += cycle
+            length = max(min(length * growth, worker.end - began), FIRST_CYCLE)
 
     def _anneal(self, parts: Ids, end: float, hot: float, cold: float) -> Task[None]:
         worker = self.worker
         ledger, begin = (yield from self.settle(parts)), worker.now()
         self.arrival, boost, progress = None, 1.0, 0.0
         while (now := worker.now()) < end:
-            step, progress = (now - begin) / (end - begin) - progress, (now - begin) / (end - begin)
+            before, progress = progress, (now - begin) / (end - begin)
             self.selecting = 0.1 < progress < 0.95
             ledger = yield from self.take_arrival(ledger)
-            heat = _cooling(hot, cold, progress)
             # Cliques and heavy edges can hold parts out of bounds; then the penalty must stiffen.
-            sway = SWAY * (1 - progress) * self.size * self.problem.k
-            boost = max(
-                boost * math.exp(10 * step * (1 if ledger.totals["violation"][0] > sway else -1)), 1
-            )
-            work = self._walk(
-                ledger, heat, boost * self._stiffness(heat, progress), SLICE, worker.seed()
-            )
+            tolerated = (1 - progress) * self.size * self.problem.k
+            direction = 1 if ledger.totals["violation"][0] > tolerated else -1
+            boost = max(boost * math.exp(10 * direction * (progress - before)), 1)
+            heat = _cooling(hot, cold, progress)
+            stiffness = boost * self._stiffness(heat, progress)
+            work = self._walk(ledger, heat, stiffness, SLICE, worker.seed())
             self.collect(ledger, work)
             yield work
         self.selecting = False

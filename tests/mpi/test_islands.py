@@ -63,17 +63,19 @@ def test_no_two_ranks_share_a_random_stream(comm, monkeypatch):
 @pytest.mark.parametrize("method", METHODS)
 def test_by_default_a_rank_takes_up_anothers_partition(comm, method, ranks, monkeypatch):
     offered = spy(monkeypatch, METHODS[method], "reseed")
-    worked_on = spy(monkeypatch, METHODS[method], "_breed" if method == "multilevel" else "settle")
+    worked_on, name = set(), "_breed" if method == "multilevel" else "settle"
+    original = getattr(METHODS[method], name)
+
+    def noting(self, *arguments):
+        given = [one.parts for one in arguments[1]] if method == "multilevel" else arguments
+        worked_on.update(parts.tobytes() for parts in given)
+        return original(self, *arguments)
+
+    monkeypatch.setattr(METHODS[method], name, noting)
     group = comm.Split(comm.rank >= (ranks or comm.size))
     mpants.partition(tangle(600, 3000), method=method, rounds=24, comm=group)
     arrivals = {arguments[0].tobytes() for _, arguments, taken in offered if taken}
-    if method == "multilevel":
-        used = any(
-            parent.parts.tobytes() in arrivals for call in worked_on for parent in call[1][1]
-        )
-    else:
-        used = bool(arrivals) and len(worked_on) >= len(arrivals)
-    assert any(comm.allgather(used))
+    assert any(comm.allgather(bool(arrivals & worked_on)))
     group.Free()
 
 

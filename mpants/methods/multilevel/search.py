@@ -22,6 +22,7 @@ SOWING = 0.25
 FIRST_EPOCH, LONGEST_EPOCH = 40, 20_000
 # The best of earlier epochs joins this late, so that it cannot take over.
 CHAMPION_JOINS = 0.7
+# A rank takes in the shared best at most this many times an epoch.
 MIGRATIONS = 20
 
 
@@ -54,21 +55,18 @@ class Multilevel(Method):
         while True:
             left = worker.end - worker.now()
             yield from self._epoch(left if 0 < left < 1.5 * length else length)
-            self.population, length = [], min(3 * length, LONGEST_EPOCH * usual)
+            self.population, length = [], min(2 * length, LONGEST_EPOCH * usual)
 
     def _epoch(self, seconds: float) -> Task[None]:
         worker, costs, began = self.worker, self.costs, self.worker.now()
         champion = None if self.population else self.best
         self.epoch_seconds, self.next_arrival = seconds, began + SOWING * seconds
-        sown = 0
-        while (
-            not sown
-            or worker.now() + costs.seconds(costs.sweeps_for(seconds)) / 2
-            < began + SOWING * seconds
-        ):
+        while True:
             self.population.append((yield from self._breed(FRESH, [], costs.sweeps_for(seconds))))
             self._keep_best(costs.population_for(seconds))
-            sown += 1
+            halfway_through_next = worker.now() + costs.seconds(costs.sweeps_for(seconds)) / 2
+            if halfway_through_next >= began + SOWING * seconds:
+                break
         size = len(self.population)
         while (progress := (worker.now() - began) / seconds) < 1:
             evolved = max(progress - SOWING, 0) / (1 - SOWING)
@@ -111,12 +109,8 @@ class Multilevel(Method):
         left = worker.end - worker.now()
         sweeps = max(min(sweeps, costs.sweeps_within(left)), QUICK_SWEEPS)
         if operator.flat:  # The finest level is about half of a pass's annealing.
-            sweeps = min(
-                sweeps,
-                max(
-                    2 * costs.sweeps_within(min(left, self.epoch_seconds / 6)) / operator.effort, 2
-                ),
-            )
+            affordable = 2 * costs.sweeps_within(min(left, self.epoch_seconds / 6))
+            sweeps = min(sweeps, max(affordable / operator.effort, 2))
         if operator.regional:
             until = worker.end - 6 * costs.seconds(sweeps) / problem.k
             child = yield from rework_regions(problem, parents[0], operator, sweeps, worker, until)
