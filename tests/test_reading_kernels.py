@@ -7,7 +7,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from mpants import Graph, InputError
@@ -47,6 +47,7 @@ def test_numbers(rows, gap):
 
 @given(st.lists(st.tuples(FIELDS, FIELDS, FIELDS), min_size=1), st.sampled_from(",;\t"))
 def test_fields_and_labels_agree_with_the_csv_module(rows, separator):
+    assume(all("".join(row).strip(",; ") for row in rows))  # Bare separators are an empty row.
     text = io.StringIO()
     csv.writer(text, delimiter=separator, lineterminator="\n").writerows(rows)
     table = Columns(Source("", text.getvalue().encode()), separator, [0, 1, 2])

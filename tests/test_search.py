@@ -38,8 +38,9 @@ def test_the_result_is_balanced_and_truly_counted(method, sample):
 @FEW
 @given(sample=samples(most=7, most_parts=3))
 def test_tiny_graphs_reach_the_brute_force_optimum(method, sample):
-    problem = sample.problem
-    best = naive.optimum(sample.edges, sample.sizes, problem.lower, problem.upper, sample.pins)
+    target = sum(sample.sizes) / sample.k
+    lower, upper = [math.floor(target)] * sample.k, [math.ceil(target)] * sample.k
+    best = naive.optimum(sample.edges, sample.sizes, lower, upper, sample.pins)
     assume(best is not None)
     options = {"method": method, "fixed": sample.pins, "rounds": 40, "target_cut": best}
     result = mpants.partition(sample.graph, sample.k, **options)
