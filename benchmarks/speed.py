@@ -21,9 +21,9 @@ REPEATS = 5
 
 
 def timed(action: Callable[[], object]) -> float:
-    """Return the median seconds of an action, after one run that warms the caches."""
+    """Return the median seconds of three runs, after one that warms the caches."""
     seconds = []
-    for _ in range(REPEATS + 1):
+    for _ in range(4):
         start = time.monotonic()
         action()
         seconds.append(time.monotonic() - start)

@@ -1,4 +1,7 @@
-"""Every script of slurm/ under a real Slurm. Opt-in, as root: MPANTS_TEST_SLURM=1."""
+"""Every script of slurm/ under a real Slurm. Opt-in, as root: MPANTS_TEST_SLURM=1.
+
+Run one cluster at a time: two would share PMI-2's sockets in /tmp, which are named by job id.
+"""
 
 import json
 import os
@@ -48,11 +51,6 @@ class Slurm:
     def drain(self):
         wait_for(lambda: not self("sh", "-c", "sleep 1; squeue -h"), 400)
 
-    def hurry(self, job):
-        """Skip the two minutes for which Slurm holds a requeued job."""
-        wait_for(lambda: self("squeue", "-h", "-j", job, "-o", "%t") == "PD", 200)
-        self("scontrol", "update", f"jobid={job}", "starttime=now")
-
 
 @pytest.fixture
 def slurm(cluster, monkeypatch):
@@ -86,17 +84,14 @@ def test_64_ranks_on_two_nodes(slurm):
 
 
 def test_a_job_resumes_after_a_requeue_and_after_its_wall_time(slurm):
-    job = slurm.submit("preemptible.sbatch", GRAPH, "-t", 70, flags=["--time=1", "--ntasks=2"])
+    job = slurm.submit("preemptible.sbatch", GRAPH, "-t", 62, flags=["--time=1", "--ntasks=2"])
     wait_for(lambda: list(Path().glob("*.parts")))
     slurm("scontrol", "requeue", job)
-    slurm.hurry(job)
     first = recount(tangle(), next(Path().glob("*.parts")))
-    log = Path(f"mpants-{job}.log")
-    wait_for(lambda: "stop: job_end" in log.read_text(), 200)
-    slurm.hurry(job)
     slurm.drain()
-    assert re.findall(r"stop: (\w+)", log.read_text()) == ["signal", "job_end", "time"]
-    assert log.read_text().count("resuming") == 2
+    log = Path(f"mpants-{job}.log").read_text()
+    assert re.findall(r"stop: (\w+)", log) == ["signal", "job_end", "time"], log
+    assert log.count("resuming") == 2
     assert summaries()[0]["cut"] <= first
 
 

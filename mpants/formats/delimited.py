@@ -49,9 +49,8 @@ class Columns:
         """Decode spans."""
         data = self.source.data
         texts = [data[a:b].decode() for a, b in zip(starts.tolist(), stops.tolist(), strict=True)]
-        if b'""' in data:
-            for i in np.flatnonzero((starts > 0) & (self.source.array[starts - 1] == ord('"'))):
-                texts[i] = texts[i].replace('""', '"')
+        for i in np.flatnonzero((starts > 0) & (self.source.array[starts - 1] == ord('"'))):
+            texts[i] = texts[i].replace('""', '"')
         return texts
 
     def text(self, row: int, column: int) -> str:
@@ -80,7 +79,7 @@ class Columns:
             count = kernels.intern(self.source.array, starts, stops, keys, table, ids, firsts)
             room *= 4
         texts = self.texts(starts[firsts[:count]], stops[firsts[:count]])
-        if b'""' in self.source.data:  # a"b and "a""b" are one text.
+        if b'"' in self.source.data:  # a"b and "a""b" are one text.
             numbers = {text: i for i, text in enumerate(dict.fromkeys(texts))}
             ids, texts = np.array([numbers[text] for text in texts], np.uint32)[ids], list(numbers)
         return ids.reshape(len(self.lines), -1), texts
