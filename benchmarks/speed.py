@@ -67,7 +67,9 @@ def efficiency(graph: Path, seconds: float) -> None:
     ratios, overheads, overruns = [], [], []
     lone = [sys.executable, "-m", "mpants", graph, "-t", str(seconds), "--json", "-o", os.devnull]
     for _ in range(REPEATS):
-        pair = [subprocess.Popen([*lone, "--seed", seed], stdout=subprocess.PIPE) for seed in "12"]
+        pair = [
+            subprocess.Popen([*lone, "-q", "--seed", seed], stdout=subprocess.PIPE) for seed in "12"
+        ]
         apart = sum(rate(json.loads(process.communicate()[0])) for process in pair)
         run = summarise(2, graph, "-t", seconds)
         timing = run.summary["timing"]

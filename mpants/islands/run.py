@@ -122,7 +122,6 @@ class _Run:
             world.broadcast(parts, 0)
             starts.append(Candidate(score, parts))
         compiled_early = watch.seconds
-        self.timing["reading"] = time.monotonic() - hooks.started - compiled_early
         worker = Worker(stream(brief.options.seed, world.rank, brief.account.rounds))
         world.together(lambda: self._load_kernels(brief.method, problem))
         method = world.together(
@@ -130,7 +129,7 @@ class _Run:
         )
         ((slowest, _),) = world.minloc([-round(1e6 * (watch.seconds - compiled_early))])
         self.timing["compiling"] = compiled_early - slowest / 1e6
-        spent = time.monotonic() - hooks.started - self.timing["compiling"]
+        spent = self.timing["reading"] = time.monotonic() - hooks.started - self.timing["compiling"]
         seconds, left = world.announce(
             (brief.account.seconds + spent, hooks.job_end - time.monotonic())
         )

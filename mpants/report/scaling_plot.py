@@ -33,7 +33,8 @@ def draw(studies: list[Study]) -> Any:
             axes.set_xscale("log", base=2)
             axes.set_xticks(counts, map(str, counts))
             axes.set(title=PANELS[panel], xlabel="ranks", xlim=(counts[0] / 1.3, counts[-1] * 1.3))
-            axes.set_ylim(None if panel == "cut" else 0)
+            if panel != "cut":
+                axes.set_ylim(0, 1.15 * axes.get_ylim()[1])
             axes.ticklabel_format(axis="y", useOffset=False)
             axes.minorticks_off()
         row.legend(lines, [study.settings for study in own], loc="outside lower center", fontsize=8)
