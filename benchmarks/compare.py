@@ -37,6 +37,12 @@ def read_rows(path: Path | None) -> list[Row]:
     return [Row(*(kind(cell) for kind, cell in zip(kinds, line, strict=True))) for line in lines]
 
 
+def read_published(path: Path) -> dict[str, int]:
+    """Load lines of GRAPH,CUT."""
+    rows = [line.split(",") for line in path.read_text().splitlines() if not line.startswith("#")]
+    return {graph: int(cut) for graph, cut in rows}
+
+
 def keep_row(path: Path, row: Row) -> None:
     """Append one row, so that an interrupted benchmark loses nothing."""
     with path.open("a", newline="") as file:
@@ -134,10 +140,9 @@ def main() -> None:
     kept = read_rows(options.keep)[::-1]
     table = [run_graph(path, options, kept) for path in recount.find_graphs(options.graphs)]
     if options.published:
-        lines = options.published.read_text().splitlines()
-        cuts = dict(line.split(",") for line in lines if not line.startswith("#"))
+        cuts = read_published(options.published)
         for rows in table:
-            cut = int(cuts.get(rows[0].graph, -1))
+            cut = cuts.get(rows[0].graph, -1)
             rows.insert(0, replace(rows[0], solver="published", cut=cut, valid=1))
     print_table(table)
 
