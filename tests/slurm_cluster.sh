@@ -22,6 +22,8 @@ start)
 ClusterName=test
 SlurmctldHost=$(hostname -s)(127.0.0.1)
 SlurmUser=root
+# PMI-2 and MPICH name files after the job id, and a killed run leaves them behind.
+FirstJobId=$((1000 * RANDOM + 1))
 # A requeued job is held until its credential expires, by default for two minutes.
 AuthInfo=socket=$dir/munge.socket,cred_expire=10
 StateSaveLocation=$dir/state
@@ -61,7 +63,10 @@ stop)
     timeout 10 "$0" run "$dir" scancel --partition=test || true
     sleep 1
     for file in "$dir"/slurm*.pid "$dir"/munged.pid; do
-        [[ ! -s $file ]] || kill "$(<"$file")" || true
+        [[ -s $file ]] || continue
+        pid=$(<"$file")
+        kill "$pid" || true
+        timeout 5 tail --sleep-interval=0.1 --pid="$pid" -f /dev/null || true
     done
     ip netns delete "$space"
     ;;

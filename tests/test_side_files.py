@@ -33,6 +33,12 @@ def test_partitions(graph, text):
     assert read_parts(write("file", text), graph, 2).tolist() == [1, 0, 1]
 
 
+def test_a_pin_table_of_blanks():
+    assert read_parts(write("file", "node,part\n7,\n"), LABELLED, 2, pins=True).tolist() == [-1] * 3
+    with pytest.raises(mpants.FormatError, match="line 2"):
+        read_parts(write("file", "node,part\n1,\n"), NUMBERED, 2, pins=True)
+
+
 def test_pins():
     assert read_parts(write("file", "node,part\n007,\n7,0\n"), LABELLED, 2, pins=True).tolist() == [
         -1,

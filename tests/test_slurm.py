@@ -1,7 +1,4 @@
-"""Every script of slurm/ under a real Slurm. Opt-in, as root: MPANTS_TEST_SLURM=1.
-
-Run one cluster at a time: two would share PMI-2's sockets in /tmp, which are named by job id.
-"""
+"""Every script of slurm/ under a real Slurm. Opt-in, as root: MPANTS_TEST_SLURM=1."""
 
 import json
 import os

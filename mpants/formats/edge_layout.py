@@ -48,9 +48,12 @@ def find_layout(head: Columns, reading: Reading, notes: list[str]) -> Layout:
                 f"note: the ends are the columns {names[ends[0]]!r} and {names[ends[1]]!r}"
             )
     else:
+        if title := _bare_title_rows(rows):
+            notes.append(f"note: the rows above line {head.lines[title]} are skipped as a title")
+            rows, layout.first_row = rows[title:], title
         offset = min(len(list(takewhile(lambda field: not field, row))) for row in rows)
         layout.ends = offset, offset + 1
-        _doubt_bare_rows(head, [row[offset:] for row in rows], notes)
+        _doubt_bare_rows(head, title, [row[offset:] for row in rows], notes)
     return layout
 
 
@@ -134,15 +137,28 @@ def _commented_header(head: Columns) -> Row | None:
     return names if fits else None
 
 
-def _doubt_bare_rows(head: Columns, rows: list[Row], notes: list[str]) -> None:
+def _bare_title_rows(rows: list[Row]) -> int:
+    """Count the first rows that are prose, and of another width than the table below them."""
+
+    def is_title(row: Row) -> bool:
+        if len(row) == len(rows[-1]) or not row or NUMBER.fullmatch(row[0]):
+            return False
+        return is_numbered or (len(row) == 1 and " " in row[0])
+
+    is_numbered = bool(rows[-1] and NUMBER.fullmatch(rows[-1][0]))
+    return len(list(takewhile(is_title, rows[:HEADER_ROWS])))
+
+
+def _doubt_bare_rows(head: Columns, first_row: int, rows: list[Row], notes: list[str]) -> None:
     """Speak up where the first two columns of a table without a header may not be edges."""
     if all(len(row) >= 3 for row in rows):
         first, middle, third = ({row[column] for row in rows} for column in range(3))
         is_text = not any(map(NUMBER.fullmatch, third))
         if is_text and first & third and not middle & (first | third):
-            raise head.error(0, "the ends seem to be columns 1 and 3; say which with --columns")
+            raise head.error(
+                first_row, "the ends seem to be columns 1 and 3; say which with --columns"
+            )
     numbered = [all(map(NUMBER.fullmatch, row[:2])) for row in rows]
     if len(rows) > 3 and not numbered[0] and all(numbered[1:]):
-        notes.append(
-            f"warning: line {head.lines[0]} is read as an edge; if it is a title, remove it"
-        )
+        line = head.lines[first_row]
+        notes.append(f"warning: line {line} is read as an edge; if it is a title, remove it")

@@ -75,7 +75,7 @@ def parse_parts(source: Source, graph: Graph, k: int | None, *, pins: bool = Fal
         table.counts, width = table.counts - 1, 2
     if width == 2 and [bool(re.match(_PART_NAMES, name)) for name in header[-2:]] == [True, False]:
         table.starts, table.stops = table.starts[:, 1::-1], table.stops[:, 1::-1]
-    if pins and width == 2 and len(header) > 1:  # In a table, a blank cell pins nothing.
+    if pins and width == 2 and len(header) > 1 and graph.labels is not None:  # Blank: free.
         table.keep(table.stops[:, 1] > table.starts[:, 1])
     if (uneven := (table.counts != width) | (width > 2)).any():
         raise table.error(

@@ -61,7 +61,7 @@ class Source:
 
     def content(self) -> Iterator[tuple[int, bytes]]:
         """Yield the lines that are neither blank nor comments, stripped."""
-        stripped = ((number, line.strip(b" \t")) for number, line in self.lines())
+        stripped = ((number, line.strip()) for number, line in self.lines())
         return ((number, line) for number, line in stripped if line and line[0] not in b"#%")
 
     def line(self, number: int) -> bytes:
