@@ -230,3 +230,8 @@ def test_names_in_a_comment_and_a_late_banner():
         "1",
     ]
     assert edges_of(read("% by us\n" + FORMATS["mtx"], matrix_weights=True)) == PATH
+
+
+def test_several_weights_a_vertex_can_be_ignored():
+    text = "3 2 010 2\n5 6 2\n7 8 1 3\n9 9 2\n"
+    assert edges_of(read(text, "a.graph", unweighted=True)) == {(0, 1): 1, (1, 2): 1}

@@ -21,7 +21,7 @@ from mpants.kernels.csr import Rows, sort_if_plain
 
 
 class Header(NamedTuple):
-    """`leading` numbers open each row: a size for communication, which is skipped, and a weight."""
+    """`leading` numbers open each row: a size for communication, which is skipped, and weights."""
 
     line: int
     vertices: int
@@ -33,7 +33,7 @@ class Header(NamedTuple):
 
 def read(source: Source, reading: Reading) -> Graph:
     """Read the file, and check that every arc has its reverse."""
-    header, table = _header(source), NumberTable(source)
+    header, table = _header(source, reading), NumberTable(source)
     n, width = header.vertices, 1 + header.edge_weights
     lines = header.line + np.flatnonzero(table.tags[header.line :] == 0)
     if len(extra := lines[n:][table.counts[lines[n:]] > 0]):
@@ -72,7 +72,7 @@ def read(source: Source, reading: Reading) -> Graph:
     return from_rows(rows, sizes, None, notes + loop_note(loops))
 
 
-def _header(source: Source) -> Header:
+def _header(source: Source, reading: Reading) -> Header:
     line, text = next(source.content(), (1, b""))
     words, form = text.split(), "a METIS header (VERTICES EDGES [FMT [NCON]])"
     counts = header_counts(source, line, words, form)
@@ -83,11 +83,13 @@ def _header(source: Source) -> Header:
     code = f"{counts[2] if len(counts) > 2 else 0:03}"
     if len(code) > 3 or set(code) - {"0", "1"}:
         raise source.error(line, f"FMT must be up to three digits, each 0 or 1, not {code}")
-    if len(counts) > 3 and counts[3] > 1:
-        cause = f"ncon is {counts[3]}, but only one weight (constraint) a vertex is supported"
-        raise source.error(line, cause)
+    ncon = max(counts[3], 1) if len(counts) > 3 else 1
+    if ncon > 1 and not (reading.unweighted and ncon < len(source.data)):
+        cause = f"ncon is {ncon}, but only one weight (constraint) a vertex is supported"
+        raise source.error(line, f"{cause}; --unweighted ignores them all")
     check_header(source, line, counts[0], min(counts[1], len(source.data)))
-    return Header(line, counts[0], counts[1], code[:2].count("1"), code[1] == "1", code[2] == "1")
+    leading = int(code[0]) + ncon * int(code[1])
+    return Header(line, counts[0], counts[1], leading, code[1] == "1", code[2] == "1")
 
 
 def _symmetric(
