@@ -9,10 +9,12 @@ import pytest
 from hypothesis import assume, given, settings
 
 import mpants
+from mpants.islands.stopping import Stop, StopRule
 from mpants.methods.balancing import rebalance
 from mpants.methods.base import Worker
 from mpants.methods.multilevel.descent import Style, descend
 from mpants.methods.multilevel.regions import rework
+from mpants.options import Options
 from mpants.problem import complete
 from tests import naive
 from tests.helpers import grid, samples, tangle
@@ -150,6 +152,12 @@ def test_each_stop_rule_is_named():
     assert reason(grid(8, 8), time_limit=100, target_cut=16) == "target"
     assert reason(nx.caveman_graph(4, 5), time_limit=100) == "target"
     assert reason(grid(8, 8)) == "stalled"
+
+
+def test_a_slow_start_does_not_prolong_the_wait_for_a_stall():
+    rule = StopRule(Options(), patience=1.0)
+    assert rule.by_progress(9, 27.5, [[25.0, 9], [26.0, 8]], 8) == Stop.STALLED
+    assert rule.by_progress(9, 27.5, [[1.0, 9], [26.0, 8]], 8) == Stop.NOT_YET
 
 
 def test_a_limit_too_short_for_any_partition_still_gives_one():

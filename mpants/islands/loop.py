@@ -79,9 +79,7 @@ class Island:
         if best is None:
             return Stop.NOT_YET
         cut = None if best.score.violation or best.score.strays else best.score.cut * self.unit
-        by_progress = self.rule.by_progress(
-            account.rounds, account.seconds, account.history[-1][0], cut
-        )
+        by_progress = self.rule.by_progress(account.rounds, account.seconds, account.history, cut)
         return min(by_progress, self.rule.by_clock(account.seconds))
 
     def _search_round(self, length: float) -> Stop:

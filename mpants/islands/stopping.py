@@ -71,14 +71,16 @@ class StopRule:
         return Stop.JOB_END if seconds >= self.job_end else Stop.NOT_YET
 
     def by_progress(
-        self, rounds: int, seconds: float, improved_at: float, cut: float | None
+        self, rounds: int, seconds: float, history: list[list[float]], cut: float | None
     ) -> Stop:
         """Return what the progress calls for. `cut` is None while a constraint is broken."""
         if cut is not None and cut <= (self.options.target_cut or 0) * (1 + 1e-12):
             return Stop.TARGET
         if rounds >= (self.options.rounds or math.inf):
             return Stop.ROUNDS
-        if self.open_ended and seconds - improved_at > max(self.patience, 1.25 * improved_at):
+        first_at, improved_at = history[0][0], history[-1][0]
+        patience = max(self.patience, 1.25 * (improved_at - first_at))
+        if self.open_ended and seconds - improved_at > patience:
             return Stop.STALLED
         return Stop.NOT_YET
 
