@@ -72,7 +72,7 @@ def test_one_node_twice_in_one_folder(slurm):
 
 
 def test_64_ranks_on_two_nodes(slurm):
-    edges = grid(150, 150)  # Large enough for a shared window on each node.
+    edges = grid(400, 400)  # Large enough for a shared window on each node.
     slurm.submit("several-nodes.sbatch", write_col(edges, GRAPH), "--rounds", 2)
     slurm.drain()
     summary = json.loads(next(Path().glob("*.json")).read_text())

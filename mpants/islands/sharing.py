@@ -12,8 +12,9 @@ from mpants.islands.world import MpiWorld, World
 from mpants.kernels.arrays import freeze
 from mpants.problem import Problem
 
-# A smaller graph is copied: a window's blocking set-up would cost more than it saves.
-WINDOW_FROM = 1 << 20
+# A smaller graph is copied. It adds little to a rank's memory, and a search that fits in the
+# cores' own caches ran a sixth slower on a Xeon when they read the same pages.
+WINDOW_FROM = 1 << 23
 _ALIGNMENT = 64
 
 

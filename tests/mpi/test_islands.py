@@ -131,11 +131,14 @@ def test_more_ranks_than_vertices(comm):
     assert mpants.partition([(0, 1)], 2, rounds=2, comm=comm).cut == 1
 
 
-@pytest.mark.parametrize("room", [0, 10**12])
-def test_a_node_shares_one_copy_or_falls_back_with_a_note(comm, monkeypatch, room):
+@pytest.mark.parametrize(
+    ("side", "room", "one_copy", "noted"),
+    [(400, 10**12, True, False), (400, 0, False, True), (150, 10**12, False, False)],
+)
+def test_a_node_shares_a_large_graph_if_it_has_room(comm, monkeypatch, side, room, one_copy, noted):
     monkeypatch.setattr(world_module, "PIECE", 100_003)
     monkeypatch.setattr(sharing, "shared_memory_free", lambda: room if comm.rank else 10**12)
-    problem, notes = frame(mpants.Graph.from_edges(grid(150, 150)), Options(), None)[1], []
+    problem, notes = frame(mpants.Graph.from_edges(grid(side, side)), Options(), None)[1], []
     with MpiWorld(comm) as world:
         shared = sharing.share(world, None if comm.rank else problem, notes.append)
         assert all(map(np.array_equal, shared.graph, problem.graph))
@@ -144,5 +147,5 @@ def test_a_node_shares_one_copy_or_falls_back_with_a_note(comm, monkeypatch, roo
             shared.graph.sizes.flags.writeable = True
             shared.graph.sizes[0] = 7
         comm.Barrier()
-        assert shared.graph.sizes[0] == (7 if room or comm.rank == 0 else 1)
-    assert len(notes) == (room == 0)
+        assert shared.graph.sizes[0] == (7 if one_copy or comm.rank == 0 else 1)
+    assert len(notes) == noted
