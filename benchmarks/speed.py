@@ -18,6 +18,8 @@ from benchmarks.generate import lattice
 from benchmarks.solvers import summarise
 
 REPEATS = 5
+# A ratio of two speeds wavers twice as much as either, so it needs more runs.
+PAIRS = 15
 
 
 def timed(action: Callable[[], object]) -> float:
@@ -66,7 +68,7 @@ def efficiency(graph: Path, seconds: float) -> None:
     """Alternate two ranks with two lone processes side by side."""
     ratios, overheads, overruns = [], [], []
     lone = [sys.executable, "-m", "mpants", graph, "-t", str(seconds), "--json", "-o", os.devnull]
-    for _ in range(REPEATS):
+    for _ in range(PAIRS):
         pair = [
             subprocess.Popen([*lone, "-q", "--seed", seed], stdout=subprocess.PIPE) for seed in "12"
         ]
