@@ -209,6 +209,8 @@ def test_a_dense_matrix():
     [
         ("5 4\n0 1\n1 2\n2 3\n3 4\n", "if it is a count"),
         ("Network 2024\n0 1\n1 2\n2 3\n", "if it is a title"),
+        ("0,1\nash,elm\nelm,oak\noak,fir\n", "line 1 is read as an edge; if it is a header"),
+        ("0,1,2\n5,6,1.0\n6,7,2.5\n7,8,1.0\n", "line 1 is read as an edge; if it is a header"),
         ("# Nodes: 5 Edges: 9\n0 1\n1 2\n", "truncated"),
     ],
 )
@@ -216,6 +218,12 @@ def test_doubtful_rows_get_a_warning(text, doubt):
     (note,) = read(text, "file.edges").notes
     assert note.startswith("warning:")
     assert doubt in note
+
+
+@pytest.mark.parametrize("text", ["0,1\n1,2\n2,3\n3,4\n", "0,1,2\n1,2,0.5\n2,3,1\n3,4,2.5\n"])
+def test_a_first_edge_from_0_to_1_is_no_cause_for_doubt(text):
+    graph = read(text, "file.csv")
+    assert (graph.edges, graph.notes) == (4, ())
 
 
 @pytest.mark.parametrize("text", ["0 1 2 3\n1 2 3\n2 3\n", "source,target\nAsh, J,Elm\n"])

@@ -159,6 +159,17 @@ def _doubt_bare_rows(head: Columns, first_row: int, rows: list[Row], notes: list
                 first_row, "the ends seem to be columns 1 and 3; say which with --columns"
             )
     numbered = [all(map(NUMBER.fullmatch, row[:2])) for row in rows]
+    doubt = f"warning: line {head.lines[first_row]} is read as an edge; if it is a"
     if len(rows) > 3 and not numbered[0] and all(numbered[1:]):
-        line = head.lines[first_row]
-        notes.append(f"warning: line {line} is read as an edge; if it is a title, remove it")
+        notes.append(f"{doubt} title, remove it")
+    elif _may_number_the_columns(rows):
+        notes.append(f"{doubt} header that numbers the columns, remove it")
+
+
+def _may_number_the_columns(rows: list[Row]) -> bool:
+    """Spot the `0,1,2` that pandas writes, above a column that holds no other whole number."""
+    first, below = rows[0], rows[1:]
+    if len(below) < 3 or first != [*map(str, range(len(first)))]:
+        return False
+    columns = [[row[at] for row in below if at < len(row)] for at in range(len(first))]
+    return any(column and not any(map(str.isdecimal, column)) for column in columns)
