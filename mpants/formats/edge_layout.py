@@ -80,10 +80,14 @@ def _header_row(rows: list[Row], chosen: list[str], *, spaced: bool) -> int | No
         for at in fitting:
             if test(rows[at], rows[:at], rows[at + 1 :]):
                 return at
-    # pandas numbers the columns of a table that has no names.
-    if len(rows[0]) > 2 and rows[0] == ["", *map(str, range(len(rows[0]) - 1))]:
+    if len(rows[0]) > 2 and rows[0][0] == "" and _counts_from_zero(rows[0][1:]):
         return 0
     return None
+
+
+def _counts_from_zero(row: Row) -> bool:
+    """Recognise the numbers that pandas gives to columns without names."""
+    return row == [*map(str, range(len(row)))]
 
 
 def _has_known_names(row: Row, above: list[Row], below: list[Row]) -> bool:
@@ -139,13 +143,13 @@ def _commented_header(head: Columns) -> Row | None:
 
 def _bare_title_rows(rows: list[Row]) -> int:
     """Count the first rows that are prose, and of another width than the table below them."""
+    is_numbered = bool(rows[-1] and NUMBER.fullmatch(rows[-1][0]))
 
     def is_title(row: Row) -> bool:
         if len(row) == len(rows[-1]) or not row or NUMBER.fullmatch(row[0]):
             return False
         return is_numbered or (len(row) == 1 and " " in row[0])
 
-    is_numbered = bool(rows[-1] and NUMBER.fullmatch(rows[-1][0]))
     return len(list(takewhile(is_title, rows[:HEADER_ROWS])))
 
 
@@ -169,7 +173,7 @@ def _doubt_bare_rows(head: Columns, first_row: int, rows: list[Row], notes: list
 def _may_number_the_columns(rows: list[Row]) -> bool:
     """Spot the `0,1,2` that pandas writes, above a column that holds no other whole number."""
     first, below = rows[0], rows[1:]
-    if len(below) < 3 or first != [*map(str, range(len(first)))]:
+    if len(below) < 3 or not _counts_from_zero(first):
         return False
     columns = [[row[at] for row in below if at < len(row)] for at in range(len(first))]
     return any(column and not any(map(str.isdecimal, column)) for column in columns)
