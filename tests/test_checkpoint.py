@@ -1,10 +1,12 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mpants
 from mpants.islands.checkpoint import Checkpoint
+from mpants.methods.base import Worker
 from mpants.methods.multilevel.search import Multilevel
 from tests.helpers import DATA, MPANTS, cli, grid, mpirun, run, tangle, write, write_col
 
@@ -44,6 +46,24 @@ def test_the_elites_come_back(monkeypatch):
     solve(tangle(), method="multilevel", rounds=4)
     assert len(starts) > 1
     assert starts[0].score.cut == best
+
+
+def test_a_large_graph_in_many_parts_resumes_with_the_same_partition():
+    edges = np.random.default_rng(0).permutation(180 * 180)[grid(180, 180)]
+    first, second = solve(edges, 300, rounds=1), solve(edges, 300, rounds=1)
+    assert "resuming" in second.notes[0]
+    assert (second.parts == first.parts).all()
+    stored = Path("saved").read_bytes().split(b"\n", 2)[2]
+    assert (np.frombuffer(stored, "<u2", len(first.parts)) == first.parts).all()
+
+
+def test_a_resumed_run_draws_new_random_numbers(monkeypatch):
+    seeds, draw = [], Worker.seed
+    monkeypatch.setattr(Worker, "seed", lambda self: seeds.append(draw(self)) or seeds[-1])
+    solve(tangle(), method="paper", rounds=1)
+    first = len(seeds)
+    solve(tangle(), method="paper", rounds=3)
+    assert len(set(seeds)) == len(seeds) > first
 
 
 def test_it_resumes_on_another_number_of_ranks():

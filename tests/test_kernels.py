@@ -122,6 +122,20 @@ def test_the_patrols_cached_figures_match_a_recount(guarded, sample, seed, rows,
         assert len(after) <= len(before)
 
 
+@given(sample=samples(), seed=SEEDS, heat=st.sampled_from([0.37, 3.1]))
+def test_the_patrol_makes_the_same_moves_and_prices_as_its_twin(sample, seed, heat):
+    problem, n = sample.problem, len(sample.parts)
+    ledger, beat = ledger_of(sample, problem), patrol.make_beat(n)
+    patrol.survey(problem.graph, ledger.part, beat, np.zeros(sample.k, np.int64), 0, n)
+    tallies = complete(tallies_for(problem.graph, ledger.part, sample.k, np.arange(0)))
+    schedule, guard = patrol.Schedule(8, heat, 0.11, 0.13, 1.1, 0.2), pieces.make_guard(n, False)
+    patrol.patrol(problem.graph, ledger, beat, tallies, guard, schedule, 10**6, seed)
+    given = sample.edges, sample.sizes, sample.pins, problem.lower, problem.upper, sample.parts
+    parts, prices = naive.patrol(*given, schedule, seed)
+    assert ledger.part.tolist() == parts
+    assert ledger.accounts["price"].tolist() == pytest.approx(prices)
+
+
 @given(samples(), SEEDS)
 def test_the_papers_costs_match_a_recount(sample, seed):
     problem = sample.problem

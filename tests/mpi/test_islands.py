@@ -15,7 +15,7 @@ from mpants.methods.colony import Colony
 from mpants.methods.multilevel.search import Multilevel
 from mpants.methods.paper import Paper
 from mpants.options import Options
-from mpants.problem import Candidate, Score
+from mpants.problem import Candidate, Score, complete
 from tests.helpers import grid, tangle
 
 pytestmark = pytest.mark.mpi(min_size=2)
@@ -86,6 +86,24 @@ def test_the_exchange_rules_reseed_more_and_more_ranks(comm):
         for rule, n in (("none", 1), ("best", 6), ("best", 1), ("all", 1))
     )
     assert 0 == none < rare < best <= every
+
+
+@pytest.mark.parametrize("policy", ["best", "all", "none"])
+@pytest.mark.parametrize("leader", [0, 1, 2])
+def test_who_reseeds_and_from_whom(comm, policy, leader):
+    problem = frame(mpants.Graph.from_edges(grid(4, 4)), Options(), None)[1]
+    method, place = (
+        Paper(problem, Worker(np.random.default_rng(0)), 1, 1, 1),
+        (comm.rank - leader) % comm.size,
+    )
+    ledger = complete(method.settle(np.full(16, comm.rank, np.uint32)))
+    ledger.totals["cut"], method.reseeded_at = 100 if place == comm.size - 1 else 10 + place, -99
+    ledger.totals["violation"] = 0
+    with MpiWorld(comm) as world:
+        Exchange(world, method, policy).meet(Stop.NOT_YET, reseeding=True)
+    takes = {"best": place == comm.size - 1, "all": place > 0, "none": False}[policy]
+    taken = None if method.arrival is None else set(method.arrival.tolist())
+    assert taken == ({leader % comm.size} if takes else None)
 
 
 def test_a_balanced_partition_beats_a_lopsided_one_with_a_lower_cut(comm):

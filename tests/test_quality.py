@@ -1,0 +1,61 @@
+"""Floors on the cut in counted work, and the mechanisms without which the search only limps."""
+
+import numpy as np
+import pytest
+
+import mpants
+from benchmarks import generate
+from mpants.framing import frame
+from mpants.methods import annealing, colony
+from mpants.methods.base import Worker
+from mpants.methods.multilevel import descent
+from mpants.options import Options
+from mpants.problem import complete
+from tests.helpers import grid, tangle
+
+
+# Each floor is about 1% above the worst of ten seeds.
+@pytest.mark.parametrize(
+    ("kind", "vertices", "k", "method", "floor"),
+    [
+        ("delaunay", 5000, 16, "multilevel", 768),
+        ("tetrahedra", 8000, 32, "multilevel", 1522),
+        ("communities", 4000, 8, "multilevel", 5304),
+        ("dense", 300, 16, "colony", 3594),
+        ("dense", 300, 16, "paper", 3618),
+    ],
+)
+def test_the_cut_stays_under_its_floor(kind, vertices, k, method, floor):
+    edges = generate.KINDS[kind](vertices).edges
+    parts = mpants.partition(edges, k, method=method, rounds=8).parts
+    assert (parts[edges[:, 0]] != parts[edges[:, 1]]).sum() <= floor
+
+
+def test_combining_joins_nothing_that_either_parent_separates(monkeypatch):
+    def spy(*given):
+        built.append((yield from coarsen(*given)))
+        return built[-1][0].copy(), *built[-1][1:]
+
+    built, coarsen = [], descent.coarsen
+    monkeypatch.setattr(descent, "coarsen", spy)
+    problem = frame(mpants.Graph.from_edges(grid(30, 30)), Options(k=2), None)[1]
+    parents = [(axis // 15).astype(np.uint32) for axis in np.divmod(np.arange(900), 30)]
+    complete(descent.descend(problem, parents, descent.Style(2), Worker(np.random.default_rng(0))))
+    cluster = np.arange(900)
+    for level in built[0][0]:
+        cluster = level.home[cluster]
+    assert len(set(zip(cluster, *parents, strict=True))) == len(set(cluster)) < 100
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "method"), [(annealing, "patrol", "multilevel"), (colony, "walk", "colony")]
+)
+def test_the_search_sets_prices(monkeypatch, module, name, method):
+    def spy(graph, ledger, *others):
+        prices.append(abs(ledger.accounts["price"]).max())
+        return kernel(graph, ledger, *others)
+
+    prices, kernel = [], getattr(module, name)
+    monkeypatch.setattr(module, name, spy)
+    mpants.partition(tangle(), 4, method=method, rounds=2)
+    assert max(prices) > 0
