@@ -6,7 +6,7 @@ from statistics import fmean
 
 import mpants
 from benchmarks import recount
-from mpants.methods.colony import Colony
+from mpants.search.colony.method import Colony
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ The names in `__all__` are the public surface; every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from mpants.errors import CheckpointError, FormatError, InputError, MpantsError
+from mpants.model.errors import CheckpointError, FormatError, InputError, MpantsError
 
 if TYPE_CHECKING:
     from mpants.api import Evaluation, Graph, Progress, Result, evaluate, partition, read

@@ -7,20 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from mpants.adapters import as_graph, as_parts
-from mpants.balance import bounds_for
-from mpants.errors import InputError
+from mpants.comm.mpi import MpiWorld
+from mpants.comm.world import World
+from mpants.formats.assignments import as_parts
 from mpants.formats.detect import read_graph
-from mpants.formats.settings import Reading
+from mpants.formats.objects import as_graph
 from mpants.formats.shares import as_shares
 from mpants.formats.source import FilePath
-from mpants.graph import Graph
-from mpants.islands.preparing import Request
-from mpants.islands.run import Hooks, solve
-from mpants.islands.world import MpiWorld, World
-from mpants.metrics import Evaluation, measure, sizes_of
-from mpants.options import DEFAULT_K, Options, parse_imbalance
-from mpants.result import Progress, Result
+from mpants.model.balance import bounds_for
+from mpants.model.errors import InputError
+from mpants.model.graph import Graph
+from mpants.model.metrics import Evaluation, measure, sizes_of
+from mpants.model.options import Inputs, Options, Reading, parse_slack
+from mpants.model.progress import Progress
+from mpants.result import Result
+from mpants.run.request import Request, options_from
+from mpants.run.solve import Hooks, solve
 
 __all__ = ["Evaluation", "Graph", "Progress", "Result", "evaluate", "partition", "read"]
 
@@ -33,11 +35,13 @@ def read(
     merge: str | None = None,
     unweighted: bool = False,
     matrix_weights: bool = False,
+    ncommon: int | None = None,
+    nodal: bool = False,
 ) -> Graph:
     """Read a DIMACS, METIS, Matrix Market or edge-list file. Warnings go to `Graph.notes`."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's path, not {type(path).__name__}")
-    return read_graph(path, Reading.of(format, columns, merge, unweighted, matrix_weights))
+    return read_graph(path, Reading.of(locals()))
 
 
 def partition(
@@ -47,16 +51,27 @@ def partition(
     time_limit: float | None = None,
     rounds: int | None = None,
     target_cut: float | None = None,
+    quick: bool = False,
     seed: int = 0,
     method: str = "auto",
+    workers: int | str = 1,
     ants: int | None = None,
     pm: float | None = None,
     pc: float | None = None,
+    partner: str | None = None,
     exchange: str = "best",
     exchange_every: int = 1,
-    imbalance: float | str | None = None,
-    part_weights: Iterable[float] | FilePath | None = None,
+    imbalance: float | str | Sequence[float | str] | None = None,
+    tolerance: float | str | Sequence[float | str] | None = None,
+    max_size: float | None = None,
+    part_weights: Iterable[float] | Iterable[Sequence[float]] | FilePath | None = None,
+    objective: str = "cut",
+    hierarchy: str | Sequence[int] | None = None,
+    distances: str | Sequence[float] | None = None,
+    previous: Any = None,
+    max_moved: float | str | None = None,
     fixed: Any = None,
+    together: Any = None,
     initial: Any = None,
     connected: bool = False,
     checkpoint: FilePath | None = None,
@@ -71,6 +86,8 @@ def partition(
     merge: str | None = None,
     unweighted: bool = False,
     matrix_weights: bool = False,
+    ncommon: int | None = None,
+    nodal: bool = False,
 ) -> Result:
     """Cut a graph into k balanced parts: 16, or as many as there are `part_weights`.
 
@@ -81,27 +98,12 @@ def partition(
     every rank gets the result, or the exception.
     """
 
+    given = locals()
+
     def load() -> Request:
-        shares = as_shares(part_weights, k)
-        options = Options(
-            k=(len(shares) if shares else DEFAULT_K) if k is None else k,
-            time_limit=time_limit,
-            rounds=rounds,
-            target_cut=target_cut,
-            seed=seed,
-            method=method,
-            ants=ants,
-            pm=pm,
-            pc=pc,
-            exchange=exchange,
-            exchange_every=exchange_every,
-            imbalance=parse_imbalance(imbalance),
-            part_weights=shares,
-            connected=bool(connected),
-        )
-        reading = Reading.of(format, columns, merge, unweighted, matrix_weights)
-        converted = as_graph(graph, reading, source, target, weight, vertex_weight)
-        return Request(converted, options, fixed, initial, checkpoint)
+        options = options_from(given)
+        converted = as_graph(graph, Reading.of(given), source, target, weight, vertex_weight)
+        return Request(converted, options, Inputs.of(given))
 
     hooks = Hooks(progress=progress)
     world = World() if comm is None else MpiWorld(comm)
@@ -139,7 +141,7 @@ def evaluate(
     k = k or max(int(numbers.max()) + 1, len(shares or ()))
     if k > converted.vertices:
         raise InputError(f"a graph with {converted.vertices} vertices cannot have {k} parts")
-    options = Options(k=k, imbalance=parse_imbalance(imbalance), part_weights=shares)
+    options = Options(k=k, imbalance=parse_slack(imbalance, "--imbalance"), part_weights=shares)
     bounds = bounds_for(converted, k, shares, options.imbalance)
     return measure(
         converted, numbers, bounds.target, bounds.hold(sizes_of(converted, numbers, k), numbers)

@@ -8,21 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.errors import InputError
 from mpants.formats.atomic import same_file, write_atomically
 from mpants.formats.partitions import render
 from mpants.formats.source import FilePath
-from mpants.metrics import Sizes
-
-
-@dataclass(frozen=True)
-class Progress:
-    """The state after a round. `cut` is None until there is a partition."""
-
-    seconds: float
-    rounds: int
-    steps: int
-    cut: float | None
+from mpants.model.errors import InputError
+from mpants.model.metrics import Sizes
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,9 +19,9 @@ from hypothesis import strategies as st
 
 import mpants
 from mpants.cli import main
-from mpants.framing import frame
-from mpants.graph import arc_tails
-from mpants.options import Options
+from mpants.model.graph import arc_tails
+from mpants.model.options import Options
+from mpants.problem.framing import frame
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

@@ -98,9 +98,9 @@ def propagate(edges, sizes, side, cap, v, label):
     """Return the ratings of the clusters that the lone vertex v may join."""
     ratings = {}
     for cluster in {label[u] for u in neighbours(edges, v) if side[u] == side[v]}:
-        heft = sum(size for size, own in zip(sizes, label, strict=True) if own == cluster)
-        if heft + sizes[v] <= cap:
-            ratings[cluster] = weight_to(edges, label, v, cluster) / (heft + 0.001)
+        cluster_weight = sum(size for size, own in zip(sizes, label, strict=True) if own == cluster)
+        if cluster_weight + sizes[v] <= cap:
+            ratings[cluster] = weight_to(edges, label, v, cluster) / (cluster_weight + 0.001)
     return ratings
 
 
@@ -134,7 +134,7 @@ def patrol(edges, sizes, pins, lower, upper, parts, schedule, seed):
         load = loads(sizes, parts, k)[part] + change
         return excess(load, lower[part] - shift, upper[part] - shift)
 
-    def strain(part, change):
+    def penalty_change(part, change):
         return stiffness * 0.5 * (over(part, change) ** 2 - over(part) ** 2)
 
     queue = [v for v in range(n) if v not in pins and on_boundary(v)]
@@ -155,7 +155,9 @@ def patrol(edges, sizes, pins, lower, upper, parts, schedule, seed):
             if on_boundary(v):
                 queue.append(v)
             seed, bits = splitmix(seed)
-            allowed = -heat * math.log(((bits & 2047) + 0.5) / 2048) - strain(own, -sizes[v])
+            allowed = -heat * math.log(((bits & 2047) + 0.5) / 2048) - penalty_change(
+                own, -sizes[v]
+            )
             if 2 * inside - strength > allowed - stiffness * sizes[v] * lowest:
                 continue
             anywhere = inside == strength or (bits >> 11 & 0xFFFFF) < 2**20 / 16
@@ -163,7 +165,7 @@ def patrol(edges, sizes, pins, lower, upper, parts, schedule, seed):
             foreign = {parts[u] for u in around[v]} - {own}
             hints[v] = min(foreign, key=lambda p: (p - target - 1) % k, default=target)
             rise = cut(edges, moved(parts, v, target)) - cut(edges, parts)
-            if target != own and rise + strain(target, sizes[v]) <= allowed:
+            if target != own and rise + penalty_change(target, sizes[v]) <= allowed:
                 for u in around[v]:
                     hints[u] = target if parts[u] == own else hints[u]
                     enqueue(u)

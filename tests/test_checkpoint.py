@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import mpants
-from mpants.islands.checkpoint import Checkpoint
-from mpants.methods.base import Worker
-from mpants.methods.multilevel.search import Multilevel
+from mpants.problem.tasks import Worker
+from mpants.run.checkpoint import Checkpoint
+from mpants.search.multilevel.method import Multilevel
 from tests.helpers import DATA, MPANTS, cli, grid, mpirun, run, tangle, write, write_col
 
 

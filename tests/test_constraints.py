@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import mpants
-from mpants.balance import bounds_for
+from mpants.model.balance import bounds_for
 from tests import naive
 from tests.helpers import CASES, cli, grid, write, write_col
 

@@ -12,8 +12,9 @@ from pathlib import Path
 import pytest
 
 import mpants
-from mpants.islands import keeper, slurm
+from mpants.comm import slurm
 from mpants.report.console import Console
+from mpants.run import saving as saver
 from tests.helpers import MPANTS, cli, finish, mpirun, recount, started, tangle, wait_for, write_col
 
 ENDLESS = ["-t", 10**6, "-o", "out", "--json-file", "summary", "--checkpoint", "saved"]
@@ -56,8 +57,8 @@ def test_after_sigkill_the_files_are_whole_and_the_run_resumes():
 
 def during_rounds(monkeypatch, actions):
     """Save at every round, and run some actions after given rounds."""
-    monkeypatch.setattr(keeper, "SAVE_SECONDS", 0)
-    monkeypatch.setattr(keeper, "SAVE_SHARE", 1e9)
+    monkeypatch.setattr(saver, "SAVE_SECONDS", 0)
+    monkeypatch.setattr(saver, "SAVE_SHARE", 1e9)
     monkeypatch.setattr(Console, "progress", lambda _, state: actions.get(state.rounds, bool)())
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import mpants
-from mpants import limits
 from mpants.formats import source
+from mpants.model import limits
 from tests.helpers import edges_of, named_edges, write
 
 PATH = {(0, 1): 2, (1, 2): 0.5, (2, 3): 7}

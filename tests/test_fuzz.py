@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from mpants import Graph, InputError
 from mpants.formats.detect import parse_graph
 from mpants.formats.partitions import parse_parts
-from mpants.formats.settings import Reading
 from mpants.formats.shares import parse_shares
 from mpants.formats.source import as_text, read_bytes
+from mpants.model.options import Reading
 from tests.helpers import CASES, edges_of
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -8,13 +8,24 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mpants.kernels import coarsen, count, csr, grow, hops, paper, patrol, pieces, repair, walk
-from mpants.kernels.arrays import HUGE, NONE
-from mpants.kernels.ledger import open_ledger
-from mpants.methods.annealing import tallies_for
-from mpants.methods.base import Worker
-from mpants.methods.paper import Paper
-from mpants.problem import complete, contracted, grouped, pieces_of
+from mpants.coarsening import propagation as coarsen
+from mpants.initial import growing as grow
+from mpants.jit.arrays import HUGE, NONE
+from mpants.model.components import pieces_of
+from mpants.problem import counting as count
+from mpants.problem import renumbering
+from mpants.problem.contraction import contracted, grouped
+from mpants.problem.tasks import Worker, complete
+from mpants.refinement import guard as pieces
+from mpants.refinement import patrol
+from mpants.refinement.ledger import open_ledger
+from mpants.refinement.tallies import tallies_for
+from mpants.repair import moves as repair
+from mpants.repair import spreading
+from mpants.report import hops
+from mpants.search.colony import walk
+from mpants.search.paper import ants as paper
+from mpants.search.paper.method import Paper
 from tests import naive
 from tests.helpers import edges_of, run, samples
 
@@ -73,8 +84,8 @@ def test_the_colony_makes_the_same_moves_as_its_twin(lookup, sample, seed):
     walk.fill_dense(problem.graph, ledger.part, dense, 0, n * rows)
     chosen = np.arange({"some rows": n // 2, "all rows": n}.get(lookup, 0))
     tallies = complete(tallies_for(problem.graph, ledger.part, sample.k, chosen))
-    ants, weather = [0, n - 1, n // 2], walk.Weather(1.3, 0.75, 0.0, True)
-    walk.walk(problem.graph, ledger, np.array(ants, "u4"), dense, tallies, weather, 1500, seed)
+    ants, conditions = [0, n - 1, n // 2], walk.Conditions(1.3, 0.75, 0.0, True)
+    walk.walk(problem.graph, ledger, np.array(ants, "u4"), dense, tallies, conditions, 1500, seed)
     bounds, steps = (problem.lower, problem.upper), ledger.totals["steps"][0]
     given = sample.edges, sample.sizes, sample.pins, *bounds, sample.parts, ants
     assert ledger.part.tolist() == naive.walk(*given, 1.3, 0.75, steps, seed)
@@ -85,8 +96,8 @@ def test_the_colony_makes_the_same_moves_as_its_twin(lookup, sample, seed):
 def test_the_dense_update_is_vectorised():
     program = """
 import re, numba
-from mpants.kernels import walk
-code = next(iter(walk.walk._build(None).inspect_llvm().values()))
+from mpants.search.colony import walk
+code = next(iter(walk.walk.load()._build(None).inspect_llvm().values()))
 print(bool(re.search(r"add <\\d+ x i16>", code)), bool(re.search(r"sub <\\d+ x i16>", code)))
 """
     assert run(sys.executable, "-c", program, env={"NUMBA_BOUNDSCHECK": "0"}).out == "True True\n"
@@ -96,26 +107,28 @@ print(bool(re.search(r"add <\\d+ x i16>", code)), bool(re.search(r"sub <\\d+ x i
 @given(sample=samples(), seed=SEEDS, rows=st.integers(0, 14), heat=st.sampled_from([0.1, 3.0]))
 def test_the_patrols_cached_figures_match_a_recount(guarded, sample, seed, rows, heat):
     problem, n = sample.problem, len(sample.parts)
-    ledger, beat, guard = (
+    ledger, boundary, guard = (
         ledger_of(sample, problem),
-        patrol.make_beat(n),
+        patrol.make_boundary(n),
         pieces.make_guard(n, guarded),
     )
-    arcs = patrol.survey(problem.graph, ledger.part, beat, np.zeros(sample.k, np.int64), 0, n)
+    arcs = patrol.survey(problem.graph, ledger.part, boundary, np.zeros(sample.k, np.int64), 0, n)
     assert arcs == 2 * naive.cut(sample.edges, sample.parts)
     tallies = complete(tallies_for(problem.graph, ledger.part, sample.k, np.arange(min(rows, n))))
     schedule = patrol.Schedule(20, heat, 0.1, 0.1, 1.0, 0.05)
-    while beat.cursor["sweep"][0] < 20:
-        patrol.patrol(problem.graph, ledger, beat, tallies, guard, schedule, 40, seed := seed + 99)
+    while boundary.cursor["sweep"][0] < 20:
+        patrol.patrol(
+            problem.graph, ledger, boundary, tallies, guard, schedule, 40, seed := seed + 99
+        )
     assert_books_balance(sample, problem, ledger)
     assert_tallies_hold(sample, tallies, ledger.part)
-    head, tail = beat.cursor[0].tolist()[:2]
-    queue = beat.ring[np.arange(head, tail) % len(beat.ring)].tolist()
+    head, tail = boundary.cursor[0].tolist()[:2]
+    queue = boundary.ring[np.arange(head, tail) % len(boundary.ring)].tolist()
     assert len(set(queue)) == len(queue)
     for v in range(n):
         strength = sum(naive.neighbours(sample.edges, v).values())
         inside = naive.weight_to(sample.edges, ledger.part, v, ledger.part[v])
-        assert beat.spots[v]["margin"] == 2 * inside - strength
+        assert boundary.gain_cache[v]["margin"] == 2 * inside - strength
         assert v in queue or v in sample.pins or inside == strength
     if guarded:
         before, after = (naive.pieces(sample.edges, p) for p in (sample.parts, ledger.part))
@@ -125,11 +138,11 @@ def test_the_patrols_cached_figures_match_a_recount(guarded, sample, seed, rows,
 @given(sample=samples(), seed=SEEDS, heat=st.sampled_from([0.37, 3.1]))
 def test_the_patrol_makes_the_same_moves_and_prices_as_its_twin(sample, seed, heat):
     problem, n = sample.problem, len(sample.parts)
-    ledger, beat = ledger_of(sample, problem), patrol.make_beat(n)
-    patrol.survey(problem.graph, ledger.part, beat, np.zeros(sample.k, np.int64), 0, n)
+    ledger, boundary = ledger_of(sample, problem), patrol.make_boundary(n)
+    patrol.survey(problem.graph, ledger.part, boundary, np.zeros(sample.k, np.int64), 0, n)
     tallies = complete(tallies_for(problem.graph, ledger.part, sample.k, np.arange(0)))
     schedule, guard = patrol.Schedule(8, heat, 0.11, 0.13, 1.1, 0.2), pieces.make_guard(n, False)
-    patrol.patrol(problem.graph, ledger, beat, tallies, guard, schedule, 10**6, seed)
+    patrol.patrol(problem.graph, ledger, boundary, tallies, guard, schedule, 10**6, seed)
     given = sample.edges, sample.sizes, sample.pins, problem.lower, problem.upper, sample.parts
     parts, prices = naive.patrol(*given, schedule, seed)
     assert ledger.part.tolist() == parts
@@ -174,7 +187,7 @@ def test_contract_and_group(sample):
     array = np.array([NONE if own is None else own for own in label], np.uint32)
     coarse = complete(contracted(sample.problem.graph, array, sample.k))
     assert edges_of(coarse) == naive.contract(sample.edges, label)
-    assert coarse.sizes.tolist() == naive.loads(sample.sizes, label, sample.k)
+    assert coarse.vertex_weights.tolist() == naive.loads(sample.sizes, label, sample.k)
     assert {p for v, p in sample.pins.items() if v % 5 != 4} == set(coarse.pins.tolist()) - {NONE}
     starts, members = grouped(array, sample.k)
     groups = [group.tolist() for group in np.split(members, starts[1:-1])]
@@ -185,7 +198,7 @@ def test_contract_and_group(sample):
 def test_clustering(sample, cap):
     graph, n, side = sample.problem.graph, len(sample.parts), sample.array.astype(np.int64)
     label = np.arange(n, dtype=np.uint32)
-    clusters = coarsen.Clusters(label, graph.sizes.copy(), side, np.zeros(n, np.int64))
+    clusters = coarsen.Clusters(label, graph.vertex_weights.copy(), side, np.zeros(n, np.int64))
     for v in range(n):
         alone, before = (label == label[v]).sum() == 1, label[v]
         ratings = naive.propagate(sample.edges, sample.sizes, side, cap, v, label)
@@ -195,10 +208,10 @@ def test_clustering(sample, cap):
         elif alone:
             assert label[v] == before
     coarsen.pair_leftovers(graph, clusters, np.full(n + 1, NONE, np.uint32), cap)
-    assert clusters.heft.tolist() == naive.loads(sample.sizes, label, n)
+    assert clusters.weight.tolist() == naive.loads(sample.sizes, label, n)
     for cluster in set(label):
         assert len(set(side[label == cluster])) == 1
-        assert clusters.heft[cluster] <= max(cap, graph.sizes[label == cluster].max())
+        assert clusters.weight[cluster] <= max(cap, graph.vertex_weights[label == cluster].max())
     firsts = list(dict.fromkeys(label.tolist()))
     expected = [firsts.index(own) for own in label]
     assert coarsen.renumber(label, np.full(n, NONE, np.uint32)) == len(firsts)
@@ -251,10 +264,10 @@ def test_breadth_first_kernels(sample):
     hops.count_hops(graph.indptr, graph.indices, 0, counted, queue)
     assert counted.tolist() == [distance.get(v, -1) for v in range(n)]
     spread = np.array([7] + [NONE] * (n - 1), np.uint32)
-    pieces.flood(graph, spread, queue, 1)
+    spreading.flood(graph, spread, queue, 1)
     assert set(np.flatnonzero(spread == 7)) == set(distance)
     parts, goal = np.array([1] + [0] * (n - 1), np.uint32), np.eye(n, dtype=np.uint8)[-1]
-    pieces.claim_path(graph, parts, goal, 0, np.full(n, NONE, np.uint32), queue)
+    spreading.claim_path(graph, parts, goal, 0, np.full(n, NONE, np.uint32), queue)
     assert parts.sum() == 1 + distance.get(n - 1, 0)
     assert nx.is_connected(twin.subgraph(np.flatnonzero(parts).tolist()))
 
@@ -302,6 +315,6 @@ def test_permute(sample, random):
     graph, n = sample.problem.graph, len(sample.parts)
     place = np.array(random.sample(range(n), n), np.uint32)
     indptr, indices, weights = np.zeros(n + 1, "u4"), graph.indices.copy(), graph.weights.copy()
-    csr.permute(graph, np.argsort(place).astype("u4"), place, indptr, indices, weights)
+    renumbering.permute(graph, np.argsort(place).astype("u4"), place, indptr, indices, weights)
     permuted = graph._replace(indptr=indptr, indices=indices, weights=weights)
     assert edges_of(permuted) == naive.contract(sample.edges, place.tolist())

@@ -31,14 +31,14 @@ def test_bad_input_gives_one_message(words, cause):
     run(*mpirun(3), *MPANTS, write("bad.col", "p edge 2 1\ne 1 9\n"), *words).refused(cause)
 
 
-@pytest.mark.parametrize("place", ["colony.Colony._walk", "sharing.freeze"])
+@pytest.mark.parametrize("place", ["colony.Colony._walk", "sharing.cast = sharing.pickle"])
 def test_a_crash_on_one_rank_gives_one_message(place):
     program = f"""
 import sys
 from mpi4py import MPI
 from mpants.cli import main
-from mpants.islands import sharing
-from mpants.methods import colony
+from mpants.comm import sharing
+from mpants.search.colony import method as colony
 if MPI.COMM_WORLD.rank == 1:
     {place} = lambda *_: 1 / 0
 sys.exit(main())

@@ -7,8 +7,8 @@ import pytest
 import scipy.sparse as sp
 
 import mpants
-from mpants.adapters import as_graph
-from mpants.formats.settings import Reading
+from mpants.formats.objects import as_graph
+from mpants.model.options import Reading
 from tests.helpers import cli, edges_of, grid, named_edges, run, write, write_col
 
 

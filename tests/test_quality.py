@@ -5,12 +5,12 @@ import pytest
 
 import mpants
 from benchmarks import generate
-from mpants.framing import frame
-from mpants.methods import annealing, colony
-from mpants.methods.base import Worker
-from mpants.methods.multilevel import descent
-from mpants.options import Options
-from mpants.problem import complete
+from mpants.model.options import Options
+from mpants.problem.framing import frame
+from mpants.problem.tasks import Worker, complete
+from mpants.refinement import annealing
+from mpants.search.colony import method as colony
+from mpants.search.multilevel import passes as descent
 from tests.helpers import grid, tangle
 
 
@@ -40,7 +40,11 @@ def test_combining_joins_nothing_that_either_parent_separates(monkeypatch):
     monkeypatch.setattr(descent, "coarsen", spy)
     problem = frame(mpants.Graph.from_edges(grid(30, 30)), Options(k=2), None)[1]
     parents = [(axis // 15).astype(np.uint32) for axis in np.divmod(np.arange(900), 30)]
-    complete(descent.descend(problem, parents, descent.Style(2), Worker(np.random.default_rng(0))))
+    complete(
+        descent.multilevel_pass(
+            problem, parents, descent.Style(2), Worker(np.random.default_rng(0))
+        )
+    )
     cluster = np.arange(900)
     for level in built[0][0]:
         cluster = level.home[cluster]

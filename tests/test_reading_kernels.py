@@ -14,7 +14,7 @@ from mpants import Graph, InputError
 from mpants.formats.delimited import Columns
 from mpants.formats.numbers import NumberTable
 from mpants.formats.source import Source
-from mpants.kernels.csr import sort_if_plain
+from mpants.model.rows import sort_if_plain
 from tests.helpers import edges_of
 
 ARCS = st.lists(st.tuples(st.integers(0, 5), st.integers(0, 5), st.integers(1, 3)), max_size=25)

@@ -9,13 +9,12 @@ import pytest
 from hypothesis import assume, given, settings
 
 import mpants
-from mpants.islands.stopping import Stop, StopRule
-from mpants.methods.balancing import rebalance
-from mpants.methods.base import Worker
-from mpants.methods.multilevel.descent import Style, descend
-from mpants.methods.multilevel.regions import rework
-from mpants.options import Options
-from mpants.problem import complete
+from mpants.model.options import Options
+from mpants.problem.tasks import Worker, complete
+from mpants.repair.balancing import rebalance
+from mpants.run.stopping import Stop, StopRule
+from mpants.search.multilevel.passes import Style, multilevel_pass
+from mpants.search.multilevel.regions import rework
 from tests import naive
 from tests.helpers import grid, samples, tangle
 
@@ -61,7 +60,7 @@ def test_repair_ends_within_the_bounds_or_one_vertex_away(sample):
 @given(samples(most_parts=5, pins=False))
 def test_a_reworked_region_is_scored_like_the_whole(sample):
     def solve(region, parts):
-        return descend(region, [], Style(5), Worker(np.random.default_rng(0)))
+        return multilevel_pass(region, [], Style(5), Worker(np.random.default_rng(0)))
 
     assume(sample.k > 2 and {0, 1} <= set(sample.parts))
     problem = sample.problem

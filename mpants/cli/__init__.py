@@ -8,7 +8,7 @@ import time
 from collections.abc import Sequence
 
 from mpants.cli.signals import Signals
-from mpants.errors import InputError, MpantsError
+from mpants.model.errors import InputError, MpantsError
 
 OK, FAILED, BAD_INPUT, NOT_CONNECTED, INTERRUPTED = 0, 1, 2, 3, 130
 
@@ -24,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     from mpants.cli import arguments
-    from mpants.islands import launcher
+    from mpants.comm import launcher
 
     words = list(sys.argv[1:] if argv is None else argv)
     try:

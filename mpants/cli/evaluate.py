@@ -2,15 +2,15 @@
 
 import json
 import sys
-from dataclasses import asdict, fields
+from dataclasses import asdict
 
 import numpy as np
 
 from mpants.api import evaluate
-from mpants.cli.arguments import Parser, add_balance, add_reading
+from mpants.cli.arguments import Parser, add_options
 from mpants.formats.detect import read_graph
-from mpants.formats.settings import Reading
-from mpants.metrics import Evaluation
+from mpants.model.metrics import Evaluation
+from mpants.model.options import BALANCE, READING, Reading
 
 EXAMPLES = """examples:
   mpants evaluate mesh.graph mesh.graph.part.16
@@ -27,13 +27,11 @@ def run(words: list[str]) -> None:
     add("graph", metavar="GRAPH")
     add("partition", metavar="PARTITION")
     add("parts", metavar="K", nargs="?", type=int, help="default: the highest part plus one")
-    add("-k", type=int, help="the same as K")
     add("--json", action="store_true", help="print the figures as JSON")
     add("-q", "--quiet", action="store_true", help="leave out the notes")
-    add_balance(parser)
-    add_reading(parser)
+    add_options(parser, BALANCE, READING)
     parsed = parser.parse_intermixed_args(words)
-    reading = Reading.of(*(getattr(parsed, field.name) for field in fields(Reading)))
+    reading = Reading.of(vars(parsed))
     graph = read_graph(parsed.graph, reading)
     for note in graph.notes:
         if not (parsed.quiet and note.startswith("note:")):

@@ -7,29 +7,26 @@ import tempfile
 import time
 from argparse import Namespace
 from contextlib import suppress
-from dataclasses import fields
 from itertools import combinations
 from pathlib import Path
-from typing import Any
 
 from mpants.cli import FAILED, INTERRUPTED, NOT_CONNECTED, OK, explain
 from mpants.cli.signals import Signals
-from mpants.errors import InputError, MpantsError
+from mpants.comm import slurm
+from mpants.comm.mpi import MpiWorld
+from mpants.comm.world import World
 from mpants.formats.atomic import check_writable, is_stream, same_file, write_atomically
 from mpants.formats.coordinates import find_coordinates
 from mpants.formats.detect import read_graph
 from mpants.formats.partitions import render
-from mpants.formats.settings import Reading
-from mpants.formats.shares import as_shares
-from mpants.islands import slurm
-from mpants.islands.preparing import Request
-from mpants.islands.run import Hooks, solve
-from mpants.islands.world import MpiWorld, World
-from mpants.kernels.arrays import Longs
-from mpants.options import DEFAULT_K, Options, parse_imbalance
+from mpants.jit.arrays import Longs
+from mpants.model.errors import InputError, MpantsError
+from mpants.model.options import Inputs, Reading
 from mpants.report import pictures
 from mpants.report.console import Console
 from mpants.result import Result
+from mpants.run.request import Request, options_from
+from mpants.run.solve import Hooks, solve
 
 
 def run(parsed: Namespace, world: World, signals: Signals, started: float) -> int:
@@ -62,14 +59,7 @@ class _Command:
 
     def load(self) -> Request:
         parsed = self.parsed
-        shares = as_shares(parsed.part_weights, parsed.k)
-        given: dict[str, Any] = vars(parsed) | {
-            "part_weights": shares,
-            "imbalance": parse_imbalance(parsed.imbalance),
-        }
-        if parsed.k is None:
-            given["k"] = len(shares) if shares else DEFAULT_K
-        options = Options(**{field.name: given[field.name] for field in fields(Options)})
+        options = options_from(vars(parsed))
         self.output = parsed.output
         if self.output is None:
             self.output = f"{Path(parsed.graph).name}.part.{options.k}"
@@ -78,11 +68,11 @@ class _Command:
             self.hooks.job_end = time.monotonic() + left
         if not is_stream(self.output):
             self.hooks.write = self._write
-        reading = Reading.of(*(getattr(parsed, field.name) for field in fields(Reading)))
+        reading = Reading.of(vars(parsed))
         self.graph = read_graph(parsed.graph, reading)
         if parsed.plot:
             self.coordinates = find_coordinates(parsed.coordinates, parsed.graph, self.graph)
-        return Request(self.graph, options, parsed.fixed, parsed.initial, parsed.checkpoint)
+        return Request(self.graph, options, Inputs.of(vars(parsed)))
 
     def _check_files(self) -> None:
         parsed = self.parsed

@@ -1,8 +1,8 @@
 """`mpants scaling`."""
 
 from mpants.cli.arguments import Parser
-from mpants.errors import InputError
 from mpants.formats.atomic import check_writable, same_file, write_atomically
+from mpants.model.errors import InputError
 from mpants.report import pictures
 from mpants.report.scaling import as_json, as_table, read_studies
 

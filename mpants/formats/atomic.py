@@ -6,8 +6,8 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
-from mpants.errors import InputError
 from mpants.formats.source import FilePath
+from mpants.model.errors import InputError
 
 
 def is_stream(path: FilePath) -> bool:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mpants.errors import InputError
+from mpants.model.errors import InputError
 
 _SOURCES = ("source", "src", "from", "origin", "sender")
 _TARGETS = ("target", "tgt", "dst", "dest", "destination", "to", "receiver", "recipient")

@@ -6,8 +6,8 @@ import numpy as np
 
 from mpants.formats.delimited import NUMBER, Columns, guess_separator
 from mpants.formats.source import quoted, read_text
-from mpants.graph import Graph
-from mpants.kernels.arrays import Floats
+from mpants.jit.arrays import Floats
+from mpants.model.graph import Graph
 
 
 def find_coordinates(given: str | None, graph_path: str, graph: Graph) -> Floats | None:

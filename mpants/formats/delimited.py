@@ -6,10 +6,10 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.errors import FormatError
+from mpants.formats import scanning as kernels
 from mpants.formats.source import Source, quoted
-from mpants.kernels import text as kernels
-from mpants.kernels.arrays import Floats, Ids, Longs
+from mpants.jit.arrays import Floats, Ids, Longs
+from mpants.model.errors import FormatError
 
 SAMPLE_ROWS = 200
 MAX_COLUMNS = 1000

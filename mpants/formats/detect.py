@@ -5,11 +5,11 @@ import re
 from dataclasses import replace
 from itertools import islice
 
-from mpants.errors import FormatError, InputError
 from mpants.formats import dimacs, edge_list, matrix_market, metis
-from mpants.formats.settings import Reading
 from mpants.formats.source import FilePath, Source, as_text, read_bytes
-from mpants.graph import MERGE_RULES, Graph
+from mpants.model.errors import FormatError, InputError
+from mpants.model.graph import MERGE_RULES, Graph
+from mpants.model.options import Reading
 
 READERS = {
     "dimacs": dimacs.read_text,

@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 
+from mpants.formats.assembly import DIRECTED_NOTE, assembled
 from mpants.formats.numbers import NumberTable, check_header, count_notes, header_counts
-from mpants.formats.settings import DIRECTED_NOTE, Reading
 from mpants.formats.source import Source, as_text, quoted
-from mpants.graph import Graph, from_rows, loop_note
-from mpants.kernels.arrays import Floats, Ids
+from mpants.jit.arrays import Floats, Ids
+from mpants.model.graph import Graph, from_rows, loop_note
+from mpants.model.options import Reading
 
 PROBLEM_LINE = re.compile(rb"(?im)^[ \t]*p[ \t]+([a-z_]*)[ \t]*(\d[^\n]*)")
 # Comments, and the descriptors of a generator's parameters and of geometry.
@@ -37,7 +38,7 @@ def read_text(source: Source, reading: Reading) -> Graph:
     if weighted.any() and not reading.unweighted:
         weights = np.ones(len(lines))
         weights[weighted] = table.weights(first[weighted] + 2)
-    rows, loops = reading.rows(source, vertices, ends, weights, lines + 1, directed=directed)
+    rows, loops = assembled(reading, source, vertices, ends, weights, lines + 1, directed=directed)
     notes = [DIRECTED_NOTE] * directed + loop_note(loops)
     distinct = len(rows.indices) // 2
     accepted = {len(lines)} if kind == b"sp" else _accepted_counts(ends, distinct, loops)
@@ -74,7 +75,7 @@ def read_binary(name: str, data: bytes, reading: Reading) -> Graph:
     if (heads > tails).any() or bitmap[needed:].tobytes().strip():
         raise source.error(None, f"the binary matrix does not fit {vertices} vertices")
     ends = tails.astype(np.uint32), heads.astype(np.uint32)
-    rows, loops = reading.rows(source, vertices, ends, None, tails)
+    rows, loops = assembled(reading, source, vertices, ends, None, tails)
     notes = loop_note(loops)
     # The matrix is whole, so a wrong count is the header's fault and no sign of truncation.
     if promised not in (len(bits), 2 * len(bits), len(bits) - loops):

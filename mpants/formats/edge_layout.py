@@ -6,7 +6,7 @@ from itertools import takewhile
 
 from mpants.formats import column_roles as roles
 from mpants.formats.delimited import MISSING, NUMBER, Columns
-from mpants.formats.settings import Reading
+from mpants.model.options import Reading
 
 # A header is looked for in this many first rows; those above it are a title.
 HEADER_ROWS = 12

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from mpants.errors import InputError
 from mpants.formats import column_roles as roles
+from mpants.formats.assembly import DIRECTED_NOTE, assembled
 from mpants.formats.delimited import (
     NUMBER,
     Columns,
@@ -16,10 +16,11 @@ from mpants.formats.delimited import (
 )
 from mpants.formats.edge_layout import Layout, column_of, find_layout
 from mpants.formats.numbers import count_notes
-from mpants.formats.settings import DIRECTED_NOTE, Reading
 from mpants.formats.source import Source, quoted
-from mpants.graph import Graph, from_rows, loop_note, weight_fault
-from mpants.kernels.arrays import Floats
+from mpants.jit.arrays import Floats
+from mpants.model.errors import InputError
+from mpants.model.graph import Graph, from_rows, loop_note, weight_fault
+from mpants.model.options import Reading
 
 _KONECT = re.compile(rb"\s*%[ \t]*(sym|asym|bip)\b[^\n]*\n(?:%[ \t]*(\d{1,18})[ \t\d]*\n)?", re.I)
 # Numbers as people dress them: 1,234.5, 12%, $3, 1 000, (4), 2 kg.
@@ -59,8 +60,8 @@ def read(source: Source, reading: Reading) -> Graph:
         raise source.error(1, "a bipartite KONECT file numbers both sides from 1; label them apart")
     directed = kind == b"asym" and not reading.unweighted
     pairs = ends[:, 0].copy(), ends[:, 1].copy()
-    rows, loops = reading.rows(
-        source, len(labels), pairs, weights, table.lines, labels=labels, directed=directed
+    rows, loops = assembled(
+        reading, source, len(labels), pairs, weights, table.lines, labels=labels, directed=directed
     )
     return from_rows(rows, None, labels, notes + [DIRECTED_NOTE] * directed + loop_note(loops))
 

@@ -5,11 +5,12 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from mpants.formats.assembly import assembled
 from mpants.formats.numbers import NumberTable, check_header, count_notes, header_counts
-from mpants.formats.settings import Reading
 from mpants.formats.source import Source, quoted
-from mpants.graph import Graph, from_rows, weight_fault
-from mpants.kernels.arrays import Floats, Ids
+from mpants.jit.arrays import Floats, Ids
+from mpants.model.graph import Graph, from_rows, weight_fault
+from mpants.model.options import Reading
 
 BANNER = re.compile(rb"(?i)(?:\s*+%[^\n]*+\n){0,50}?\s*+%+[ \t]*MatrixMarket\b([^\n]*)")
 _WIDTHS = {b"pattern": 0, b"real": 1, b"double": 1, b"integer": 1, b"complex": 2}
@@ -49,7 +50,7 @@ def read(source: Source, reading: Reading) -> Graph:
     directed = weights is not None and symmetry == b"general"
     if weights is None:
         reading = Reading()
-    rows, _ = reading.rows(source, n, ends, weights, lines + 1, directed=directed)
+    rows, _ = assembled(reading, source, n, ends, weights, lines + 1, directed=directed)
     return from_rows(rows, None, None, notes)
 
 

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpants.formats.numbers import NumberTable, check_header, count_notes, header_counts
-from mpants.formats.settings import Reading
 from mpants.formats.source import Source, quoted
-from mpants.graph import (
+from mpants.model.graph import (
     Graph,
     WeightConflict,
     arc_tails,
@@ -17,7 +16,8 @@ from mpants.graph import (
     merge_repeats,
     transposed,
 )
-from mpants.kernels.csr import Rows, sort_if_plain
+from mpants.model.options import Reading
+from mpants.model.rows import Rows, sort_if_plain
 
 
 class Header(NamedTuple):

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.errors import FormatError, InputError
+from mpants.formats.scanning import Numbers, count_words, split_numbers
 from mpants.formats.source import Source, quoted
-from mpants.graph import weight_fault
-from mpants.kernels.arrays import Floats, Ids
-from mpants.kernels.text import Numbers, count_words, split_numbers
-from mpants.limits import check_size
+from mpants.jit.arrays import Floats, Ids
+from mpants.model.errors import FormatError, InputError
+from mpants.model.graph import weight_fault
+from mpants.model.limits import check_size
 
 Places = NDArray[np.int64] | slice
 

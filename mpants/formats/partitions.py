@@ -7,7 +7,6 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.errors import InputError
 from mpants.formats.delimited import (
     MISSING,
     NUMBER,
@@ -17,8 +16,9 @@ from mpants.formats.delimited import (
     take_separator_line,
 )
 from mpants.formats.source import FilePath, Source, quoted, read_text
-from mpants.graph import Graph
-from mpants.kernels.arrays import Longs
+from mpants.jit.arrays import Longs
+from mpants.model.errors import InputError
+from mpants.model.graph import Graph
 
 FREE = -1
 _TITLE_ROWS = 6

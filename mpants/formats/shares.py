@@ -5,9 +5,9 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 
-from mpants.errors import InputError
 from mpants.formats.source import FilePath, Source, quoted, read_text
-from mpants.options import DEFAULT_K
+from mpants.model.errors import InputError
+from mpants.model.options import DEFAULT_K
 
 _RANGE = re.compile(r"(\d{1,10})\s*(?:-\s*(\d{1,10}))?\s*(?::\s*0\s*(?:-\s*0\s*)?)?=\s*(\S+)")
 

@@ -15,9 +15,9 @@ from typing import Any
 
 import numpy as np
 
-from mpants.errors import FormatError
-from mpants.kernels.arrays import FrozenBytes
-from mpants.limits import MAX_FILE_BYTES, memory_bytes
+from mpants.jit.arrays import FrozenBytes
+from mpants.model.errors import FormatError
+from mpants.model.limits import MAX_FILE_BYTES, memory_bytes
 
 FilePath = str | os.PathLike[str]
 _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {

@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from mpants.result import Progress
+from mpants.model.progress import Progress
 
 LINE_SECONDS = 3.0
 # In a long run the lines thin out to this share of the time so far.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mpants.graph import Graph
-from mpants.kernels.arrays import Floats
-from mpants.kernels.hops import count_hops
-from mpants.problem import pieces_of
+from mpants.jit.arrays import Floats
+from mpants.model.components import pieces_of
+from mpants.model.graph import Graph
+from mpants.report.hops import count_hops
 
 PIVOTS = 40
 # Up to this size, every distance is known and the drawing is relaxed to fit them all.

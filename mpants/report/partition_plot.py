@@ -1,18 +1,20 @@
 """`--plot`: the run and its partition in four panels."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.ticker import MaxNLocator
 
-from mpants.graph import Graph, arc_tails
-from mpants.kernels.arrays import Floats
-from mpants.metrics import cut_arcs
+from mpants.jit.arrays import Floats
+from mpants.model.graph import Graph, arc_tails
+from mpants.model.metrics import cut_arcs
 from mpants.report.layout import lay_out
 from mpants.report.pictures import new_figure
-from mpants.result import Result
+
+if TYPE_CHECKING:
+    from mpants.result import Result
 
 # Larger graphs are drawn only with coordinates, and then as a sample of their vertices.
 DRAWN_VERTICES, DRAWN_EDGES, SAMPLED_VERTICES = 30_000, 100_000, 100_000
@@ -21,7 +23,7 @@ LABELLED_VERTICES = 60
 TABLE_SIDE = 256
 
 
-def draw(graph: Graph, result: Result, coordinates: Floats | None) -> Any:
+def draw(graph: Graph, result: "Result", coordinates: Floats | None) -> Any:
     """Return the figure."""
     figure, summary = new_figure(13, 7.5), result.summary()
     grid = figure.add_gridspec(3, 2, width_ratios=(1, 2.1), height_ratios=(1, 0.8, 1.5))
@@ -49,7 +51,7 @@ def _history(axes: Any, summary: dict[str, Any]) -> None:
     axes.yaxis.set_major_locator(MaxNLocator(4, integer=isinstance(summary["cut"], int)))
 
 
-def _sizes(axes: Any, result: Result, palette: Floats) -> None:
+def _sizes(axes: Any, result: "Result", palette: Floats) -> None:
     if result.k <= 64:
         axes.bar(range(result.k), result.sizes, color=palette[: result.k])
     else:
@@ -59,7 +61,7 @@ def _sizes(axes: Any, result: Result, palette: Floats) -> None:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
 
 
-def _pair_cuts(axes: Any, graph: Graph, result: Result) -> None:
+def _pair_cuts(axes: Any, graph: Graph, result: "Result") -> None:
     k, side, is_cut = result.k, min(result.k, TABLE_SIDE), cut_arcs(graph, result.parts)
     rows, columns = (
         result.parts[end[is_cut]] * side // k for end in (arc_tails(graph.indptr), graph.indices)
@@ -74,7 +76,9 @@ def _pair_cuts(axes: Any, graph: Graph, result: Result) -> None:
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
 
 
-def _graph(axes: Any, graph: Graph, result: Result, points: Floats | None, palette: Floats) -> None:
+def _graph(
+    axes: Any, graph: Graph, result: "Result", points: Floats | None, palette: Floats
+) -> None:
     axes.set_axis_off()
     is_small = graph.vertices <= DRAWN_VERTICES and graph.edges <= DRAWN_EDGES
     if points is None and not is_small:

@@ -6,7 +6,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from mpants.errors import InputError
+from mpants.model.errors import InputError
 
 KINDS = ("png", "svg", "pdf", "jpg", "jpeg")
 

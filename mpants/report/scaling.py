@@ -8,8 +8,8 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from statistics import fmean
 
-from mpants.errors import FormatError
 from mpants.formats.source import read_text
+from mpants.model.errors import FormatError
 
 # The options that may differ between the runs of one study.
 _VARYING = ("seed",)

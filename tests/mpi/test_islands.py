@@ -4,18 +4,18 @@ import numpy as np
 import pytest
 
 import mpants
-from mpants.framing import frame
-from mpants.islands import sharing
-from mpants.islands import world as world_module
-from mpants.islands.exchange import Exchange
-from mpants.islands.stopping import Stop
-from mpants.islands.world import MpiWorld
-from mpants.methods.base import Worker
-from mpants.methods.colony import Colony
-from mpants.methods.multilevel.search import Multilevel
-from mpants.methods.paper import Paper
-from mpants.options import Options
-from mpants.problem import Candidate, Score, complete
+from mpants.comm import mpi as world_module
+from mpants.comm import sharing
+from mpants.comm.mpi import MpiWorld
+from mpants.model.options import Options
+from mpants.problem.framing import frame
+from mpants.problem.problem import Candidate, Score
+from mpants.problem.tasks import Worker, complete
+from mpants.run.exchange import Exchange
+from mpants.run.stopping import Stop
+from mpants.search.colony.method import Colony
+from mpants.search.multilevel.method import Multilevel
+from mpants.search.paper.method import Paper
 from tests.helpers import grid, tangle
 
 pytestmark = pytest.mark.mpi(min_size=2)
@@ -162,8 +162,7 @@ def test_a_node_shares_a_large_graph_if_it_has_room(comm, monkeypatch, side, roo
         assert all(map(np.array_equal, shared.graph, problem.graph))
         comm.Barrier()
         if comm.rank == 0:
-            shared.graph.sizes.flags.writeable = True
-            shared.graph.sizes[0] = 7
+            shared.lower[0] = 7
         comm.Barrier()
-        assert shared.graph.sizes[0] == (7 if one_copy or comm.rank == 0 else 1)
+        assert (shared.lower[0] == 7) == (one_copy or comm.rank == 0)
     assert len(notes) == noted

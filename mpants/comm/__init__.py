@@ -1,0 +1,1 @@
+"""Worlds of ranks, teams, launchers and shared arrays: all of the MPI."""

@@ -1,0 +1,94 @@
+"""The ranks of an MPI communicator."""
+
+import pickle
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpants.comm.world import Idle, T, World, usable_cores
+from mpants.model.errors import InputError
+
+# MPI's LONG_INT, for MINLOC.
+PAIR = np.dtype([("value", np.long), ("rank", np.intc)], align=True)
+# MPI counts are 32-bit, so large arrays travel in pieces of this many elements.
+PIECE = 1 << 28
+
+
+class MpiWorld(World):
+    """The ranks of a communicator. It is duplicated, so that the caller's messages stay apart."""
+
+    def __init__(self, comm: Any) -> None:
+        from mpi4py import MPI
+
+        super().__init__()
+        if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
+            raise InputError(f"comm must be an mpi4py intracommunicator, not {comm!r}")
+        self.mpi, self.rank, self.size = MPI, comm.rank, comm.size
+        self.library = " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split())
+        self.comm, request = comm.Idup()
+        self.wait(request)
+        self.node: Any = self.comm.Split_type(MPI.COMM_TYPE_SHARED)
+        cores, first = usable_cores(), self.node.rank == 0
+        self.wait(self.node.Iallreduce(MPI.IN_PLACE, cores, MPI.BOR))
+        self.nodes, self.cores = map(round, self.sum([first, first * int(cores.sum())]))
+        self.windows: list[Any] = []
+
+    def wait(self, request: Any, idle: Idle | None = None) -> None:
+        """Poll, since a blocking call spins and starves the other ranks of a shared core."""
+        try:
+            self._poll(request, idle)
+        except KeyboardInterrupt as error:  # Leaving now would strand the other ranks.
+            self.interruption = error
+            self._poll(request, None)
+
+    def _poll(self, request: Any, idle: Idle | None) -> None:
+        waited = 0.0
+        while not request.Test():
+            start = time.perf_counter()
+            if idle is None or not idle():
+                if waited > 1e-4:
+                    time.sleep(min(waited / 16, 0.005))
+                waited += time.perf_counter() - start
+        self.waiting_seconds += waited
+
+    def minloc(self, values: Sequence[int], idle: Idle | None = None) -> list[tuple[int, int]]:
+        pairs = np.array([(value, self.rank) for value in values], PAIR)
+        message = [pairs.view(np.uint8), len(pairs), self.mpi.LONG_INT]
+        self.wait(self.comm.Iallreduce(self.mpi.IN_PLACE, message, self.mpi.MINLOC), idle)
+        return pairs.tolist()
+
+    def sum(self, values: Sequence[float], idle: Idle | None = None) -> list[float]:
+        totals = np.array(values, np.float64)
+        self.wait(self.comm.Iallreduce(self.mpi.IN_PLACE, totals), idle)
+        return totals.tolist()
+
+    def broadcast(self, array: NDArray[Any], root: int, comm: Any = None) -> None:
+        for start in range(0, len(array), PIECE):
+            self.wait((comm or self.comm).Ibcast(array[start : start + PIECE], root))
+        self.bytes_sent += array.nbytes
+
+    def announce(self, value: T, root: int = 0) -> T:
+        try:
+            data = bytearray(pickle.dumps(value) if self.rank == root else b"")
+            length = np.array([len(data)])
+        except (pickle.PicklingError, AttributeError, TypeError):
+            length = np.array([-1])
+        self.broadcast(length, root)
+        if length[0] < 0:
+            self.fail(
+                InputError("the labels cannot be pickled, so they cannot reach the other ranks")
+            )
+        buffer = np.frombuffer(data if self.rank == root else bytearray(length[0]), np.uint8)
+        self.broadcast(buffer, root)
+        return value if self.rank == root else pickle.loads(buffer.data)
+
+    def __exit__(self, kind: type[BaseException] | None, error: object = None, *_: object) -> None:
+        # Freeing is collective, and after a failure of this rank alone nobody would join in.
+        if kind is not None and error is not self.common_failure:
+            return
+        self.minloc([0])  # It blocks, too, so arrive together.
+        for resource in (*self.windows, self.node, self.comm):
+            resource.Free()

@@ -1,0 +1,1 @@
+"""Compiling, array types and random numbers."""

@@ -1,1 +1,0 @@
-"""Compiled loops over arrays that the caller allocates. No MPI, files or printing."""

@@ -1,1 +1,0 @@
-"""The search methods. Each is a `Method`, and knows nothing of MPI."""

@@ -1,0 +1,1 @@
+"""The kernels' view: integer weights, bounds, costs and loads."""

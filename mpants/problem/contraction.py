@@ -1,0 +1,87 @@
+"""Merge groups of vertices into a smaller graph."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mpants.jit.arrays import NONE, FrozenIds, Ids, Longs, signed
+from mpants.jit.compiler import kernel
+from mpants.problem.csr import Csr, freeze
+from mpants.problem.tasks import Task, spans
+
+
+class Contracted(NamedTuple):
+    """The arrays of the graph being built. `slot` is scratch space that starts as zeros."""
+
+    indptr: Ids
+    indices: Ids
+    weights: Longs
+    vertex_weights: Longs
+    pins: Ids
+    slot: Ids
+
+
+@kernel
+def group(label: FrozenIds, starts: Ids, members: Ids) -> None:
+    """Sort the vertices by label, leaving out NONE. `starts` has two spare zeros at its end."""
+    for own in label:
+        if own != NONE:
+            starts[own + 2] += 1
+    for i in range(2, len(starts)):
+        starts[i] += starts[i - 1]
+    for v in range(len(label)):
+        if label[v] != NONE:
+            members[starts[label[v] + 1]] = v
+            starts[label[v] + 1] += 1
+
+
+@kernel
+def contract(
+    graph: Csr, label: FrozenIds, starts: Ids, members: Ids, out: Contracted, start: int, stop: int
+) -> None:
+    """Build the rows of the clusters start .. stop - 1. Vertices labelled NONE are left out."""
+    end = signed(out.indptr[start])
+    for cluster in range(start, stop):
+        first, size, pin = end, 0, np.uint32(NONE)
+        for member in range(starts[cluster], starts[cluster + 1]):
+            v = members[member]
+            size += graph.vertex_weights[v]
+            pin = min(pin, graph.pins[v])
+            for arc in range(graph.indptr[v], graph.indptr[v + 1]):
+                other = label[graph.indices[arc]]
+                if other == NONE:
+                    continue
+                # Branch-free: a loop or a repeat writes to the spare entry at the row's end.
+                out.indices[np.uint32(end)], out.weights[np.uint32(end)] = other, 0
+                known = out.slot[other] > first
+                at = signed(out.slot[other]) - 1 if known else end
+                out.weights[np.uint32(at)] += graph.weights[arc]
+                out.slot[other] = (at + 1) * (other != cluster)
+                end += (other != cluster) & (not known)
+        out.indptr[cluster + 1], out.vertex_weights[cluster], out.pins[cluster] = end, size, pin
+
+
+def grouped(label: Ids, count: int) -> tuple[Ids, Ids]:
+    """Return (starts, members): label c has the vertices `members[starts[c]:starts[c + 1]]`."""
+    starts, members = np.zeros(count + 2, np.uint32), np.empty(len(label), np.uint32)
+    group(label, starts, members)
+    return starts[:-1], members[: starts[count]]
+
+
+def contracted(graph: Csr, label: Ids, count: int) -> Task[Csr]:
+    """Merge the vertices of each label into one, and leave out those labelled NONE."""
+    starts, members = grouped(label, count)
+    room = len(graph.indices) + 1
+    out = Contracted(
+        indptr=np.zeros(count + 1, np.uint32),
+        indices=np.empty(room, np.uint32),
+        weights=np.empty(room, np.int64),
+        vertex_weights=np.empty(count, np.int64),
+        pins=np.empty(count, np.uint32),
+        slot=np.zeros(count, np.uint32),
+    )
+    for start, stop, work in spans(graph, count):
+        contract(graph, label, starts, members, out, start, stop)
+        yield 10_000 + 3 * work * len(members) // len(label)
+    arcs = out.indptr[count]
+    return freeze(out.indptr, out.indices[:arcs], out.weights[:arcs], out.vertex_weights, out.pins)

@@ -1,0 +1,22 @@
+"""The graph as the kernels see it."""
+
+from typing import NamedTuple
+
+from mpants.jit.arrays import FrozenIds, FrozenLongs, Ids, Longs, frozen
+
+
+class Csr(NamedTuple):
+    """A graph with integer weights, each edge listed from both ends. Free vertices' pin: NONE."""
+
+    indptr: FrozenIds
+    indices: FrozenIds
+    weights: FrozenLongs
+    vertex_weights: FrozenLongs
+    pins: FrozenIds
+
+
+def freeze(indptr: Ids, indices: Ids, weights: Longs, vertex_weights: Longs, pins: Ids) -> Csr:
+    """Build a Csr of read-only views, the only kind that the kernels are compiled for."""
+    return Csr(
+        frozen(indptr), frozen(indices), frozen(weights), frozen(vertex_weights), frozen(pins)
+    )

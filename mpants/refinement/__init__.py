@@ -1,0 +1,1 @@
+"""Ways to lower the cost of a partition."""

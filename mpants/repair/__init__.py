@@ -1,0 +1,1 @@
+"""Ways to bring a partition within its constraints."""

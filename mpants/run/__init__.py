@@ -1,0 +1,1 @@
+"""One run: preparing, the round loop, the exchange, stop rules, saving and the summary."""

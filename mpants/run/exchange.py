@@ -1,0 +1,84 @@
+"""The end of a round: allreduce the best cut, broadcast its partition, and reseed."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpants.comm.world import Idle, World
+from mpants.jit.arrays import HUGE, Ids
+from mpants.problem.problem import Candidate, Score
+from mpants.run.stopping import Stop
+from mpants.search.base import Method
+
+# A rank lags if its cut is this many standard deviations above the mean. Of two, one always does.
+LAG = 0.8
+# Fewer ranks than this reseed less often, lest they all become one.
+CROWD = 8
+
+
+@dataclass
+class Exchange:
+    """One rank's side of the exchange. `best` and `steps` are the same on every rank."""
+
+    world: World
+    method: Method
+    policy: str
+    best: Candidate | None = None
+    steps: float = 0.0
+    reseeds: int = 0
+
+    def meet(self, stop: Stop, *, reseeding: bool, idle: Idle | None = None) -> Stop:
+        """Share the best partition, and return the weightiest reason to stop that any rank has."""
+        world, method, own = self.world, self.method, self.method.best
+        standing = method.standing() if reseeding and self.policy != "none" else None
+        wants_reseed = standing is not None and method.wants_reseed(max(CROWD // world.size, 1))
+        is_valid = own is not None and own.score[:2] == (0, 0)
+        (stop_code, _), (violation, _), record, (lowest, leader), (none_wants, _) = world.minloc(
+            [
+                stop,
+                own.score.violation if own else HUGE,
+                own.score.cut if own and is_valid else HUGE,
+                HUGE if standing is None else standing,
+                not wants_reseed,
+            ],
+            idle,
+        )
+        gap = 0.0 if standing is None else float(standing - lowest)
+        moments = [method.worker.steps, standing is not None, gap, gap * gap]
+        self.steps, count, total, squares = world.sum(moments, idle)
+        if violation < HUGE:
+            self._share_best(own, violation, *record)
+        if stop_code == Stop.NOT_YET and not none_wants and total > 0:
+            mean = total / count
+            lags = gap >= mean + LAG * math.sqrt(max(squares / count - mean * mean, 0))
+            parts = self._leaders_partition(leader)
+            if wants_reseed:
+                takes = gap > 0 and (lags or self.policy == "all")
+                self.reseeds += method.reseed(parts if takes else None)
+        return Stop(stop_code)
+
+    def _share_best(self, own: Candidate | None, violation: int, cut: int, owner: int) -> None:
+        strays = 0
+        if cut == HUGE:  # No rank meets the constraints: settle the order one key at a time.
+            level = own is not None and own.score.violation == violation
+            ((strays, _),) = self.world.minloc([own.score.strays if own and level else HUGE])
+            level = own is not None and own.score[:2] == (violation, strays)
+            ((cut, owner),) = self.world.minloc([own.score.cut if own and level else HUGE])
+        score = Score(violation, strays, cut)
+        if self.best is None or score < self.best.score:
+            self.best = Candidate(score, self._broadcast(own.parts if own else None, owner))
+
+    def _leaders_partition(self, leader: int) -> Ids:
+        if self.method.leads_with_best and self.best is not None:
+            return self.best.parts
+        return self._broadcast(self.method.lead() if self.world.rank == leader else None, leader)
+
+    def _broadcast(self, parts: Ids | None, root: int) -> Ids:
+        """Send a partition in the narrowest type that holds its parts."""
+        problem = self.method.problem
+        buffer = np.empty(problem.n, np.min_scalar_type(problem.k - 1))
+        if self.world.rank == root and parts is not None:
+            buffer[:] = parts
+        self.world.broadcast(buffer, root)
+        return buffer.astype(np.uint32)

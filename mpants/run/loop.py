@@ -1,0 +1,134 @@
+"""The round loop: search, exchange, and decide whether to stop."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from mpants.problem.problem import Candidate
+from mpants.problem.tasks import WORK_A_SECOND
+from mpants.run.exchange import Exchange
+from mpants.run.stopping import Clock, Stop, StopRule
+
+
+def round_seconds(vertices: int) -> float:
+    """Return a round's length. It grows with the partition that may have to be broadcast."""
+    return min(max(0.04, 5e-7 * vertices), 0.5)
+
+
+@dataclass
+class Account:
+    """What the run has done, over all its resumes. `history` has each new best: [seconds, cut]."""
+
+    seconds: float = 0.0
+    rounds: int = 0
+    steps: int = 0
+    history: list[list[float]] = field(default_factory=list)
+
+
+@dataclass
+class Island:
+    """One rank's search. `unit` converts the kernels' cuts to the user's."""
+
+    exchange: Exchange
+    rule: StopRule
+    clock: Clock
+    account: Account
+    unit: float
+    interrupted: Callable[[], bool]
+    search_seconds: float = 0.0
+    exchange_seconds: float = 0.0
+    _work: int = 0
+    _failure: BaseException | None = None
+
+    def run(self, starts: Sequence[Candidate], after_round: Callable[[], None]) -> Stop:
+        """Go round until the ranks agree to stop."""
+        exchange, account = self.exchange, self.account
+        length = round_seconds(exchange.method.problem.n)
+        self._set_pace(length)
+        self._search, self._earlier_steps = exchange.method.search(starts), account.steps
+        if starts:
+            exchange.best = starts[0]
+            self._note_best()
+        while True:
+            wish = self._verdict(after_round)
+            if wish == Stop.NOT_YET:
+                wish = self._search_round(length)
+            stop = self._meet(wish)
+            # The limits yield to the first partition; a signal and the job's end cannot.
+            if stop != Stop.NOT_YET and (exchange.best or stop in (Stop.SIGNAL, Stop.JOB_END)):
+                account.seconds = self.clock()
+                return stop
+            account.rounds += 1
+
+    def _set_pace(self, length: float) -> None:
+        worker, rounds = self.exchange.method.worker, self.rule.options.rounds
+        if rounds is None:
+            worker.now, worker.end = self.clock, self.rule.deadline
+            worker.open_ended = self.rule.open_ended
+        else:
+            self._work = round(self.account.rounds * length * WORK_A_SECOND)
+            worker.now, worker.end = lambda: self._work / WORK_A_SECOND, rounds * length
+
+    def _verdict(self, after_round: Callable[[], None]) -> Stop:
+        account, best = self.account, self.exchange.best
+        account.seconds = self.clock()
+        try:
+            after_round()
+        except (Exception, KeyboardInterrupt) as error:
+            self._failure = error
+            return Stop.ERROR
+        if best is None:
+            return Stop.NOT_YET
+        cut = None if best.score.violation or best.score.strays else best.score.cut * self.unit
+        by_progress = self.rule.by_progress(account.rounds, account.seconds, account.history, cut)
+        return min(by_progress, self.rule.by_clock(account.seconds))
+
+    def _search_round(self, length: float) -> Stop:
+        method, timed = self.exchange.method, self.rule.options.rounds is None
+        end = method.worker.now() + length if timed else (self.account.rounds + 1) * length
+        while self._advance():
+            if self.interrupted():
+                return Stop.SIGNAL
+            if (seconds := self.clock()) >= self.rule.deadline:
+                if method.best or self.exchange.best:
+                    return self.rule.by_clock(seconds)
+                if seconds >= self.rule.job_end:
+                    return Stop.JOB_END
+            if method.worker.now() >= end or (timed and method.best and not self.exchange.best):
+                return Stop.NOT_YET
+        return Stop.ERROR
+
+    def _advance(self) -> bool:
+        """Search for one slice; return False if the search has failed."""
+        self._failure = self._failure or self.exchange.world.interruption
+        if self._failure is None:
+            started = time.perf_counter()
+            try:
+                self._work += next(self._search)
+            except (Exception, KeyboardInterrupt) as error:
+                self._failure = error
+            self.search_seconds += time.perf_counter() - started
+        return self._failure is None
+
+    def _meet(self, wish: Stop) -> Stop:
+        exchange, world, options = self.exchange, self.exchange.world, self.rule.options
+        before, started = exchange.best, time.perf_counter()
+        elsewhere = self.search_seconds + world.waiting_seconds
+        # A repeatable run must not let the other ranks' speed decide how far it gets.
+        idle = self._advance if options.rounds is None and wish == Stop.NOT_YET else None
+        reseeding = (self.account.rounds + 1) % options.exchange_every == 0
+        stop = exchange.meet(wish, reseeding=reseeding, idle=idle)
+        if stop != Stop.NOT_YET:
+            world.raise_first(self._failure)
+        self.account.steps = self._earlier_steps + round(exchange.steps)
+        if exchange.best is not before:
+            self._note_best()
+        elsewhere = self.search_seconds + world.waiting_seconds - elsewhere
+        self.exchange_seconds += time.perf_counter() - started - elsewhere
+        return stop
+
+    def _note_best(self) -> None:
+        assert self.exchange.best is not None
+        cut, history = self.exchange.best.score.cut * self.unit, self.account.history
+        if not history or history[-1][1] != cut:
+            history.append([round(self.clock(), 4), cut])

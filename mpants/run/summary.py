@@ -1,0 +1,90 @@
+"""What rank 0 does after the search: recount, warn, and sum up."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any
+
+import mpants
+from mpants.model.graph import array_fingerprint
+from mpants.model.metrics import pieces_by_part
+from mpants.result import Result
+from mpants.run.loop import Island
+from mpants.run.preparing import Prepared
+from mpants.run.recount import recount
+from mpants.run.stopping import Stop
+
+# The version of the summary's layout, for programs that read stored ones.
+SUMMARY_FORMAT = 1
+
+
+def conclude(
+    prepared: Prepared,
+    island: Island,
+    stop: Stop,
+    timing: dict[str, float],
+    reseeds: float,
+    say: Callable[[str], None],
+    notes: list[str],
+) -> Result:
+    """Return the recounted result. `notes` is the list that `say` adds to."""
+    frame, options, account = prepared.frame, prepared.settings.options, island.account
+    graph, world = frame.graph, island.exchange.world
+    assert island.exchange.best is not None
+    best, connected = recount(frame, island.exchange.best), None
+    if not best.balanced:
+        say(
+            "warning: no partition within the bounds was found for these vertex weights;"
+            " the parts of the most even one weigh"
+            f" {best.sizes.min():.12g} to {best.sizes.max():.12g}"
+        )
+    if options.connected:
+        split = int((pieces_by_part(graph, best.parts, options.k) > 1).sum())
+        if not (connected := split == 0):
+            cause = prepared.obstacle or "no balanced partition with connected parts was found"
+            say(f"warning: {split} of the {options.k} parts are not connected: {cause}")
+    if (first := account.history[0][0]) > (options.time_limit or float("inf")):
+        say(f"warning: the time limit is too short; the first partition took {first:.1f} s")
+    history = [
+        [seconds, round(cut) if isinstance(best.cut, int) else cut]
+        for seconds, cut in account.history[:-1]
+    ]
+    history.append([account.history[-1][0], best.cut])
+    summary: dict[str, Any] = {
+        "graph": graph._source,
+        "vertices": graph.vertices,
+        "edges": graph.edges,
+        "k": options.k,
+        "cut": best.cut,
+        "sizes": best.sizes.tolist(),
+        "balanced": best.balanced,
+        "connected": connected,
+        "method": prepared.settings.method,
+        "stop_reason": stop.name.lower(),
+        "seconds": round(island.clock(), 4),
+        "seconds_to_best": history[-1][0],
+        "steps": account.steps,
+        "rounds": account.rounds,
+        "reseeds": round(reseeds),
+        "broadcast_bytes": world.bytes_sent,
+        "seed": options.seed,
+        "ranks": world.size,
+        "nodes": world.nodes,
+        "cores": world.cores,
+        "mpi_library": world.library,
+        "fingerprint": frame.fingerprint,
+        "options": asdict(options) | {"fixed": array_fingerprint(frame.pins)},
+        "timing": {phase: round(seconds, 4) for phase, seconds in timing.items()},
+        "history": history,
+        "version": mpants.__version__,
+        "format": SUMMARY_FORMAT,
+    }
+    shared = ("cut", "k", "balanced", "connected", "method", "stop_reason", "seconds")
+    return Result(
+        parts=best.parts,
+        sizes=best.sizes,
+        labels=graph.labels,
+        notes=tuple(notes),
+        _summary=summary,
+        _source=graph._source,
+        **{key: summary[key] for key in shared},
+    )

@@ -1,0 +1,1 @@
+"""The methods, which chain the phases."""

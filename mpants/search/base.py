@@ -1,0 +1,50 @@
+"""What the round loop asks of a method."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+from mpants.jit.arrays import Ids
+from mpants.problem.problem import Candidate, Problem
+from mpants.problem.tasks import Task, Worker
+
+
+class Method(ABC):
+    """A search that advances in small slices, offers its best, and reseeds from another's."""
+
+    name: ClassVar[str]
+    # Whether `lead` is the best partition, which every rank has already.
+    leads_with_best: ClassVar[bool] = False
+
+    def __init__(self, problem: Problem, worker: Worker) -> None:
+        self.problem, self.worker = problem, worker
+        self.best: Candidate | None = None
+
+    def offer(self, candidate: Candidate) -> None:
+        """Keep a candidate if it beats the best."""
+        if self.best is None or candidate.score < self.best.score:
+            self.best = candidate
+
+    def elites(self) -> list[Candidate]:
+        """Return the partitions that are worth a place in a checkpoint."""
+        return [self.best] if self.best else []
+
+    @abstractmethod
+    def search(self, starts: Sequence[Candidate]) -> Task[None]:
+        """Search for ever, from the given partitions if there are any."""
+
+    @abstractmethod
+    def standing(self) -> int | None:
+        """Return the cut by which ranks are compared, or None while there is none."""
+
+    @abstractmethod
+    def lead(self) -> Ids:
+        """Return the partition behind `standing`."""
+
+    @abstractmethod
+    def wants_reseed(self, patience: int) -> bool:
+        """Say whether it is time to reseed, should this rank lag. Patience makes it rarer."""
+
+    @abstractmethod
+    def reseed(self, parts: Ids | None) -> bool:
+        """Take in the leader's partition, or None if this rank keeps up; say whether it is news."""
