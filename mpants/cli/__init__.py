@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Sequence
+from importlib import import_module
 
 from mpants.cli.signals import Signals
 from mpants.model.errors import InputError, MpantsError
@@ -31,6 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         if words[:1] in (["evaluate"], ["scaling"]):
             signals.restore()
             return _report(words[0], words[1:]) if launcher.speaks() else OK
+        if words[:1] == ["gpmetis"]:
+            return import_module("mpants.cli.gpmetis").run(words[1:], signals, started)
         parsed = arguments.parse_partition(words, silent=not launcher.speaks())
         world = launcher.join()
         from mpants.cli import partition
