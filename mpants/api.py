@@ -76,6 +76,7 @@ def partition(
     connected: bool = False,
     checkpoint: FilePath | None = None,
     comm: Any = None,
+    no_mpi: bool = False,
     progress: Callable[[Progress], object] | None = None,
     source: Hashable = None,
     target: Hashable = None,
@@ -102,11 +103,12 @@ def partition(
 
     def load() -> Request:
         options = options_from(given)
-        converted = as_graph(graph, Reading.of(given), source, target, weight, vertex_weight)
+        reading = Reading.of(given | {"vertex_weight": None})
+        converted = as_graph(graph, reading, source, target, weight, vertex_weight)
         return Request(converted, options, Inputs.of(given))
 
     hooks = Hooks(progress=progress)
-    world = World() if comm is None else MpiWorld(comm)
+    world = World() if comm is None or no_mpi else MpiWorld(comm)
     with world:
         result = solve(world, load, hooks)
         everyones = world.announce(result and replace(result, parts=result.parts[:0]))

@@ -1,5 +1,6 @@
 """What a search returns, and what it reports on the way."""
 
+import math
 from collections.abc import Hashable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from mpants.formats.atomic import same_file, write_atomically
 from mpants.formats.partitions import render
 from mpants.formats.source import FilePath
 from mpants.model.errors import InputError
+from mpants.model.graph import Graph
 from mpants.model.metrics import Sizes
 
 
@@ -32,6 +34,19 @@ class Result:
     notes: tuple[str, ...] = field(repr=False)
     _summary: dict[str, Any] = field(repr=False)
     _source: str | None = field(repr=False)
+    objective: str = "cut"
+    cost: float = math.nan
+    moved: float | None = None
+    loads: Sizes = field(default_factory=lambda: np.empty((0, 1)), repr=False)
+    _graph: Graph | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        # The summary has the last word, so that the two never differ.
+        plain = {"objective": "cut", "cost": self.cut, "moved": None, "loads": self.sizes}
+        figures = {name: self._summary.get(name, value) for name, value in plain.items()}
+        figures["loads"] = np.reshape(figures["loads"], (self.k, -1))
+        for name, value in figures.items():
+            object.__setattr__(self, name, value)
 
     def to_dict(self) -> dict[Hashable, int]:
         """Map each label, or each vertex number from 0, to its part."""

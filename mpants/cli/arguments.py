@@ -77,6 +77,8 @@ def parse_partition(words: list[str], *, silent: bool) -> argparse.Namespace:
 
     add_options(parser, STOP, BALANCE, CONSTRAINTS, OBJECTIVE, SEARCH)
 
+    add("--no-mpi", action="store_true", help="run alone, whatever a launcher's variables say")
+
     add = parser.add_argument_group("output").add_argument
     add("-o", "--output", metavar="FILE", help="default: GRAPH.part.K, in the current folder")
     add("--json", action="store_true", help="print the summary as JSON")

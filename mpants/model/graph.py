@@ -21,7 +21,8 @@ class Graph:
     """An undirected graph without loops or repeated edges. Make one with `read` or `from_edges`.
 
     Vertex v's neighbours are `indices[indptr[v]:indptr[v + 1]]`, in rising order, and
-    `edge_weights` runs beside `indices`. Weights that are None are all 1.
+    `edge_weights` runs beside `indices`. Weights that are None are all 1. With several weights a
+    vertex, `vertex_weights` has a column for each.
     """
 
     indptr: Ids
@@ -33,6 +34,9 @@ class Graph:
     _source: str | None = field(default=None, kw_only=True)
     # METIS's vertex sizes: what each vertex adds to the communication volume.
     _vertex_sizes: Floats | None = field(default=None, kw_only=True)
+    # What a mesh's reader keeps for its writer, and a row of 2 or 3 coordinates for each vertex.
+    _mesh: Any = field(default=None, kw_only=True)
+    _points: Floats | None = field(default=None, kw_only=True)
 
     @property
     def vertices(self) -> int:
@@ -62,7 +66,9 @@ class Graph:
         if ends.size and (ends.ndim != 2 or ends.shape[1] != 2):
             raise InputError(f"the edges must have the shape (m, 2), not {ends.shape}")
         ends = ends.reshape(-1, 2)
-        sizes = None if vertex_weights is None else checked_weights(vertex_weights, "vertex")
+        sizes = None if vertex_weights is None else checked_loads(vertex_weights)
+        if sizes is not None and sizes.shape == (1, sizes.size) and ends.any():
+            sizes = sizes[0]  # One row, as a matrix's sums come.
         if vertices is None:
             listed = labels if labels is not None else sizes
             vertices = int(ends.max(initial=-1)) + 1 if listed is None else len(listed)
@@ -125,6 +131,19 @@ def checked_weights(values: ArrayLike, kind: str) -> Floats:
     if fault := weight_fault(weights):
         raise InputError(f"the weight {weights[fault[0]]:g} of {kind} {fault[0]} {fault[1]}")
     return weights
+
+
+def checked_loads(values: ArrayLike) -> Floats:
+    """Copy vertex weights: one for each vertex, or a row of several."""
+    try:
+        table = np.asarray(values)
+    except ValueError:
+        raise InputError("every vertex must have the same number of weights") from None
+    if table.ndim > 2:
+        raise InputError(f"vertex weights must have the shape (n,) or (n, c), not {table.shape}")
+    if table.ndim < 2 or table.shape[1] < 2:
+        return checked_weights(values, "vertex")
+    return np.column_stack([checked_weights(column, "vertex") for column in table.T])
 
 
 def empty_rows(vertices: int, arcs: int, weighted: bool) -> csr.Rows:
@@ -199,7 +218,7 @@ def from_rows(
 ) -> Graph:
     """Wrap finished rows."""
     weights = None if (rows.weights == 1).all() else rows.weights
-    sizes = None if sizes is None or (sizes == 1).all() else sizes
+    sizes = None if sizes is None or (sizes.ndim == 1 and (sizes == 1).all()) else sizes
     graph = Graph(rows.indptr[:-1], rows.indices, weights, sizes, labels, tuple(notes))
     for array in (graph.indptr, graph.indices, weights, sizes):
         if array is not None:
@@ -216,7 +235,7 @@ def fingerprint(graph: Graph) -> str:
     """Hash the structure and the weights; not the labels, nor the format they came in."""
     digest = hashlib.sha256()
     for array in (graph.indptr, graph.indices, graph.edge_weights, graph.vertex_weights):
-        digest.update(b"%d;" % (-1 if array is None else len(array)))
+        digest.update(b"%d;" % (-1 if array is None else array.size))
         if array is not None:
             digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
     return digest.hexdigest()[:32]

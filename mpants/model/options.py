@@ -169,11 +169,19 @@ class Reading(OptionTable):
         None, READING, "a mesh: join cells that share N nodes (default: a face)", "N", int, 1
     )
     nodal: bool = option(False, READING, "a mesh: partition its nodes, not its cells", kind=bool)
+    vertices: Any = option(
+        None, READING, "a table of all the vertices, in order, and their data", "FILE"
+    )
+    vertex_weight: tuple[Any, ...] | None = option(
+        None, READING, "columns, attributes or cell data to balance, or degree", "NAME[,NAME]"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if isinstance(self.columns, str):
             self._set("columns", [name.strip() for name in self.columns.split(",")])
+        if isinstance(self.vertex_weight, str):
+            self._set("vertex_weight", tuple(map(str.strip, self.vertex_weight.split(","))))
 
 
 def parse_slack(given: Any, flag: str) -> Slack | None:

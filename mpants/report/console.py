@@ -13,6 +13,24 @@ LINE_SECONDS = 3.0
 LINE_SHARE = 0.01
 
 
+def printable(text: str) -> str:
+    """Spell out control characters, and the bytes of a file's name that are no UTF-8."""
+
+    def spelt(letter: str) -> str:
+        if "\udc80" <= letter <= "\udcff":
+            return f"\\x{ord(letter) - 0xDC00:02x}"
+        return letter if letter.isprintable() else ascii(letter)[1:-1]
+
+    return text if text.isprintable() else "".join(map(spelt, text))
+
+
+def say_error(text: str) -> None:
+    """Print one line on standard error, prefix and all. A closed or full log ends nothing."""
+    if sys.stderr is not None:
+        with suppress(OSError):
+            print(printable(text), file=sys.stderr, flush=True)
+
+
 class Console:
     """`quiet` leaves only the warnings."""
 
@@ -26,10 +44,10 @@ class Console:
         """Print one message."""
         if self.quiet and not message.startswith("warning:"):
             return
-        with suppress(OSError):  # A log on a full disk must not end the search.
-            if self.bar is not None:
+        if self.bar is not None:
+            with suppress(OSError):
                 self.bar.clear()
-            print(message, file=sys.stderr, flush=True)
+        say_error(message)
 
     def progress(self, state: Progress) -> None:
         """Show the state, if it is time."""
