@@ -243,3 +243,17 @@ def test_names_in_a_comment_and_a_late_banner():
 def test_several_weights_a_vertex_can_be_ignored():
     text = "3 2 010 2\n5 6 2\n7 8 1 3\n9 9 2\n"
     assert edges_of(read(text, "a.graph", unweighted=True)) == {(0, 1): 1, (1, 2): 1}
+
+
+def test_several_weights_and_sizes():
+    graph = read("3 2 110 2\n4 5 6 2\n1 7 8 1 3\n2 9 0 2\n")
+    assert graph.vertex_weights.tolist() == [[5, 6], [7, 8], [9, 0]]
+    assert graph._vertex_sizes.tolist() == [4, 1, 2]
+    assert edges_of(graph) == {(0, 1): 1, (1, 2): 1}
+    assert read("2 1 100\n4 2\n5 1\n", "a.graph", unweighted=True)._vertex_sizes is None
+
+
+@pytest.mark.parametrize("unweighted", [False, True])
+def test_more_weights_than_the_file_can_hold(unweighted):
+    with pytest.raises(mpants.FormatError, match=r"line 1: .*too short for so many weights"):
+        read("2 1 10 9999\n1 2\n1 1\n", unweighted=unweighted)

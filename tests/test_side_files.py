@@ -99,6 +99,7 @@ def test_awkward_labels_survive_the_round_trip():
     "text",
     [
         "0 = .5\n1-2 = 0.25\n",
+        "0-2 = .25\n0 = 0.5\n",
         "% shares\r\n0=0.5\r\n",
         "1 - 2 : 0 = 0,25\n",
         "0.5\n\n25%\n1/4\n",
@@ -116,12 +117,38 @@ def test_shares(text):
     [
         ("0 = 0.5\n3 = 0.1\n", "line 2: .*outside the parts 0 to 2"),
         ("0-1 = 0.5\n", "nothing for 1 more"),
-        ("0 = 0.2\n0-1 = 0.2\n", "line 2: part 0 has a share already"),
         ("0 = -1\n", "line 1: .*positive"),
-        ("0:1 = 0.5\n", "line 1: expected PART"),
+        ("0:1 = 0.5\n", "line 1: .*outside a vertex's weights, 0 to 0"),
+        ("0 to 1 = 0.5\n", "line 1: expected PART"),
         ("0 0.5\n1 0.5\n", "one share a line"),
     ],
 )
 def test_bad_shares(text, message):
     with pytest.raises(mpants.FormatError, match=message):
-        as_shares(write("file", text), 3)
+        as_shares(write("file", text), 3, 1)
+
+
+def test_a_share_for_each_weight():
+    assert as_shares(write("file", "0:1 = 0.25\n"), 2) == ((0.5, 0.25), (0.5, 0.75))
+    assert as_shares(write("file", "0:0 = 0.25\n"), 2, 2) == ((0.25, 0.5), (0.75, 0.5))
+    assert as_shares(write("file", "0 = .25\n0:1-2 = .5\n"), 2) == (
+        (0.25, 0.5, 0.5),
+        (0.75, 0.5, 0.5),
+    )
+    assert as_shares(write("file", "0 = 0.25\n"), 2, 2) == (0.25, 0.75)
+    assert as_shares([[1, 2], (3, "50%")], None) == ((1, 2), (3, 0.5))
+    assert as_shares([[1], [3]], None) == (1, 3)
+    with pytest.raises(mpants.InputError, match="one for each weight"):
+        as_shares([[1, 2], 3], None)
+
+
+def test_a_previous_partition():
+    file = write("file", "gone\t0\n7\t40\n007\t-1\n")
+    assert read_parts(file, LABELLED, 2, previous=True).tolist() == [-1, -1, 40]
+    assert read_parts(write("file", "9\n-1\n0\n"), NUMBERED, 2, previous=True).tolist() == [
+        9,
+        -1,
+        0,
+    ]
+    with pytest.raises(mpants.FormatError, match="no such vertex"):
+        read_parts(write("file", "gone\t0\n"), LABELLED, 2, previous=True)

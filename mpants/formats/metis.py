@@ -1,5 +1,6 @@
 """METIS and Chaco graphs: a header, then one line of neighbours a vertex."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from mpants.formats.numbers import NumberTable, check_header, count_notes, header_counts
 from mpants.formats.source import Source, quoted
+from mpants.jit.arrays import Floats, frozen
 from mpants.model.graph import (
     Graph,
     WeightConflict,
@@ -16,18 +18,19 @@ from mpants.model.graph import (
     merge_repeats,
     transposed,
 )
+from mpants.model.limits import MAX_VERTEX_WEIGHTS
 from mpants.model.options import Reading
 from mpants.model.rows import Rows, sort_if_plain
 
 
 class Header(NamedTuple):
-    """`leading` numbers open each row: a size for communication, which is skipped, and weights."""
+    """`leading` numbers open each row: perhaps a size for communication, then weights."""
 
     line: int
     vertices: int
     edges: int
     leading: int
-    vertex_weights: bool
+    vertex_weights: int
     edge_weights: bool
 
 
@@ -56,11 +59,10 @@ def read(source: Source, reading: Reading) -> Graph:
         for column in range(header.leading):
             is_arc[table.starts[lines] + column] = False
         places = np.flatnonzero(is_arc)[::width]
-    weights, sizes = np.empty(0), None
+    weights = np.empty(0)
     if header.edge_weights and not reading.unweighted and not isinstance(places, slice):
         weights = table.weights(places + 1)
-    if header.vertex_weights and not reading.unweighted:
-        sizes = table.weights(table.starts[lines] + header.leading - 1)
+    sizes, loads = (None, None) if reading.unweighted else _leading(table, lines, header)
     indptr = np.full(n + 2, listed.sum() // width, np.uint32)
     indptr[0], indptr[1 : len(lines) + 1] = 0, np.cumsum(listed // width)
     heads = table.vertices(places, n, "neighbour")
@@ -69,7 +71,24 @@ def read(source: Source, reading: Reading) -> Graph:
     rows, loops = _symmetric(table, lines, Rows(indptr, heads, weights), reading)
     if header.edges not in (len(rows.indices) // 2 + extra for extra in (0, loops // 2, loops)):
         notes += count_notes(source, header.edges, len(heads) // 2, "edges")
-    return from_rows(rows, sizes, None, notes + loop_note(loops))
+    graph = from_rows(rows, None, None, notes + loop_note(loops))
+    return replace(graph, vertex_weights=loads, _vertex_sizes=sizes)
+
+
+def _leading(
+    table: NumberTable, lines: NDArray[np.int64], header: Header
+) -> tuple[Floats | None, Floats | None]:
+    """Return the vertices' sizes and weights; None where they are absent, or one column of ones."""
+    places = table.starts[lines, None] + np.arange(header.leading)
+    values = table.weights(places.ravel()).reshape(len(lines), header.leading)
+
+    def kept(columns: Floats) -> Floats | None:
+        if columns.shape[1] > 1:
+            return frozen(columns.copy())
+        return None if (columns == 1).all() else frozen(columns[:, 0].copy())
+
+    first_weight = header.leading - header.vertex_weights
+    return kept(values[:, :first_weight]), kept(values[:, first_weight:])
 
 
 def _header(source: Source, reading: Reading) -> Header:
@@ -84,12 +103,16 @@ def _header(source: Source, reading: Reading) -> Header:
     if len(code) > 3 or set(code) - {"0", "1"}:
         raise source.error(line, f"FMT must be up to three digits, each 0 or 1, not {code}")
     ncon = max(counts[3], 1) if len(counts) > 3 else 1
-    if ncon > 1 and not (reading.unweighted and ncon < len(source.data)):
-        cause = f"ncon is {ncon}, but only one weight (constraint) a vertex is supported"
-        raise source.error(line, f"{cause}; --unweighted ignores them all")
+    if ncon > 1 and ncon * counts[0] > len(source.data):
+        raise source.error(line, f"ncon is {ncon}, but the file is too short for so many weights")
+    if ncon > 1 and not reading.unweighted:
+        if code[1] == "0":
+            raise source.error(line, f"ncon is {ncon}, but FMT {code} gives a vertex no weights")
+        if ncon > MAX_VERTEX_WEIGHTS:
+            raise source.error(line, f"ncon is {ncon}; the limit is {MAX_VERTEX_WEIGHTS} weights")
     check_header(source, line, counts[0], min(counts[1], len(source.data)))
     leading = int(code[0]) + ncon * int(code[1])
-    return Header(line, counts[0], counts[1], leading, code[1] == "1", code[2] == "1")
+    return Header(line, counts[0], counts[1], leading, ncon * int(code[1]), code[2] == "1")
 
 
 def _symmetric(

@@ -19,6 +19,7 @@ from mpants.formats.source import FilePath, Source, quoted, read_text
 from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
+from mpants.model.limits import MAX_VERTICES
 
 FREE = -1
 _TITLE_ROWS = 6
@@ -49,13 +50,21 @@ def _field(label: str) -> str:
     return label
 
 
-def read_parts(path: FilePath, graph: Graph, k: int | None, *, pins: bool = False) -> Longs:
-    """Read one part a vertex. With `pins`, a vertex may be FREE or, by label, left out."""
-    return parse_parts(read_text(path), graph, k, pins=pins)
+def read_parts(
+    path: FilePath, graph: Graph, k: int | None, *, pins: bool = False, previous: bool = False
+) -> Longs:
+    """Read one part a vertex. With `pins`, a vertex may be FREE or, by label, left out.
+
+    So it may in a `previous` partition, which may also have other labels and more than k parts.
+    """
+    return parse_parts(read_text(path), graph, k, pins=pins, previous=previous)
 
 
-def parse_parts(source: Source, graph: Graph, k: int | None, *, pins: bool = False) -> Longs:
+def parse_parts(
+    source: Source, graph: Graph, k: int | None, *, pins: bool = False, previous: bool = False
+) -> Longs:
     """Read parts from a text."""
+    pins, k = pins or previous, MAX_VERTICES if previous else k
     source.check_utf8()
     source, separator = take_separator_line(_quote_marked_labels(source, graph))
     if all(b"\t" in line for _, line in islice(source.content(), SAMPLE_ROWS)):
@@ -83,7 +92,7 @@ def parse_parts(source: Source, graph: Graph, k: int | None, *, pins: bool = Fal
         )
     values = _part_numbers(table, width - 1, k, graph.vertices, pins)
     if width == 2:
-        return _by_vertex(table, values, graph, pins)
+        return _by_vertex(table, values, graph, pins, previous)
     if graph.labels is not None:
         raise table.error(0, "this graph's vertices have labels, so expected label<TAB>part")
     if len(values) != graph.vertices:
@@ -130,20 +139,23 @@ def _part_numbers(table: Columns, column: int, k: int | None, vertices: int, pin
     return values.astype(np.int64)
 
 
-def _by_vertex(table: Columns, values: Longs, graph: Graph, pins: bool) -> Longs:
+def _by_vertex(table: Columns, values: Longs, graph: Graph, pins: bool, previous: bool) -> Longs:
     n = graph.vertices
     if graph.labels is None:
         numbers = table.numbers(0)
         base = int(numbers.min(initial=1) != 0)
         if len(numbers) != n:  # A part of the vertices does not show where they count from.
             cause = f"for a graph without labels, list all {n} vertices, one part a line"
-            raise table.error(0, cause + " and -1 for the free ones" * pins)
+            raise table.error(0, cause + " and -1 for those that have none" * pins)
         known = (numbers == np.rint(numbers)) & (base <= numbers) & (numbers < n + base)
         vertices = np.where(known, numbers - base, -1).astype(np.int64)
     else:
         place = {str(label): v for v, label in enumerate(graph.labels)}
         names = table.texts(table.starts[:, 0], table.stops[:, 0])
         vertices = np.array([place.get(name, -1) for name in names], np.int64)
+        if previous and (stayed := vertices >= 0).any():
+            table.keep(stayed)
+            vertices, values = vertices[stayed], values[stayed]
     if (unknown := vertices < 0).any():
         raise table.error(unknown.argmax(), "the graph has no such vertex")
     parts = np.full(n, FREE)

@@ -12,6 +12,7 @@ MAX_EDGES = 2_000_000_000
 MAX_WEIGHT = 1e100
 MAX_FILE_BYTES = 64 << 30
 MAX_ANTS = 1_000_000
+MAX_VERTEX_WEIGHTS = 1000
 
 # Peak bytes of one rank that reads a graph and partitions it.
 _BYTES_A_VERTEX, _BYTES_AN_EDGE = 200, 64
@@ -29,6 +30,12 @@ def memory_bytes() -> int:
                     with suppress(OSError, ValueError):
                         limits.append(int(Path("/sys/fs/cgroup", name).read_text()))
     return min(limit for limit in limits if limit > 0)
+
+
+def check_parts(k: int) -> None:
+    """Refuse more parts than any graph that fits could have vertices."""
+    if k > min(MAX_VERTICES, memory_bytes() // _BYTES_A_VERTEX):
+        raise InputError(f"{k} parts are too many: a graph of that many vertices does not fit")
 
 
 def check_size(vertices: int, edges: int) -> None:
