@@ -1,9 +1,12 @@
 """Turn the user's weights and bounds into the integers that the kernels work with."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from mpants.jit.arrays import Floats, Longs
+from mpants.jit.arrays import Floats, Longs, frozen
 from mpants.model.balance import Bounds, is_whole
+from mpants.problem.extra_weights import ExtraWeights
 
 _TOTAL_BITS = 51
 
@@ -72,3 +75,19 @@ def _most_even(target: Floats, sizes: Longs, pins: Longs | None) -> tuple[Longs,
         target[is_open] *= max(1 - (sizes[v] - target[part]) / rest, 0)
         target[part] = sizes[v]
     return np.floor(target + 1e-9).astype(np.int64), np.ceil(target - 1e-9).astype(np.int64)
+
+
+def extra_weights(columns: Floats, bounds: Sequence[Bounds], first_total: int) -> ExtraWeights:
+    """Scale the later weights. A part may have none of one, unless its bounds have a floor."""
+    tables: list[tuple[Longs, Longs, Longs]] = []
+    for weights, one in zip(columns, bounds, strict=True):
+        sizes, unit = integer_weights(weights, len(weights))
+        total = int(sizes.sum())
+        lower = np.ceil(one.lower / unit * (1 - 1e-15)).astype(np.int64)
+        upper = np.floor(np.minimum(one.upper / unit * (1 + 1e-15), total)).astype(np.int64)
+        if (lower > upper).any() or not lower.sum() <= total <= upper.sum(dtype=float):
+            lower = np.minimum(lower, np.floor(one.target / unit).astype(np.int64))
+            upper = np.maximum(upper, np.ceil(one.target / unit).astype(np.int64))
+        tables.append((sizes, lower, np.maximum(upper, sizes.max() * (sizes.max() > upper.max()))))
+    sizes, lower, upper = (frozen(np.column_stack(side)) for side in zip(*tables, strict=True))
+    return ExtraWeights(sizes, lower, upper, frozen(first_total / np.maximum(sizes.sum(axis=0), 1)))

@@ -1,18 +1,18 @@
 """From the user's graph to the kernels' problem, and from its partitions back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from mpants.jit.arrays import NONE, Ids, Longs
-from mpants.model.balance import Bounds, bounds_for
+from mpants.model.balance import Bounds, bounds_of, weight_columns
 from mpants.model.components import pieces_of
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph, fingerprint
 from mpants.model.options import Options
 from mpants.problem.csr import freeze
-from mpants.problem.fixed_point import integer_weights, reachable_bounds
+from mpants.problem.fixed_point import extra_weights, integer_weights, reachable_bounds
 from mpants.problem.problem import Problem
 from mpants.problem.renumbering import renumbered
 
@@ -59,29 +59,37 @@ def frame(graph: Graph, options: Options, pins: Longs | None) -> tuple[Frame, Pr
         raise InputError(
             f"cannot make {k} parts of a graph with {n} {'vertices' if n > 1 else 'vertex'}"
         )
-    bounds = bounds_for(graph, k, options.part_weights, options.imbalance)
+    bounds = bounds_of(graph, options)
+    first, *later = weight_columns(graph)
     if pins is not None:
         _check_pins(graph, bounds, pins)
     weights, unit = integer_weights(graph.edge_weights, len(graph.indices))
-    sizes, size_unit = integer_weights(graph.vertex_weights, n)
+    sizes, size_unit = integer_weights(first, n)
     if sizes.any():
         sizes, lower, upper = reachable_bounds(bounds, sizes, size_unit, pins)
     else:  # Weightless vertices satisfy any bounds; balanced counts are the useful answer.
-        counted = bounds_for(
-            Graph(graph.indptr, graph.indices), k, options.part_weights, options.imbalance
-        )
+        counted = bounds_of(Graph(graph.indptr, graph.indices, None, _ones(graph)), options)
         sizes, lower, upper = reachable_bounds(counted, np.ones(n, np.int64), 1.0, pins)
     fixed = np.full(n, NONE, np.uint32) if pins is None else pins.astype(np.uint32)
     inner, place = freeze(graph.indptr, graph.indices, weights, sizes, fixed), None
     if n >= RENUMBER_FROM:
         inner, place = renumbered(inner, weighted=graph.edge_weights is not None)
     problem = Problem(inner, lower, upper, options.connected).tightened()
+    if later:
+        order = slice(None) if place is None else np.argsort(place)
+        extra = extra_weights(np.array(later)[:, order], bounds.others, problem.total)
+        problem = replace(problem, extra=extra)
     return Frame(graph, bounds, pins, unit, place), problem
+
+
+def _ones(graph: Graph) -> np.ndarray:
+    return np.ones_like(graph.vertex_weights)
 
 
 def _check_pins(graph: Graph, bounds: Bounds, pins: Longs) -> None:
     held = pins >= 0
-    weights = np.ones(len(pins)) if graph.vertex_weights is None else graph.vertex_weights
+    first = weight_columns(graph)[0]
+    weights = np.ones(len(pins)) if first is None else first
     pinned = np.bincount(pins[held], weights[held], len(bounds.target))
     if (over := pinned > bounds.upper).any():
         part = int(over.argmax())
@@ -103,7 +111,7 @@ def obstacle_to_connection(frame: Frame) -> str | None:
     count, piece, _ = pieces_of(graph.indptr, graph.indices, np.zeros(graph.vertices, np.uint32))
     if count > len(bounds.target):
         return f"the graph has {count} components, more than the {len(bounds.target)} parts"
-    weights = np.bincount(piece, graph.vertex_weights)
+    weights = np.bincount(piece, weight_columns(graph)[0])
     fewest = np.ceil(weights / max(bounds.upper.max(), 1e-300) * (1 - 1e-12))
     if (misfit := fewest * bounds.lower.min() > weights).any():
         return (

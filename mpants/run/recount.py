@@ -30,4 +30,4 @@ def recount(frame: Frame, candidate: Candidate) -> Recounted:
         raise MpantsError(f"internal error: the search counted a cut of {claimed}, not {cut}")
     if frame.pins is not None and ((frame.pins >= 0) & (frame.pins != parts)).any():
         raise MpantsError("internal error: the search moved a fixed vertex")
-    return Recounted(parts, cut, sizes, frame.bounds.hold(sizes, parts))
+    return Recounted(parts, cut, sizes, frame.bounds.holds(graph, parts))
