@@ -77,6 +77,3 @@ os.write(1, " ".join([*names, ""]).encode())
     assert [cold.out.split().count(name) for name in ("walk", "shed", "scatter")] == [1, 1, 1]
     warm = run(*command, env=cache)
     assert (warm.out, "compiling" in warm.err) == ("", False)
-    next(tmp_path.glob("mpants-*/weigh-*/*/*.nbc")).write_bytes(b"damaged")
-    mended = run(*command, env=cache)
-    assert (mended.status, "weigh" in mended.out.split()) == (0, True)

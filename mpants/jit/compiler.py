@@ -1,26 +1,19 @@
 """Compile each kernel once a node, for the signature that its annotations give."""
 
-import fcntl
-import hashlib
-import os
-import platform
 import shutil
-import sys
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-from types import ModuleType, NoneType, UnionType
+from types import NoneType, UnionType
 from typing import Any, Generic, ParamSpec, TypeVar, cast, get_type_hints
 
 import numba
-import numpy as np
-from llvmlite import binding
+
+from mpants.jit import store
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -103,31 +96,28 @@ class _Variant:
 
     def load(self) -> None:
         """Make the kernel ready to call."""
-        folder = _folder(self.function.__module__, self.name)
-        if folder is not None and (folder / "ready").exists():
+        folder = store.folder_for(self.function.__module__, self.name, _FLAGS)
+        if folder is not None and store.is_whole(folder):
             try:
                 self.compiled = self._build(folder)
                 return
-            except Exception:  # A damaged cache can fail in any way while it is unpickled.
+            except Exception:  # Unpickling can fail in any way, if a library has changed.
                 shutil.rmtree(folder, ignore_errors=True)
         watch, start = _watch.get() or Watch(), time.monotonic()
         watch.before()
-        try:
-            self._compile_once(folder)
-        except OSError:  # A full disk costs the cache, not the run.
-            self.compiled = self._build(None)
+        if folder is not None:
+            with suppress(OSError):  # A full disk costs the cache, not the run.
+                self._compile_once(folder)
+        self.compiled = self.compiled or self._build(None)
         watch.seconds += time.monotonic() - start
 
-    def _compile_once(self, folder: Path | None) -> None:
-        if folder is not None:
-            folder.mkdir(parents=True, exist_ok=True)
-            with (folder / f"{platform.node()}.lock").open("a") as lock:
-                with suppress(OSError):  # Some parallel file systems have no locks.
-                    fcntl.flock(lock, fcntl.LOCK_EX)
-                if not (folder / "ready").exists():
-                    self.compiled = self._build(folder)
-                    (folder / "ready").touch()
-        self.compiled = self.compiled or self._build(folder)
+    def _compile_once(self, folder: Path) -> None:
+        with store.locked_on_this_node(folder):
+            if store.is_whole(folder):
+                self.compiled = self._build(folder)
+            else:
+                with store.drafted(folder) as draft:
+                    self.compiled = self._build(draft)
 
     def _build(self, folder: Path | None) -> Any:
         # numba has one cache folder a process; the caller's own kernels keep theirs.
@@ -161,54 +151,3 @@ def _numba_type(hint: Any) -> Any:
         fields = get_type_hints(hint, include_extras=True).values()
         return numba.types.BaseTuple.from_types([_numba_type(field) for field in fields], hint)
     return {int: numba.int64, float: numba.float64, bool: numba.boolean, NoneType: numba.none}[hint]
-
-
-def _folder(module: str, name: str) -> Path | None:
-    root = _cache_root()
-    return root and root / f"{name}-{_source_key(module)}"
-
-
-@cache
-def _source_key(module: str) -> str:
-    """Hash all that shapes the machine code; numba alone misses callees in other files."""
-    path, used = Path(sys.modules[module].__file__ or ""), []
-    # What a module has imported is found among its names, however the import was spelt.
-    for name, value in vars(sys.modules[module]).items():
-        origin = (
-            value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
-        )
-        if isinstance(value, int | float | np.ndarray):
-            used.append(repr((name, value.tobytes() if isinstance(value, np.ndarray) else value)))
-        elif origin != module and str(origin).startswith("mpants.") and origin != __name__:
-            used.append(_source_key(origin))
-    # numba drops its cache when the path or the time of a file changes, so they are keys too.
-    shape = (path.read_bytes(), used, str(path), path.stat().st_mtime, _FLAGS, _toolchain())
-    return hashlib.sha256(repr(shape).encode()).hexdigest()[:16]
-
-
-@cache
-def _toolchain() -> tuple[str, ...]:
-    processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
-    settings = sorted(f"{key}={text}" for key, text in os.environ.items() if key[:6] == "NUMBA_")
-    return (sys.version, numba.__version__, *processor, *settings)
-
-
-@cache
-def _cache_root() -> Path | None:
-    """Return the first folder that can be written, the node's own temporary one last."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    chosen = os.environ.get("NUMBA_CACHE_DIR") or home
-    with suppress(OSError):
-        return _writable(Path(os.environ.get("MPANTS_CACHE_DIR") or Path(chosen, "mpants")))
-    with suppress(OSError):
-        folder = _writable(Path(tempfile.gettempdir(), f"mpants-{os.getuid()}"))
-        # The cache is code: never load it from a folder that another user prepared.
-        if folder.lstat().st_uid == os.getuid():
-            return folder
-    return None
-
-
-def _writable(folder: Path) -> Path:
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    tempfile.TemporaryFile(dir=folder).close()
-    return folder
