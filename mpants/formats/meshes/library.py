@@ -1,0 +1,48 @@
+"""meshio, imported late and kept quiet."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from importlib import import_module
+from typing import Any
+
+from mpants.model.errors import InputError
+
+# meshio's messages may quote a whole line of a file.
+_LONGEST_CAUSE = 160
+
+
+def meshio() -> Any:
+    """Return the module."""
+    try:
+        return import_module("meshio")
+    except ImportError:
+        raise InputError("meshes need meshio: pip install 'mpants[mesh]'") from None
+
+
+@contextmanager
+def quietly(failure: str) -> Iterator[io.StringIO]:
+    """Collect what meshio prints, and turn each of its ways to fail into one message."""
+    said = io.StringIO()
+    try:
+        with redirect_stdout(said), redirect_stderr(said), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield said
+    except InputError:
+        raise
+    except ImportError as error:
+        raise InputError(
+            f"meshio needs {error.name} for this format: pip install {error.name}"
+        ) from None
+    except (Exception, SystemExit) as error:  # It prints a ReadError, and exits.
+        printed = said.getvalue().partition("Error: Couldn't read")[0]
+        cause = one_line(printed if isinstance(error, SystemExit) else str(error))
+        raise InputError(failure + f" (meshio: {cause})" * bool(cause)) from None
+
+
+def one_line(text: str) -> str:
+    """Shorten what meshio said, and drop its colours and control characters."""
+    words = " ".join(re.sub(r"\x1b\[[\d;]*m", "", text).split())[:_LONGEST_CAUSE]
+    return "".join(letter for letter in words if letter.isprintable())
