@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import graph_files
 from benchmarks.generate import delaunay
 from benchmarks.solvers import mpants_command, summarise
 
@@ -125,7 +126,7 @@ def main() -> None:
     """Run the chosen measurements."""
     steps = {step.__name__: step for step in (crowd, memory, signals, overhead, kills)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graph", type=Path, help="a large mesh, from benchmarks.generate")
+    graph_files.add_argument(parser, graph_files.GENERATED, nargs=None)
     parser.add_argument("--only", nargs="+", choices=steps, default=list(steps))
     options = parser.parse_args()
     for name in options.only:

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, fields, replace
 from pathlib import Path
 from statistics import geometric_mean, median
 
-from benchmarks import recount, solvers
+from benchmarks import graph_files, recount, solvers
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ def print_table(table: list[list[Row]]) -> None:
 def main() -> None:
     """Parse the options and run."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graphs", nargs="+", type=Path, help="folders or files")
+    graph_files.add_argument(parser, graph_files.DIMACS, graph_files.WALSHAW, graph_files.NETWORKS)
     parser.add_argument("-k", type=int, default=16)
     parser.add_argument("-t", "--time", type=float, default=10)
     parser.add_argument("--ranks", type=int, default=2)
@@ -138,7 +138,7 @@ def main() -> None:
     options = parser.parse_args()
     options.solvers = options.solvers or [*filter(solvers.installed, solvers.PEERS), "mpants"]
     kept = read_rows(options.keep)[::-1]
-    table = [run_graph(path, options, kept) for path in recount.find_graphs(options.graphs)]
+    table = [run_graph(path, options, kept) for path in options.graphs]
     if options.published:
         cuts = read_published(options.published)
         for rows in table:

@@ -1,19 +1,18 @@
 """Compare the exchange rules at equal rounds a rank. Start it with mpirun, once a rank count."""
 
 import argparse
-from pathlib import Path
 from statistics import fmean
 
 from mpi4py import MPI
 
 import mpants
-from benchmarks import recount
+from benchmarks import graph_files, recount
 
 
 def main() -> None:
     """Print a table row a graph: the mean recounted cut over the seeds, and its range."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graphs", nargs="+", type=Path)
+    graph_files.add_argument(parser, graph_files.DIMACS, graph_files.WALSHAW)
     parser.add_argument("--rounds", type=int, default=25)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--rules", nargs="+", default=["none", "best", "all"])

@@ -7,14 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import recount
+from benchmarks import graph_files, recount
 from benchmarks.solvers import summarise
 
 
 def main() -> None:
     """Print a table row a run."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graph", type=Path, help="a METIS file, from benchmarks.generate")
+    graph_files.add_argument(parser, graph_files.GENERATED, nargs=None, suffixes=[".graph"])
     parser.add_argument("-k", nargs="+", type=int, default=[16, 512])
     parser.add_argument(
         "-t", nargs="+", type=float, default=[0.01, 60], help="0.01: the first only"

@@ -1,5 +1,6 @@
 """Shuffled grids, tori and hypercubes, against their optimum of square or cubic parts."""
 
+import argparse
 import tempfile
 from pathlib import Path
 
@@ -25,6 +26,7 @@ CASES = [
 
 def main() -> None:
     """Print the table."""
+    argparse.ArgumentParser(description=__doc__, epilog="It makes its own graphs.").parse_args()
     print("| Graph | k | Optimum | mpants | Above |\n|---|--:|--:|--:|--:|")
     for shape, wrap, splits in CASES:
         instance, k, optimum = lattice(shape, wrap=wrap), 1, 0

@@ -1,16 +1,15 @@
 """The recounted cut of separate runs with longer and longer limits, at --imbalance 0."""
 
 import argparse
-from pathlib import Path
 
-from benchmarks import recount
+from benchmarks import graph_files, recount
 from benchmarks.solvers import summarise
 
 
 def main() -> None:
     """Print the table."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graphs", nargs="+", type=Path)
+    graph_files.add_argument(parser, graph_files.WALSHAW)
     parser.add_argument("--moments", nargs="+", type=float, default=[10, 60, 300])
     options = parser.parse_args()
     print("| Graph |", " | ".join(f"{moment:g} s" for moment in options.moments), "|")

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from benchmarks import recount
+from benchmarks import graph_files, recount
 from benchmarks.compare import read_published
 from benchmarks.solvers import summarise
 
@@ -11,9 +11,12 @@ from benchmarks.solvers import summarise
 def main() -> None:
     """Print each row's recounted cut. The method has no schedule, so it may stop at the mark."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graphs", nargs="+", type=Path)
+    graph_files.add_argument(parser, graph_files.DIMACS)
     table, within = read_published(Path(__file__).with_name("table1.csv")), []
-    for path in recount.find_graphs(parser.parse_args().graphs):
+    paths = [path for path in parser.parse_args().graphs if recount.name_of(path) in table]
+    if not paths:
+        parser.exit(2, f"{parser.prog}: error: none of these is in Table 1. {parser.epilog}\n")
+    for path in paths:
         instance = recount.load(path)
         mark = int(1.01 * table[instance.name])
         run = summarise(2, path, "--method", "paper", "-t", 10, "--target-cut", mark)

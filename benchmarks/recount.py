@@ -1,5 +1,8 @@
 """Read unweighted benchmark graphs and recount partitions with none of the product's code."""
 
+import lzma
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,15 +28,47 @@ class Instance:
         ends = parts[self.edges]
         return int((ends[:, 0] != ends[:, 1]).sum()), int(sizes.min()), int(sizes.max())
 
-    def write_metis(self, path: Path) -> None:
-        """Write the format that every peer reads."""
-        arcs = np.concatenate([self.edges, self.edges[:, ::-1]])
+    def arcs(self) -> NDArray[np.int64]:
+        """Return each edge in both directions."""
+        return np.concatenate([self.edges, self.edges[:, ::-1]])
+
+    def cut(self, parts: NDArray[np.int64]) -> int:
+        """Count the edges between parts."""
+        return int(np.count_nonzero(np.diff(parts[self.edges])))
+
+    def volume(self, parts: NDArray[np.int64]) -> int:
+        """Count, for each vertex, the other parts that hold a neighbour."""
+        tails, heads = self.arcs().T
+        crossing = parts[tails] != parts[heads]
+        return len(np.unique(parts[heads[crossing]] * self.vertices + tails[crossing]))
+
+    def machine_cost(
+        self, parts: NDArray[np.int64], hierarchy: Sequence[int], distances: Sequence[int]
+    ) -> int:
+        """Add up, each edge once, the distance at the outermost level where its ends differ."""
+        ends, costs = parts[self.edges], np.zeros(len(self.edges), np.int64)
+        for level, distance in enumerate(distances):
+            units = ends // math.prod(hierarchy[:level])
+            costs[units[:, 0] != units[:, 1]] = distance
+        return int(costs.sum())
+
+    def excess(self, parts: NDArray[np.int64], k: int, weights: NDArray | None = None) -> float:
+        """Return the worst part's share above ceil(total / k), over all columns of weights."""
+        self.recount(parts, k)
+        columns = np.ones((1, self.vertices)) if weights is None else weights.T
+        return max(np.bincount(parts, one).max() / math.ceil(one.sum() / k) for one in columns) - 1
+
+    def write_metis(self, path: Path, weights: NDArray | None = None) -> None:
+        """Write the format that every peer reads. Weights have a row for each vertex."""
+        arcs = self.arcs()
         heads = arcs[np.argsort(arcs[:, 0], kind="stable"), 1] + 1
         stops = np.cumsum(np.bincount(arcs[:, 0], minlength=self.vertices)).tolist()
+        layout = "" if weights is None else f" 010 {weights.shape[1]}"
+        leading = [[]] * self.vertices if weights is None else weights.tolist()
         with path.open("w") as file:
-            file.write(f"{self.vertices} {len(self.edges)}\n")
-            for start, stop in zip([0, *stops], stops, strict=False):
-                file.write(" ".join(map(str, heads[start:stop].tolist())) + "\n")
+            file.write(f"{self.vertices} {len(self.edges)}{layout}\n")
+            for own, start, stop in zip(leading, [0, *stops], stops, strict=False):
+                file.write(" ".join(map(str, own + heads[start:stop].tolist())) + "\n")
 
 
 def from_pairs(name: str, vertices: int, tails: NDArray, heads: NDArray) -> Instance:
@@ -46,21 +81,20 @@ def from_pairs(name: str, vertices: int, tails: NDArray, heads: NDArray) -> Inst
 
 def name_of(path: Path) -> str:
     """Return the file's name without its format's suffix."""
-    return next(path.name.removesuffix(end) for end in SUFFIXES if path.name.endswith(end))
-
-
-def find_graphs(places: list[Path]) -> list[Path]:
-    """Expand folders into the graph files that they hold."""
-    files = [file for at in places for file in (sorted(at.iterdir()) if at.is_dir() else [at])]
-    return [file for file in files if file.name.endswith(SUFFIXES)]
+    name = path.name.removesuffix(".xz")
+    return next(name.removesuffix(end) for end in SUFFIXES if name.endswith(end))
 
 
 def load(path: Path) -> Instance:
-    """Read a METIS or DIMACS file."""
+    """Read a METIS or DIMACS file, plain or packed with xz."""
     data = path.read_bytes()
+    if path.suffix == ".xz":
+        data, path = lzma.decompress(data), path.with_suffix("")
     if path.suffix == ".graph":
         lines = [line for line in data.splitlines() if line[:1] != b"%"]
-        vertices = int(lines[0].split()[0])
+        vertices, _, *layout = map(int, lines[0].split())
+        if any(layout[:1]):
+            raise SystemExit(f"{path} has weights; the benchmarks take unweighted graphs")
         body = lines[1 : vertices + 1]
         tails = np.repeat(np.arange(len(body)), [len(line.split()) for line in body])
         heads = np.fromstring(b" ".join(body).decode(), np.int64, sep=" ") - 1

@@ -1,4 +1,4 @@
-"""Start-up, compilation, reading, parallel efficiency, overhead and the time limit."""
+"""Start-up, compilation, reading, overhead, the time limit, and efficiency on the graphs."""
 
 import argparse
 import json
@@ -14,6 +14,7 @@ from statistics import median
 import numpy as np
 
 import mpants
+from benchmarks import graph_files
 from benchmarks.generate import lattice
 from benchmarks.solvers import summarise
 
@@ -88,7 +89,7 @@ def efficiency(graph: Path, seconds: float) -> None:
 def main() -> None:
     """Print the figures."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graphs", nargs="*", type=Path, help="graphs for the parallel efficiency")
+    graph_files.add_argument(parser, graph_files.DIMACS, graph_files.WALSHAW, nargs="*")
     parser.add_argument("-t", "--time", type=float, default=4)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

@@ -1,18 +1,17 @@
 """What the ants' walk adds over picking vertices uniformly, in the same time on one core."""
 
 import argparse
-from pathlib import Path
 from statistics import fmean
 
 import mpants
-from benchmarks import recount
+from benchmarks import graph_files, recount
 from mpants.search.colony.method import Colony
 
 
 def main() -> None:
     """Print the mean recounted cut of each way, over some seeds."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("graphs", nargs="+", type=Path)
+    graph_files.add_argument(parser, graph_files.DIMACS, graph_files.WALSHAW)
     parser.add_argument("-t", "--time", type=float, default=1)
     parser.add_argument("--seeds", type=int, default=5)
     options = parser.parse_args()
