@@ -17,9 +17,12 @@ _LONGEST_CAUSE = 160
 def meshio() -> Any:
     """Return the module."""
     try:
-        return import_module("meshio")
+        module = import_module("meshio")
     except ImportError:
         raise InputError("meshes need meshio: pip install 'mpants[mesh]'") from None
+    # Its readers know these two quadratic shapes, but its table of dimensions forgets them.
+    module._mesh.topological_dimension.update(wedge15=3, pyramid13=3)
+    return module
 
 
 @contextmanager

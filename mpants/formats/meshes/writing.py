@@ -11,19 +11,15 @@ import numpy as np
 
 from mpants.formats.meshes import graphs
 from mpants.formats.meshes.conversion import Origin, node_lists
+from mpants.formats.meshes.gmsh import gmsh_bytes
 from mpants.formats.meshes.library import meshio, quietly
 from mpants.formats.source import FilePath
 from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 
-# meshio takes .msh for ANSYS. Its writer of Gmsh 4.1 needs entities, and reorders the nodes.
-_SETTINGS: dict[str, dict[str, str]] = {
-    ".msh": {"file_format": "gmsh22"},
-    ".xdmf": {"data_format": "XML"},
-    ".xmf": {"data_format": "XML"},
-}
-_GMSH_COMPONENTS = (1, 3, 9)
+# One file, rather than its numbers in a second.
+_SETTINGS = {".xdmf": {"data_format": "XML"}, ".xmf": {"data_format": "XML"}}
 
 
 def check(graph: Graph, path: FilePath) -> None:
@@ -75,12 +71,10 @@ def _annotated(mesh: Any, parts: list[Any], owners: Any, path: FilePath) -> Any:
         f"set:{name}": _marks(len(mesh.points), members)
         for name, members in mesh.point_sets.items()
     } | {**mesh.point_data, "owner": owners.astype(np.int32)}
-    cell_data: dict[str, list[Any]] = {}
-    for name, blocks in at_cells.items():
-        for at in kept:
-            for fitted, values in _fitted(name, blocks[at], suffix):
-                cell_data.setdefault(fitted, []).append(values)
-    point_data = dict(pair for item in at_points.items() for pair in _fitted(*item, suffix))
+    entities = {'"': "&quot;"}  # meshio writes names into XML as they are.
+    names = {n: escape(n, entities) if suffix == ".vtu" else n for n in (*at_cells, *at_points)}
+    cell_data = {names[n]: [_fitted(blocks[at]) for at in kept] for n, blocks in at_cells.items()}
+    point_data = {names[name]: _fitted(values) for name, values in at_points.items()}
     cells = [(mesh.cells[at].type, mesh.cells[at].data) for at in kept]
     fields = {name: np.asarray(values) for name, values in mesh.field_data.items()}
     return meshio().Mesh(
@@ -100,18 +94,11 @@ def _marks(count: int, members: Any) -> Any:
     return np.isin(np.arange(count), [] if members is None else members).astype(np.uint8)
 
 
-def _fitted(name: str, given: Any, suffix: str) -> Iterator[tuple[str, Any]]:
-    """Yield the array under a name, and in a shape, that the format's writer can take."""
+def _fitted(given: Any) -> Any:
+    """The writers take neither truth values nor tensors."""
     values = np.asarray(given)
     values = values.astype(np.uint8) if values.dtype == bool else values
-    values = values.reshape(len(values), -1) if values.ndim > 2 else values
-    if suffix == ".vtu":
-        name = escape(name, {'"': "&quot;"})
-    odd = values.ndim == 2 and values.shape[1] not in _GMSH_COMPONENTS
-    if suffix == ".msh" and odd and name != "gmsh:dim_tags":
-        yield from ((f"{name}:{at}", column) for at, column in enumerate(values.T))
-    else:
-        yield name, values
+    return values.reshape(len(values), -1) if values.ndim > 2 else values
 
 
 def _written(mesh: Any, path: FilePath, *, read_back: bool = False) -> bytes:
@@ -119,7 +106,10 @@ def _written(mesh: Any, path: FilePath, *, read_back: bool = False) -> bytes:
     failure = f"cannot write {os.fspath(path)}: that format cannot hold this mesh and its parts"
     with tempfile.TemporaryDirectory() as folder, quietly(f"{failure}; try .vtu"):
         file = Path(folder, f"mesh{suffix}")
-        meshio().write(file, mesh, **_SETTINGS.get(suffix, {}))
+        if suffix == ".msh":
+            file.write_bytes(gmsh_bytes(mesh))
+        else:
+            meshio().write(file, mesh, **_SETTINGS.get(suffix, {}))
         if read_back:
             back = meshio().read(file, "gmsh" if suffix == ".msh" else None)
             whole = "part" in back.cell_data and "owner" in back.point_data
