@@ -10,6 +10,12 @@ from mpants.report.hops import count_hops
 PIVOTS = 40
 # Up to this size, every distance is known and the drawing is relaxed to fit them all.
 RELAX_UP_TO = 300
+# Rounds of majorisation, after which small drawings hardly change.
+RELAXATIONS = 60
+# Vertices that start in one spot would never part.
+JITTER = 0.01
+# The other components' ring, in radii of the largest.
+RING = 1.1
 
 
 def lay_out(graph: Graph) -> Floats:
@@ -29,7 +35,7 @@ def lay_out(graph: Graph) -> Floats:
     # The other components stand in a ring around the largest.
     others = np.flatnonzero(~is_main)[np.argsort(piece[~is_main], kind="stable")]
     angles = np.linspace(0, 2 * np.pi, len(others), endpoint=False)
-    radius = 1.1 * np.hypot(*points[is_main].T).max() + 1e-9
+    radius = RING * np.hypot(*points[is_main].T).max() + 1e-9
     points[others] = radius * np.column_stack([np.cos(angles), np.sin(angles)])
     return points
 
@@ -49,12 +55,10 @@ def _project(distances: Floats) -> Floats:
 
 
 def _relax(points: Floats, distances: Floats) -> Floats:
-    spots = points @ [1, 1j] + 0.01 * np.random.default_rng(0).normal(size=(len(points), 2)) @ [
-        1,
-        1j,
-    ]
+    jitter = JITTER * np.random.default_rng(0).normal(size=points.shape)
+    spots = (points + jitter) @ [1, 1j]
     weights = np.where(distances > 0, np.maximum(distances, 1) ** -2.0, 1e-9)
-    for _ in range(60):
+    for _ in range(RELAXATIONS):
         apart = spots[:, None] - spots
         wanted = spots + distances * apart / np.maximum(abs(apart), 1e-9)
         spots = (weights * wanted).sum(axis=1) / weights.sum(axis=1)

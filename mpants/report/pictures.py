@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mpants.model.errors import InputError
+from mpants.report.console import printable
 
 KINDS = ("png", "svg", "pdf", "jpg", "jpeg")
 
@@ -16,22 +17,30 @@ def check_plot(path: str) -> None:
     if Path(path).suffix[1:].lower() not in KINDS:
         raise InputError(f"--plot {path}: the name must end in .png, .svg, .pdf or .jpg")
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    # Names and labels are plain text: a $ must not start a formula.
+    load_matplotlib().rcParams.update({"text.parse_math": False, "text.usetex": False})
+
+
+def load_matplotlib() -> Any:
+    """Return the module, or say how to install it."""
     try:
         import matplotlib.backends.backend_agg
         import matplotlib.figure
     except ImportError:
         raise InputError(
-            "--plot needs matplotlib, from the plot extra: pip install matplotlib"
+            "--plot needs matplotlib, from the plot extra: pip install 'mpants[plot]'"
         ) from None
-    # Names and labels are plain text: a $ must not start a formula.
-    matplotlib.rcParams.update({"text.parse_math": False, "text.usetex": False})
+    return matplotlib
+
+
+def plain(text: str) -> dict[str, Any]:
+    """Return the keywords of `Text.set` that show a user's text as it is, in any format."""
+    return {"text": printable(text), "parse_math": False, "usetex": False}
 
 
 def new_figure(width: float, height: float) -> Any:
     """Make a figure that needs no screen."""
-    from matplotlib.figure import Figure
-
-    return Figure(figsize=(width, height), dpi=100)
+    return load_matplotlib().figure.Figure(figsize=(width, height), dpi=100)
 
 
 def encode(figure: Any, path: str) -> bytes:
