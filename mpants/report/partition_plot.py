@@ -43,7 +43,8 @@ class Partition(Protocol):
 
 def draw(graph: Graph, result: Partition, coordinates: Floats | None) -> Any:
     """Return the figure. Without coordinates, a mesh's own are used, or else a layout."""
-    figure, summary = new_figure(13, 7.5), getattr(result, "summary", dict)()
+    figure = new_figure(13, 7.5)
+    summary: dict[str, Any] = getattr(result, "summary", dict)()
     heights = (1, 0.8, 1.5) if "history" in summary else (0.8, 1.5)
     grid = figure.add_gridspec(len(heights), 2, width_ratios=(1, 2.1), height_ratios=heights)
     grid.update(left=0.07, right=0.99, bottom=0.07, top=0.9, hspace=0.55, wspace=0.08)

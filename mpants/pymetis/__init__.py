@@ -1,0 +1,194 @@
+"""A stand-in for pymetis: `import mpants.pymetis as pymetis`. See docs/metis.md."""
+
+import warnings
+from array import array
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+
+import mpants
+from mpants.jit.arrays import Longs
+from mpants.model.errors import InputError
+from mpants.model.graph import Graph, from_rows
+from mpants.model.limits import check_size
+from mpants.model.metrics import cut_of, volume_of
+from mpants.pymetis.arrays import flattened, graph_of
+from mpants.pymetis.options import (
+    UNSET,
+    CType,
+    DebugLevel,
+    GType,
+    IPType,
+    ObjType,
+    OptionKey,
+    Options,
+    OPType,
+    PType,
+    RType,
+)
+from mpants.pymetis.translation import keywords_for, unmet
+
+__all__ = [
+    "CSRAdjacency",
+    "CType",
+    "DebugLevel",
+    "GType",
+    "GraphPartition",
+    "IPType",
+    "MeshPartition",
+    "OPType",
+    "ObjType",
+    "OptionKey",
+    "Options",
+    "PType",
+    "RType",
+    "nested_dissection",
+    "part_graph",
+    "part_mesh",
+    "version",
+    "version_tuple",
+    "zero_copy_dtype",
+]
+
+# The release of pymetis whose interface this is, for scripts that choose their calls by it.
+version, version_tuple = "2025.2.2", (2025, 2, 2)
+# Up to this many parts, pymetis bisects by default, which implies a much tighter balance.
+_BISECTED_UP_TO = 8
+
+
+@dataclass(frozen=True)
+class CSRAdjacency:
+    """Vertex v's neighbours are `adjacent[adj_starts[v]:adj_starts[v + 1]]`."""
+
+    adj_starts: Any
+    adjacent: Any
+
+
+class GraphPartition(NamedTuple):
+    """The cut, or the volume if that was minimised, and each vertex's part."""
+
+    edge_cuts: int
+    vertex_part: Sequence[int]
+
+
+class MeshPartition(NamedTuple):
+    """The cut of the graph that was partitioned, and each element's and each node's part."""
+
+    edge_cuts: int
+    element_part: Sequence[int]
+    vertex_part: Sequence[int]
+
+
+def part_graph(
+    nparts: int,
+    adjacency: Any = None,
+    xadj: Any = None,
+    adjncy: Any = None,
+    *,
+    vweights: Any = None,
+    eweights: Any = None,
+    tpwgts: Sequence[float] | None = None,
+    recursive: bool | None = None,
+    contiguous: bool | None = None,
+    options: Options | None = None,
+    warn_on_copies: bool = False,
+    time_limit: float | None = None,
+) -> GraphPartition:
+    """Partition lists of neighbours, a `CSRAdjacency`, or `xadj` and `adjncy`.
+
+    It makes one quick pass, or searches for `time_limit` seconds.
+    """
+    if {xadj is None, adjncy is None} != {adjacency is not None}:
+        raise TypeError("give either adjacency, or both xadj and adjncy")
+    if hasattr(adjacency, "adj_starts"):
+        xadj, adjncy = adjacency.adj_starts, adjacency.adjacent
+    elif adjacency is not None:
+        xadj, adjncy = flattened(adjacency, "the neighbours")
+    options = _checked(options, nparts, tpwgts)
+    if contiguous:
+        options = copy(options)
+        options.contig = 1
+    if nparts == 1 or len(xadj) < 2:
+        return GraphPartition(0, [0] * (len(xadj) - 1))
+    graph = graph_of(xadj, adjncy, vweights, eweights)
+    recursive = nparts <= _BISECTED_UP_TO if recursive is None else recursive
+    cost, parts = _partition(graph, nparts, options, tpwgts, recursive, time_limit)
+    return GraphPartition(cost, _packed(parts))
+
+
+def part_mesh(
+    n_parts: int,
+    connectivity: Any,
+    options: Options | None = None,
+    tpwgts: Sequence[float] | None = None,
+    gtype: int | None = None,
+    ncommon: int = 1,
+    *,
+    time_limit: float | None = None,
+) -> MeshPartition:
+    """Partition a list of each element's nodes, by its nodal graph or, with `gtype`, its dual."""
+    from mpants.formats.meshes import graphs
+
+    options = _checked(options, n_parts, tpwgts)
+    starts, items = flattened(connectivity, "the nodes")
+    sizes, nodes = np.diff(starts), int(items.max(initial=-1)) + 1
+    if items.min(initial=0) < 0 or not sizes.all():
+        raise InputError("every element needs nodes, which are numbered from 0")
+    check_size(nodes, 0)
+    if n_parts < 2 or nodes == 0:
+        return MeshPartition(0, [0] * len(sizes), [0] * nodes)
+    cells, is_dual = graphs.as_lists(sizes, items, nodes), gtype == GType.DUAL
+    if is_dual:
+        rows = graphs.dual_graph(cells, nodes, graphs.metis_needs(cells, max(ncommon, 1)))
+    else:
+        rows = graphs.nodal_graph(cells, nodes)
+    graph, recursive = from_rows(rows, None, None, []), options.ptype == PType.RB
+    cost, parts = _partition(graph, n_parts, options, tpwgts, recursive, time_limit)
+    others = graphs.commonest_parts(graphs.inverted(cells, nodes) if is_dual else cells, parts)
+    return MeshPartition(cost, *map(_packed, (parts, others) if is_dual else (others, parts)))
+
+
+def nested_dissection(*args: Any, **kwargs: Any) -> NoReturn:
+    """Not offered: mpants partitions graphs, and does not order matrices."""
+    raise NotImplementedError(
+        "nested_dissection is not offered: mpants only partitions; use pymetis itself for orderings"
+    )
+
+
+def zero_copy_dtype() -> np.dtype[np.int64]:
+    """Return the type of the arrays that need no conversion. They are never changed."""
+    return np.dtype(np.int64)
+
+
+def _checked(options: Options | None, k: int, tpwgts: Sequence[float] | None) -> Options:
+    """The exceptions are of pymetis's types."""
+    options = Options() if options is None else options
+    if options.numbering not in (UNSET, 0):
+        raise InputError("numbering must be 0: vertices and parts are numbered from 0")
+    if tpwgts is not None and len(tpwgts) not in (0, k):
+        raise RuntimeError(f"tpwgts has {len(tpwgts)} shares for {k} parts")
+    return options
+
+
+def _partition(
+    graph: Graph, k: int, options: Options, tpwgts: Any, recursive: bool, time_limit: float | None
+) -> tuple[int, Longs]:
+    keywords = keywords_for(graph, options, recursive, time_limit)
+    if k > graph.vertices:
+        parts, connected, causes = np.arange(graph.vertices), None, []
+        cost = (volume_of if options.objtype == ObjType.VOL else cut_of)(graph, parts)
+    else:
+        shares = tpwgts if tpwgts is not None and len(tpwgts) else None
+        result = mpants.partition(graph, k, part_weights=shares, **keywords)
+        parts, connected, cost = result.parts, result.connected, result.cost
+        causes = ["the parts could not be balanced within ufactor"] * (not result.balanced)
+    for cause in causes + unmet(options, graph.vertices, k, connected):
+        warnings.warn(cause, stacklevel=3)
+    return round(cost), parts
+
+
+def _packed(parts: Longs) -> Sequence[int]:
+    return array("q", parts.astype(np.int64, copy=False).tobytes())
