@@ -35,14 +35,19 @@ SlurmdLogFile=$dir/slurmd-%n.log
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
+SelectTypeParameters=CR_CPU_Memory
+DefMemPerCPU=100
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
 MpiDefault=pmi2
 ReturnToService=2
 SlurmdParameters=config_overrides
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
-NodeName=n1 NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 Port=17001 CPUs=32
-NodeName=n2 NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 Port=17002 CPUs=32
-PartitionName=test Nodes=n1,n2 Default=YES State=UP
+NodeName=DEFAULT CPUs=32 RealMemory=128000 Features=fast
+NodeName=n1 NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 Port=17001
+NodeName=n2 NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 Port=17002
+PartitionName=test Nodes=n1,n2 Default=YES State=UP PriorityTier=1 GraceTime=20
+PartitionName=urgent Nodes=n1,n2 State=UP PriorityTier=2 PreemptMode=OFF
 END
     inside munged --force --key-file="$dir/munge.key" --socket="$dir/munge.socket" \
         --pid-file="$dir/munged.pid" --log-file="$dir/munged.log" --seed-file="$dir/munged.seed"
@@ -50,7 +55,7 @@ END
     inside slurmd -N n1
     inside slurmd -N n2
     for _ in {1..60}; do
-        [[ $(inside sinfo -h -t idle -o %D) == 2 ]] && exit 0
+        [[ $(inside sinfo -h -p test -t idle -o %D) == 2 ]] && exit 0
         sleep 0.5
     done
     echo "the nodes did not come up; see the logs in $dir" >&2
@@ -60,7 +65,7 @@ run)
     inside "$@"
     ;;
 stop)
-    timeout 10 "$0" run "$dir" scancel --partition=test || true
+    timeout 10 "$0" run "$dir" scancel --user=root || true
     sleep 1
     for file in "$dir"/slurm*.pid "$dir"/munged.pid; do
         [[ -s $file ]] || continue
