@@ -1,6 +1,7 @@
 """Signals, kills, failing disks and the end of a job."""
 
 import errno
+import fcntl
 import json
 import os
 import shutil
@@ -15,7 +16,19 @@ import mpants
 from mpants.comm import slurm
 from mpants.report.console import Console
 from mpants.run import saving as saver
-from tests.helpers import MPANTS, cli, finish, mpirun, recount, started, tangle, wait_for, write_col
+from mpants.run.checkpoint import Checkpoint
+from tests.helpers import (
+    MPANTS,
+    cli,
+    finish,
+    mpirun,
+    recount,
+    run,
+    started,
+    tangle,
+    wait_for,
+    write_col,
+)
 
 ENDLESS = ["-t", 10**6, "-o", "out", "--json-file", "summary", "--checkpoint", "saved"]
 
@@ -111,12 +124,29 @@ def test_a_run_ends_before_its_job(monkeypatch, limit):
         ("INVALID", None),
     ],
 )
-def test_older_slurm_is_asked_with_squeue(monkeypatch, left, seconds):
-    Path("squeue").write_text(f"#!/bin/sh\necho '8 0:10'\necho '7 {left}'\n")
+def test_squeue_knows_the_end_best(monkeypatch, left, seconds):
+    rows = f"echo '8 0:10'; echo '7 {left}'"
+    Path("squeue").write_text(f'#!/bin/sh\n[ "$SQUEUE_STATES" ] && exit\n{rows}\n')
     Path("squeue").chmod(0o755)
     monkeypatch.setenv("PATH", os.getcwd())
     monkeypatch.setenv("SLURM_JOB_ID", "7")
+    monkeypatch.setenv("SQUEUE_STATES", "PENDING")
+    # An end that has passed, or that squeue contradicts, is from before the limit was raised.
+    monkeypatch.setenv("SLURM_JOB_END_TIME", str(int(time.time()) - 600 * (left == "INVALID")))
     assert slurm.seconds_left() == seconds
+
+
+@pytest.mark.parametrize(("lock", "name"), [("flock", "saved.lock"), ("lockf", "saved.posix")])
+def test_either_lock_excludes_another_run(lock, name):
+    """Version 0.1.0 takes only the first, and only the second reaches other nodes on GPFS."""
+    program = f"import fcntl; fcntl.{lock}(open({name!r}, 'a'), fcntl.LOCK_EX | fcntl.LOCK_NB)"
+    held = Checkpoint("saved")
+    assert "BlockingIOError" in run(sys.executable, "-c", program).err
+    held.close()
+    with open(name, "a") as file:
+        getattr(fcntl, lock)(file, fcntl.LOCK_EX)
+        run(*MPANTS, write_col(tangle()), "--checkpoint", "saved").refused("in use")
+    assert [path.name for path in Path().glob("saved*")] == [name]
 
 
 def test_ctrl_c_reaches_the_librarys_caller():

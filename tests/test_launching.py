@@ -1,10 +1,13 @@
 """The command under a real launcher, and the multi-rank tests in tests/mpi."""
 
+import json
+import os
 import sys
 from pathlib import Path
 
 import pytest
 
+from mpants.comm.environment import find_launch
 from tests.helpers import MPANTS, ROOT, grid, mpirun, recount, run, tangle, write, write_col
 
 
@@ -77,3 +80,111 @@ os.write(1, " ".join([*names, ""]).encode())
     assert [cold.out.split().count(name) for name in ("walk", "shed", "scatter")] == [1, 1, 1]
     warm = run(*command, env=cache)
     assert (warm.out, "compiling" in warm.err) == ("", False)
+
+
+def on_each_rank(ranks, script):
+    """Run a shell script in which "$@" is the command and $rank the rank."""
+    script = "rank=${PMI_RANK:-$OMPI_COMM_WORLD_RANK}; " + script
+    return run(*mpirun(ranks), "sh", "-c", script, "sh", *MPANTS)
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        '"$@" graph.col 2 -o part$rank',
+        'mkdir $rank; cd $rank; "$@" ../graph.col 2',
+        '"$@" graph.col $([ $rank = 0 ] || echo --bogus)',
+    ],
+)
+def test_ranks_with_different_commands_are_refused(script):
+    write_col(grid(4, 4))
+    on_each_rank(2, script).refused("rank 1", "--no-mpi")
+    assert not list(Path().glob("**/*part*"))
+
+
+def test_with_no_mpi_each_task_runs_its_own_command():
+    write_col(grid(4, 4))
+    outcome = on_each_rank(2, '"$@" graph.col $((rank + 2)) --rounds 1 --no-mpi')
+    assert (outcome.status, outcome.err.count("on 1 rank,")) == (0, 2), outcome.err
+    assert sorted(path.suffix for path in Path().glob("*.part.*")) == [".2", ".3"]
+
+
+@pytest.mark.parametrize("close_fds", [True, False])
+def test_a_child_of_a_rank_is_told_to_run_alone(close_fds):
+    program = f"""
+import subprocess, sys
+from mpi4py import MPI
+if MPI.COMM_WORLD.rank == 1:
+    for more in ([], ["--no-mpi"]):
+        print(subprocess.run(sys.argv[1:] + more, close_fds={close_fds}, timeout=100).returncode)
+"""
+    command = [*MPANTS, write_col(grid(4, 4)), 2, "--rounds", 1]
+    outcome = run(*mpirun(2), sys.executable, "-c", program, *command)
+    assert outcome.out.split() == ["2", "0"], outcome.err
+    outcome.refused("inherited", "--no-mpi", status=0)
+
+
+STEP = {"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "2"}
+SRUN_PMIX = STEP | {"PMIX_RANK": "2", "PMIX_NAMESPACE": "slurm.pmix.7.0"}
+CALLER = {"PMI_SIZE": "1", "PMI_RANK": "0", "PMI_FD": "999"}
+SHELL = STEP | {"SLURM_PTY_PORT": "4000", "PMI_SIZE": "4", "PMI_RANK": "0"}
+
+
+@pytest.mark.parametrize(
+    ("variables", "rank_and_size"),
+    [
+        ({}, None),
+        (STEP, (2, 4)),
+        (STEP | {"PMI_SIZE": "1"}, None),
+        (STEP | CALLER, (2, 4)),
+        (SRUN_PMIX | CALLER, (2, 4)),
+        (SRUN_PMIX | {"OMPI_COMM_WORLD_SIZE": "1"}, (2, 4)),
+        (CALLER | {"PMI_ID": "3", "SLURM_STEP_NUM_TASKS": "1"}, (3, None)),
+        (SHELL, None),
+        (SHELL | {"OMPI_COMM_WORLD_SIZE": "2", "OMPI_COMM_WORLD_RANK": "1"}, (1, 2)),
+        (SHELL | {"MPI_LOCALNRANKS": "3", "PMI_SIZE": "3"}, (0, 3)),
+        ({"PALS_RANKID": "5"}, (5, None)),
+    ],
+)
+def test_the_innermost_launcher_counts(monkeypatch, variables, rank_and_size):
+    for name, value in variables.items():
+        monkeypatch.setenv(name, value)
+    launch = find_launch()
+    assert (launch and (launch.rank, launch.size)) == rank_and_size
+
+
+def test_under_pmix_a_stale_size_starts_no_lone_copies():
+    if "MPIRUN" in os.environ:
+        pytest.skip("needs the mpich extra, which has no PMIx")
+    variables = SRUN_PMIX | CALLER | {"PMIX_RANK": "0"}
+    run(*MPANTS, write_col(grid(4, 4)), env=variables).refused("4 ranks", "--mpi=pmi2")
+
+
+def test_evaluate_on_a_later_task_is_never_silent():
+    words = ["evaluate", write_col(grid(2, 2)), write("parts", "0\n0\n1\n1\n"), "--json"]
+    later = run(*MPANTS, *words, env=STEP)
+    assert (later.status, later.out, "--no-mpi" in later.err) == (0, "", True)
+    assert run(*MPANTS, *words, "--no-mpi", env=STEP).summary["cut"] == 2
+    run("sh", "-c", '"$@" > figures', "sh", *MPANTS, *words, env=STEP)
+    assert json.loads(Path("figures").read_text())["cut"] == 2
+    run(*MPANTS, "scaling", "missing.json", env=STEP).refused("missing.json")
+
+
+@pytest.mark.parametrize(("target", "cause"), [("/dev/full", "No space"), ("&-", "closed")])
+def test_a_failing_standard_output_gives_one_message(target, cause):
+    words = ["evaluate", write_col(grid(2, 2)), write("parts", "0\n0\n1\n1\n")]
+    outcome = run("sh", "-c", f'"$@" >{target}', "sh", *MPANTS, *words)
+    outcome.refused("standard output", cause, status=1)
+    assert outcome.err.count("\n") == 1
+
+
+def test_the_ranks_of_a_node_must_fit_its_memory_together():
+    program = """
+import sys
+from mpants.cli import main
+from mpants.comm import sharing
+sharing.memory_bytes = lambda: 1.5 * sharing.RANK_BYTES
+sys.exit(main())
+"""
+    outcome = run(*mpirun(2), sys.executable, "-c", program, write_col(grid(4, 4)), 2)
+    outcome.refused("2 ranks of a node", "--mem")

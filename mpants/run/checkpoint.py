@@ -6,7 +6,8 @@ import hashlib
 import json
 import os
 import re
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -51,6 +52,12 @@ def _differences(stored: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
     return [key for key in wanted | stored if one.get(key) != other.get(key)]
 
 
+def _release(path: Path, descriptor: int) -> None:
+    with suppress(OSError):
+        path.unlink()
+    os.close(descriptor)
+
+
 class Checkpoint:
     """One checkpoint file, locked against other runs until `close`."""
 
@@ -59,18 +66,23 @@ class Checkpoint:
         if is_stream(path):
             raise CheckpointError(f"{path}: a checkpoint must be a regular file")
         check_writable(path)
-        # The checkpoint itself is replaced at each save, so it cannot carry the lock.
-        self._lock_path = Path(f"{os.path.realpath(path)}.lock")
-        self._lock = self._take_lock()
+        # The checkpoint itself is replaced at each save, so it cannot carry a lock. On GPFS only
+        # lockf reaches other nodes, and only flock excludes threads and earlier versions. NFS
+        # makes the two conflict, so each has its own file.
+        with ExitStack() as locks:
+            for suffix, lock in ((".lock", fcntl.flock), (".posix", fcntl.lockf)):
+                lock_path = Path(os.path.realpath(path) + suffix)
+                locks.callback(_release, lock_path, self._take_lock(lock_path, lock))
+            self._locks = locks.pop_all()
 
-    def _take_lock(self) -> int:
+    def _take_lock(self, path: Path, lock: Callable[[int, int], object]) -> int:
         while True:
             try:
-                descriptor = os.open(self._lock_path, os.O_RDWR | os.O_CREAT, 0o666)
+                descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
             except OSError as error:
-                raise CheckpointError(f"cannot write {self._lock_path}: {error.strerror}") from None
+                raise CheckpointError(f"cannot write {path}: {error.strerror}") from None
             try:
-                fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                lock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except OSError as error:
                 if error.errno not in (errno.EAGAIN, errno.EACCES):
                     return descriptor  # This file system has no locks.
@@ -79,15 +91,13 @@ class Checkpoint:
                     f"{self.path}: the checkpoint is in use by another run"
                 ) from None
             with suppress(FileNotFoundError):  # Its last holder may just have removed it.
-                if os.path.samestat(os.fstat(descriptor), self._lock_path.stat()):
+                if os.path.samestat(os.fstat(descriptor), path.stat()):
                     return descriptor
             os.close(descriptor)
 
     def close(self) -> None:
-        """Release the lock."""
-        with suppress(OSError):
-            self._lock_path.unlink()
-        os.close(self._lock)
+        """Release the locks."""
+        self._locks.close()
 
     def save(self, tied_to: dict[str, Any], account: Account, elites: list[Longs]) -> None:
         """Replace the file. The elites are in the graph's own order, the best first."""
