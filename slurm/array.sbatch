@@ -6,6 +6,7 @@
 #SBATCH --job-name=mpants
 #SBATCH --array=0-3
 #SBATCH --ntasks=4
+#SBATCH --mem=8G
 #SBATCH --time=00:30:00
 #SBATCH --output=mpants-%A_%a.log
 
@@ -15,6 +16,7 @@
 # export SLURM_MPI_TYPE=pmix    # if srun's default does not suit it: pmi2 for MPICH
 
 set -euo pipefail
+export SLURM_EXPORT_ENV=ALL    # Under --export=NONE, srun would not find python.
 list=${1:?usage: sbatch --array=0-9 array.sbatch LIST [K] [OPTIONS]}
 shift
 mapfile -t graphs < <(tr -d '\r' <"$list" | grep .)

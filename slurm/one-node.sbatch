@@ -6,6 +6,7 @@
 #SBATCH --job-name=mpants
 #SBATCH --nodes=1
 #SBATCH --ntasks=16
+#SBATCH --mem=16G
 #SBATCH --time=00:30:00
 #SBATCH --output=mpants-%j.log
 
@@ -15,6 +16,7 @@
 # export SLURM_MPI_TYPE=pmix    # if srun's default does not suit it: pmi2 for MPICH
 
 set -euo pipefail
+export SLURM_EXPORT_ENV=ALL    # Under --export=NONE, srun would not find python.
 graph=${1:?usage: sbatch one-node.sbatch GRAPH [K] [OPTIONS]}
 stem="$(basename "$graph").$SLURM_JOB_ID"
 

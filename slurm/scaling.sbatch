@@ -1,11 +1,15 @@
 #!/bin/bash
 # A scaling study:   sbatch scaling.sbatch GRAPH [K] [OPTIONS]
-# It submits itself as one array of seeds for each rank count, and once more to draw the report.
-# To change the sweep:   RANKS="1 8 64" SEEDS=5 TARGET=1000 sbatch scaling.sbatch GRAPH -t 120
+# It submits an array of seeds for each rank count, longer runs on the fewest ranks to measure the
+# others' worth, and a job that draws the report. All get this job's time, memory, QOS, constraint
+# and reservation; the longer runs get more time. To change the sweep:
+#   sbatch scaling.sbatch RANKS="1 8 64" SEEDS=5 LONGER="4 16" TARGET=1000 GRAPH -t 120
+# LONGER lists multiples of the limit; by default, each rank count over the fewest.
 #SBATCH --account=your-account
 #SBATCH --partition=your-partition
 #SBATCH --job-name=mpants-scaling
 #SBATCH --ntasks=1
+#SBATCH --mem=16G
 #SBATCH --time=00:15:00
 #SBATCH --output=mpants-%j.log
 
@@ -15,31 +19,91 @@
 # export SLURM_MPI_TYPE=pmix    # if srun's default does not suit it: pmi2 for MPICH
 
 set -euo pipefail
+export SLURM_EXPORT_ENV=ALL    # Under --export=NONE, srun would not find python.
+
+# Arguments, since a site may keep the caller's variables from a job.
+stage=submit study=scaling-$SLURM_JOB_ID factor=1
+while [[ ${1:-} =~ ^(RANKS|SEEDS|LONGER|TARGET|stage|study|name|factor)= ]]; do
+    declare "$1"
+    shift
+done
 : "${1:?usage: sbatch scaling.sbatch GRAPH [K] [OPTIONS]}"
 
-case ${STAGE:-submit} in
+seconds=60 rounds=0 previous=""
+for word; do
+    case $previous,$word in
+    -t,* | --time-limit,*) seconds=$word ;;
+    --rounds,*) rounds=$word ;;
+    *,--time-limit=* | *,-t=*) seconds=${word#*=} ;;
+    *,--rounds=*) rounds=${word#*=} ;;
+    *,-t?*) seconds=${word#-t} ;;
+    esac
+    previous=$word
+done
+
+product() { LC_ALL=C awk -v a="$1" -v b="$2" 'BEGIN { printf "%.10g", a * b }'; }
+
+# Slurm's [days-][hours:]minutes:seconds as whole minutes; nothing for UNLIMITED.
+minutes() {
+    awk -F '[-:]' 'NF > 1 { print (NF > 3) * $1 * 1440 + (NF > 2) * $(NF - 2) * 60 + $(NF - 1) }' <<<"$1"
+}
+
+# The minutes for a run that is $1 times as long. A job over the partition's limit never starts.
+minutes_for() {
+    local more most
+    more=$(product "$seconds" "$(($1 - 1))")
+    more=$((own_minutes + (${more%.*} + 59) / 60))
+    most=$(minutes "$(sinfo -h -p "$SLURM_JOB_PARTITION" -o %l | head -1)")
+    echo $((more < ${most:-$more} ? more : ${most:-$more}))
+}
+
+submit_runs() {
+    local ranks=$1 times=$2 name=ranks$1 job
+    shift 2
+    [[ $times == 1 ]] || name+=-times$times
+    job=$("${again[@]}" --ntasks="$ranks" --array="1-${SEEDS:-3}" \
+        --time="$((own_minutes ? $(minutes_for "$times") : 0))" \
+        --output="$study/$name-seed%a.log" \
+        "$0" stage=run study="$study" name="$name" factor="$times" "$@")
+    jobs+=":${job%%;*}"
+}
+
+case $stage in
 submit)
-    export STUDY="scaling-$SLURM_JOB_ID"
-    mkdir "$STUDY"
+    mkdir "$study"
+    unset "${!SQUEUE_@}" "${!SINFO_@}"
+    IFS=";" read -r time qos reservation features < <(squeue -h -j "$SLURM_JOB_ID" -o "%l;%q;%v;%f")
+    own_minutes=$(minutes "$time")
+    own_minutes=${own_minutes:-0}
     again=(sbatch --parsable --partition="$SLURM_JOB_PARTITION")
-    [[ -z ${SLURM_JOB_ACCOUNT:-} ]] || again+=(--account="$SLURM_JOB_ACCOUNT")
+    for flag in --account="${SLURM_JOB_ACCOUNT:-}" --qos="$qos" --reservation="$reservation" \
+        --constraint="$features" --mem="${SLURM_MEM_PER_NODE:-}" \
+        --mem-per-cpu="${SLURM_MEM_PER_CPU:-}"; do
+        [[ $flag == *= || $flag == *"=(null)" ]] || again+=("$flag")
+    done
     # This job's size must not leak into the jobs that it submits.
     unset SLURM_NTASKS SLURM_NPROCS SLURM_NNODES SLURM_MEM_PER_CPU SLURM_MEM_PER_NODE
-    jobs=""
-    for ranks in ${RANKS:-1 2 4 8 16 32 64}; do
-        job=$(STAGE=run "${again[@]}" --ntasks="$ranks" --array="1-${SEEDS:-3}" \
-            --output="$STUDY/ranks$ranks-seed%a.log" "$0" "$@")
-        jobs+=":${job%%;*}"
+    mapfile -t counts < <(tr -s ', ' '\n' <<<"${RANKS:-1 2 4 8 16 32 64}" | grep . | sort -nu)
+    jobs="" ratios=""
+    for ranks in "${counts[@]}"; do
+        submit_runs "$ranks" 1 "$@"
+        ratios+=" $(((ranks + counts[0] - 1) / counts[0]))"
     done
-    STAGE=report "${again[@]}" --dependency="afterany$jobs" --output="$STUDY/report.log" "$0" "$@"
+    for times in $(tr -s ', ' '\n' <<<"${LONGER-$ratios}" | sort -nu); do
+        ((times == 1)) || submit_runs "${counts[0]}" "$times" "$@"
+    done
+    "${again[@]}" --time="$own_minutes" --dependency="afterany$jobs" --output="$study/report.log" \
+        "$0" stage=report study="$study" TARGET="${TARGET:-}" "$@"
     ;;
 run)
-    stem="$STUDY/ranks$SLURM_NTASKS-seed$SLURM_ARRAY_TASK_ID"
-    srun -K1 python -m mpants -t 60 --seed "$SLURM_ARRAY_TASK_ID" \
-        -o "$stem.parts" --json-file "$stem.json" "$@"
+    limits=(-t "$(product "$seconds" "$factor")")
+    [[ $rounds == 0 ]] || limits+=(--rounds $((rounds * factor)))
+    stem="$study/$name-seed$SLURM_ARRAY_TASK_ID"
+    srun -K1 python -m mpants --seed "$SLURM_ARRAY_TASK_ID" \
+        -o "$stem.parts" --json-file "$stem.json" "$@" "${limits[@]}"
     ;;
 report)
-    python -m mpants scaling "$STUDY"/*.json ${TARGET:+--target "$TARGET"} \
-        --plot "$STUDY/scaling.png" >"$STUDY/scaling.md"
+    python -m mpants scaling "$study"/*.json ${TARGET:+--target "$TARGET"} --no-mpi \
+        --csv "$study/scaling.csv" --plot "$study/scaling.png" >"$study/scaling.md"
     ;;
 esac

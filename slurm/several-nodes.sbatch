@@ -6,6 +6,7 @@
 #SBATCH --job-name=mpants
 #SBATCH --nodes=2
 #SBATCH --ntasks-per-node=32
+#SBATCH --mem=32G
 #SBATCH --time=01:00:00
 #SBATCH --output=mpants-%j.log
 
@@ -15,6 +16,7 @@
 # export SLURM_MPI_TYPE=pmix    # if srun's default does not suit it: pmi2 for MPICH
 
 set -euo pipefail
+export SLURM_EXPORT_ENV=ALL    # Under --export=NONE, srun would not find python.
 graph=${1:?usage: sbatch several-nodes.sbatch GRAPH [K] [OPTIONS]}
 stem="$(basename "$graph").$SLURM_JOB_ID"
 
