@@ -1,27 +1,26 @@
 """The library's three functions."""
 
+import inspect
 import os
-from collections.abc import Callable, Hashable, Iterable, Sequence
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from mpants.comm.mpi import MpiWorld
 from mpants.comm.world import World
-from mpants.formats.assignments import as_parts
-from mpants.formats.detect import read_graph
 from mpants.formats.objects import as_graph
-from mpants.formats.shares import as_shares
 from mpants.formats.source import FilePath
-from mpants.model.balance import bounds_for
 from mpants.model.errors import InputError
+from mpants.model.evaluation import Evaluation
 from mpants.model.graph import Graph
-from mpants.model.metrics import Evaluation, measure, sizes_of
-from mpants.model.options import Inputs, Options, Reading, parse_slack
+from mpants.model.keywords import in_keywords, with_keywords
+from mpants.model.options import Inputs, Reading
 from mpants.model.progress import Progress
 from mpants.result import Result
-from mpants.run.request import Request, options_from
+from mpants.run.judging import judge
+from mpants.run.request import Request, options_from, plain_options
+from mpants.run.returning import returned
 from mpants.run.solve import Hooks, solve
 
 __all__ = ["Evaluation", "Graph", "Progress", "Result", "evaluate", "partition", "read"]
@@ -37,11 +36,16 @@ def read(
     matrix_weights: bool = False,
     ncommon: int | None = None,
     nodal: bool = False,
+    vertices: Any = None,
+    vertex_weight: Any = None,
 ) -> Graph:
-    """Read a DIMACS, METIS, Matrix Market or edge-list file. Warnings go to `Graph.notes`."""
+    """Read a graph, an edge list, a matrix or a mesh. Notes and warnings go to `Graph.notes`."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's path, not {type(path).__name__}")
-    return read_graph(path, Reading.of(locals()))
+    given = locals()
+    with in_keywords():
+        graph = _graph_of(path, given)
+    return replace(graph, notes=tuple(map(with_keywords, graph.notes)))
 
 
 def partition(
@@ -80,8 +84,9 @@ def partition(
     progress: Callable[[Progress], object] | None = None,
     source: Hashable = None,
     target: Hashable = None,
-    weight: Hashable = None,
-    vertex_weight: Hashable = None,
+    weight: Any = None,
+    vertices: Any = None,
+    vertex_weight: Any = None,
     format: str | None = None,
     columns: Sequence[str | int] | str | None = None,
     merge: str | None = None,
@@ -90,32 +95,30 @@ def partition(
     ncommon: int | None = None,
     nodal: bool = False,
 ) -> Result:
-    """Cut a graph into k balanced parts: 16, or as many as there are `part_weights`.
+    """Cut a graph into k balanced parts: 16, unless another option implies their number.
 
-    The graph is a path, a `Graph`, a networkx graph, a scipy sparse array, a DataFrame or an array
-    of edges. The keywords follow the command's options; docs/library.md lists them.
+    The graph is a path, a `Graph`, a graph of networkx or igraph, a matrix, a mesh, a table, a dict
+    or an array. The keywords follow the command's options; docs/library.md lists them.
 
     With `comm` the call is collective: rank 0's arguments count, only rank 0 calls `progress`, and
     every rank gets the result, or the exception.
     """
-
-    given = locals()
+    given, requests = dict(locals()), list[Request]()
 
     def load() -> Request:
-        options = options_from(given)
-        reading = Reading.of(given | {"vertex_weight": None})
-        converted = as_graph(graph, reading, source, target, weight, vertex_weight)
-        return Request(converted, options, Inputs.of(given))
+        if isinstance(graph, str | os.PathLike):
+            plain_options(given)
+        converted = _graph_of(graph, given)
+        requests.append(Request(converted, options_from(given, converted), Inputs.of(given)))
+        return requests[0]
 
     hooks = Hooks(progress=progress)
-    world = World() if comm is None or no_mpi else MpiWorld(comm)
-    with world:
+    with in_keywords(), World() if comm is None or no_mpi else MpiWorld(comm) as world:
         result = solve(world, load, hooks)
-        everyones = world.announce(result and replace(result, parts=result.parts[:0]))
-        assert everyones is not None
-        parts = result.parts if result else np.empty(everyones._summary["vertices"], np.int64)
-        world.broadcast(parts, 0)
-        return replace(everyones, parts=parts)
+        if result is not None:
+            notes = tuple(map(with_keywords, result.notes))
+            result = replace(result, notes=notes, _graph=requests[0].graph)
+        return returned(world, result)
 
 
 def evaluate(
@@ -123,28 +126,53 @@ def evaluate(
     parts: Any,
     k: int | None = None,
     *,
-    imbalance: float | str | None = None,
-    part_weights: Iterable[float] | FilePath | None = None,
+    imbalance: float | str | Sequence[float | str] | None = None,
+    tolerance: float | str | Sequence[float | str] | None = None,
+    max_size: float | None = None,
+    part_weights: Iterable[float] | Iterable[Sequence[float]] | FilePath | None = None,
+    together: Any = None,
+    objective: str = "cut",
+    hierarchy: str | Sequence[int] | None = None,
+    distances: str | Sequence[float] | None = None,
+    previous: Any = None,
+    max_moved: float | str | None = None,
     source: Hashable = None,
     target: Hashable = None,
-    weight: Hashable = None,
-    vertex_weight: Hashable = None,
+    weight: Any = None,
+    vertices: Any = None,
+    vertex_weight: Any = None,
+    format: str | None = None,
+    columns: Sequence[str | int] | str | None = None,
+    merge: str | None = None,
+    unweighted: bool = False,
+    matrix_weights: bool = False,
+    ncommon: int | None = None,
+    nodal: bool = False,
 ) -> Evaluation:
-    """Judge any partition: an array, a mapping from labels, a `Result` or a file.
+    """Judge any partition: an array, a mapping from labels, a list of sets, a `Result` or a file.
 
-    k defaults to the highest part plus one. `imbalance` and `part_weights` set the rule by which
-    it counts as balanced.
+    k defaults to the highest part plus one. The keywords are those of `partition` that say how to
+    read the graph, what counts as balanced, and what the cost is.
     """
-    converted = as_graph(graph, Reading(), source, target, weight, vertex_weight)
-    if k is not None:
-        k = Options(k=k).k
-    numbers = as_parts(parts, converted, k)
-    shares = as_shares(part_weights, k or int(numbers.max()) + 1)
-    k = k or max(int(numbers.max()) + 1, len(shares or ()))
-    if k > converted.vertices:
-        raise InputError(f"a graph with {converted.vertices} vertices cannot have {k} parts")
-    options = Options(k=k, imbalance=parse_slack(imbalance, "--imbalance"), part_weights=shares)
-    bounds = bounds_for(converted, k, shares, options.imbalance)
-    return measure(
-        converted, numbers, bounds.target, bounds.hold(sizes_of(converted, numbers, k), numbers)
-    )
+    given = locals()
+    with in_keywords():
+        return judge(_graph_of(graph, given), parts, given)[0]
+
+
+def _graph_of(form: Any, given: Mapping[str, Any]) -> Graph:
+    """Convert the graph, and warn the caller of what may have been misread."""
+    naming = [given.get(name) for name in ("source", "target", "weight", "vertex_weight")]
+    graph = as_graph(form, Reading.of({**given, "vertex_weight": None}), *naming)
+    for note in graph.notes[len(form.notes) if isinstance(form, Graph) else 0 :]:
+        # A loop is never cut, so dropping it is no misreading.
+        if note.startswith("warning: ") and not note.endswith(("self-loop", "self-loops")):
+            warnings.warn(with_keywords(note.removeprefix("warning: ")), stacklevel=_caller_level())
+    return graph
+
+
+def _caller_level() -> int:
+    """Count the frames from the one that warns to the first outside mpants."""
+    level, frame = 0, inspect.currentframe()
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("mpants."):
+        level, frame = level + 1, frame.f_back
+    return level

@@ -1,3 +1,4 @@
+import errno
 import json
 import os
 import pty
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 
 import mpants
-from tests.helpers import MPANTS, ROOT, cli, grid, recount, write, write_col
+from tests.helpers import MPANTS, ROOT, cli, grid, recount, run, write, write_col
 
 
 @pytest.fixture
@@ -118,3 +119,73 @@ def test_help_and_version():
     assert "examples:" in cli("--help").out
     assert cli("--version").out == f"mpants {mpants.__version__}\n"
     cli().refused("GRAPH")
+
+
+@pytest.mark.parametrize("read", ["--previous", "--together", "--vertices", "--fixed"])
+@pytest.mark.parametrize("written", ["-o", "--halos", "--table"])
+def test_no_output_overwrites_an_input(graph, read, written):
+    cli(graph, read, write("kept", "1\n"), written, "kept").refused(f"overwrite {read}")
+
+
+def test_files_that_no_flag_names_are_safe_too(graph):
+    cli(graph, "--trace", write("graph.xyz", "0 0\n"), "--plot", "q.png").refused("coordinates")
+    pins = write("graph.col.part.2", "-1\n" * 64)
+    cli(graph, "--max-size", 32, "--fixed", pins).refused("overwrite --fixed")
+
+
+@pytest.mark.parametrize(
+    ("flag", "advice"),
+    [
+        ("-objtype=vol", "--objective volume"),
+        ("-obj=vol", "--objective volume"),
+        ("-ufactor=30", "--imbalance 3%"),
+        ("-ubvec=1.03 1.1", "--imbalance 3%,10%"),
+        ("--contig", "--connected"),
+        ("-tpwgts=shares", "--part-weights shares"),
+        ("-ptype=rb", "leave it out"),
+    ],
+)
+def test_a_flag_of_gpmetis_is_refused_with_its_equivalent(graph, flag, advice):
+    cli(flag, graph, 2).refused(advice, "mpants gpmetis")
+
+
+def test_names_reach_the_terminal_as_text():
+    name = write("a\x1b[2J\udce9.col", "p edge 2 2\ne 1 1\ne 1 2\n")
+    for outcome in (cli(name, 2, "--rounds", 1), cli("evaluate", name, f"{name}.part.2")):
+        assert "a\\x1b[2J\\xe9.col" in outcome.err
+        assert outcome.err.replace("\n", "").isprintable()
+
+
+@pytest.mark.parametrize("redirection", ["2>&-", "2>/dev/full"])
+def test_a_broken_log_spoils_nothing(graph, redirection):
+    words = [*MPANTS, graph, "--rounds", 1, "--json"]
+    outcome = run("sh", "-c", f'"$@" {redirection}', "sh", *words)
+    assert (outcome.status, outcome.summary["cut"]) == (0, 48)
+
+
+def test_a_full_standard_output_is_one_message(graph):
+    words = [*MPANTS, "evaluate", graph, write("parts", "0\n" * 64)]
+    outcome = run("sh", "-c", '"$@" >/dev/full', "sh", *words)
+    assert outcome.status == 1
+    assert outcome.err.endswith("error: cannot write to standard output: No space left on device\n")
+
+
+def failing(number):
+    def fail(*_):
+        raise OSError(number, os.strerror(number))
+
+    return fail
+
+
+def test_a_mounted_output_is_written_in_place(graph, monkeypatch):
+    monkeypatch.setattr(Path, "replace", failing(errno.EBUSY))
+    assert cli(graph, 2, "--rounds", 2, "-o", write("mounted", "old\n" * 99)).status == 0
+    assert recount(grid(8, 8), "mounted") == 8
+    assert sorted(os.listdir()) == [graph, "mounted"]
+
+
+def test_a_failed_rescue_leaves_nothing(graph, monkeypatch):
+    monkeypatch.setattr(os, "fsync", failing(errno.ENOSPC))
+    monkeypatch.setattr("tempfile.tempdir", ".")
+    cli(graph, 2, "--rounds", 1).refused("No space", status=1)
+    assert os.listdir() == [graph]

@@ -32,7 +32,8 @@ def test_improve_gpmetis():
 
 
 def test_halo_traffic():
-    in_blocks, partitioned = numbers_from("halo_traffic.py", *mpirun(4))
+    in_blocks, partitioned, agreeing = numbers_from("halo_traffic.py", *mpirun(4))
+    assert agreeing == 3600
     assert partitioned < 300 < 5000 < in_blocks
 
 

@@ -65,7 +65,7 @@ def test_edge_arrays():
     ("graph", "options", "cause"),
     [
         (None, {}, "NoneType"),
-        (np.eye(4), {}, "shape"),
+        (np.ones((5, 4)), {}, "shape"),
         ([(0, 1), (1,)], {}, "shape"),
         ([("a", None)], {}, "cannot be a vertex"),
         (pd.DataFrame({"a": [1], "b": [[2, 3]]}), {}, "hashable"),
@@ -141,5 +141,12 @@ def test_evaluate(text):
         "neighbouring_parts": [1, 2, 1],
         "pieces": [1, 2, 1],
         "connected": False,
+        "volumes": [1, 3, 2],
+        "loads": [[2], [3], [1]],
+        "objective": "cut",
+        "cost": 4,
+        "moved": None,
+        "constraints_kept": None,
+        "part_names": None,
     }
     assert "balanced              yes" in cli("evaluate", graph, "parts", "--imbalance", "50%").out

@@ -1,9 +1,11 @@
 """The command's options and their help."""
 
 import argparse
+from collections.abc import Collection
 from typing import Any, NoReturn
 
 import mpants
+from mpants.cli.foreign_flags import refuse_gpmetis_flags
 from mpants.model.errors import InputError
 from mpants.model.option_table import flag_of
 from mpants.model.options import (
@@ -17,7 +19,10 @@ from mpants.model.options import (
     Options,
     Reading,
 )
+from mpants.report.console import say_out
 
+USAGE = """mpants GRAPH [K] [options]
+       mpants evaluate ... | mpants scaling ... | mpants gpmetis ..."""
 EXAMPLES = """examples:
   mpirun -n 64 python -m mpants graph.col         16 parts, until the search stalls
   mpants mesh.graph 8 -t 30 -o mesh.parts         8 parts in 30 s, on one rank
@@ -25,6 +30,8 @@ EXAMPLES = """examples:
   mpants mesh.graph -t 3600 --checkpoint run.ck   run it again to resume
   mpants evaluate mesh.graph mesh.parts           judge any tool's partition
   mpants scaling run*.json --plot scaling.png     a scaling study's table and plot
+  mpants part.msh 32 -o parts.vtu --halos h.npz   a mesh, for ParaView and for a solver
+  mpants gpmetis -ufactor=30 mesh.graph 16        in place of gpmetis, with its flags
 
 exit status: 0 a partition was written, 2 bad input, 3 parts not connected,
 130 Ctrl-C, 1 anything else"""
@@ -45,16 +52,16 @@ class Parser(argparse.ArgumentParser):
 
     def _print_message(self, message: str, file: Any = None) -> None:
         if not self.silent:
-            super()._print_message(message, file)
+            say_out(message)
 
 
-def add_options(parser: Parser, *headings: str) -> None:
+def add_options(parser: Parser, *headings: str, but: Collection[str] = ()) -> None:
     """Add the declared options that stand under these headings."""
     declared = [one for table in (Options, Inputs, Reading) for one in table.declared()]
     for heading in headings:
         add = parser.add_argument_group(heading).add_argument
         for name, default, one in declared:
-            if one.group != heading:
+            if one.group != heading or name in but:
                 continue
             flags, text = [*filter(None, [one.short]), flag_of(name)], one.help.replace("%", "%%")
             if one.kind is bool:
@@ -67,11 +74,12 @@ def add_options(parser: Parser, *headings: str) -> None:
 
 def parse_partition(words: list[str], *, silent: bool) -> argparse.Namespace:
     """Parse the main command."""
+    refuse_gpmetis_flags(words)
     description = "Cut a graph into K equal parts with as few cut edges as possible."
     parser = Parser("mpants", description, EXAMPLES, silent=silent)
-    parser.usage = "mpants GRAPH [K] [options] | mpants evaluate ... | mpants scaling ..."
+    parser.usage = USAGE
     add = parser.add_argument
-    add("graph", metavar="GRAPH", help="a DIMACS, METIS, Matrix Market or edge-list file")
+    add("graph", metavar="GRAPH", help="a graph, an edge list, a matrix or a mesh")
     add("parts", metavar="K", nargs="?", type=int, help="the number of parts (default: 16)")
     add("--version", action="version", version=f"mpants {mpants.__version__}")
 
@@ -84,6 +92,8 @@ def parse_partition(words: list[str], *, silent: bool) -> argparse.Namespace:
     add("--json", action="store_true", help="print the summary as JSON")
     add("--json-file", metavar="FILE", help="write the summary as JSON")
     add("--trace", metavar="FILE.csv", help="write the best cut over time")
+    add("--halos", metavar="FILE.npz", help="write each part's vertices and ghosts, for a solver")
+    add("--table", metavar="FILE.csv", help="write the partition for a spreadsheet too")
     add("--plot", metavar="FILE", help="draw the run and the partition (png, svg or pdf)")
     add("--coordinates", metavar="FILE", help="for --plot: x y for each vertex, a line each")
     add("-q", "--quiet", action="store_true", help="print only warnings and errors")

@@ -1,16 +1,26 @@
 """`mpants evaluate`."""
 
 import json
-import sys
+from argparse import Namespace
 from dataclasses import asdict
+from types import SimpleNamespace
 
 import numpy as np
 
-from mpants.api import evaluate
 from mpants.cli.arguments import Parser, add_options
-from mpants.formats.detect import read_graph
-from mpants.model.metrics import Evaluation
-from mpants.model.options import BALANCE, READING, Reading
+from mpants.cli.files import check_outputs
+from mpants.formats.atomic import write_atomically
+from mpants.formats.coordinates import find_coordinates
+from mpants.formats.objects import as_graph
+from mpants.jit.arrays import Longs
+from mpants.model.errors import MpantsError
+from mpants.model.evaluation import Evaluation
+from mpants.model.graph import Graph
+from mpants.model.options import BALANCE, CONSTRAINTS, OBJECTIVE, READING, Reading
+from mpants.report import pictures
+from mpants.report.console import Console, printable, say_out
+from mpants.run.judging import judge
+from mpants.run.request import plain_options
 
 EXAMPLES = """examples:
   mpants evaluate mesh.graph mesh.graph.part.16
@@ -29,30 +39,58 @@ def run(words: list[str]) -> None:
     add("parts", metavar="K", nargs="?", type=int, help="default: the highest part plus one")
     add("--json", action="store_true", help="print the figures as JSON")
     add("-q", "--quiet", action="store_true", help="leave out the notes")
-    add_options(parser, BALANCE, READING)
+    add("--plot", metavar="FILE", help="draw the partition (png, svg or pdf)")
+    add("--coordinates", metavar="FILE", help="for --plot: x y for each vertex, a line each")
+    add_options(parser, BALANCE, CONSTRAINTS, OBJECTIVE, READING, but=("fixed", "connected"))
     parsed = parser.parse_intermixed_args(words)
-    reading = Reading.of(vars(parsed))
-    graph = read_graph(parsed.graph, reading)
+    parsed.k = parsed.parts if parsed.k is None else parsed.k
+    plain_options(vars(parsed))
+    check_outputs(parsed, {"--plot": parsed.plot})
+    graph = as_graph(parsed.graph, Reading.of(vars(parsed)))
+    console = Console(parsed.quiet, None, None)
     for note in graph.notes:
-        if not (parsed.quiet and note.startswith("note:")):
-            print(note, file=sys.stderr)
-    k = parsed.parts if parsed.k is None else parsed.k
-    rule = {"imbalance": parsed.imbalance, "part_weights": parsed.part_weights}
-    found = evaluate(graph, parsed.partition, k, **rule)
-    print(json.dumps(asdict(found), default=np.ndarray.tolist) if parsed.json else _table(found))
+        console.say(note)
+    found, parts = judge(graph, parsed.partition, vars(parsed))
+    text = json.dumps(asdict(found), default=np.ndarray.tolist) if parsed.json else _table(found)
+    say_out(text + "\n")
+    if parsed.plot:
+        _plot(parsed, graph, found, parts)
+
+
+def _plot(parsed: Namespace, graph: Graph, found: Evaluation, parts: Longs) -> None:
+    from mpants.report.partition_plot import draw
+
+    partition = SimpleNamespace(parts=parts, k=found.k, cut=found.cut, sizes=found.sizes)
+    figure = draw(graph, partition, find_coordinates(parsed.coordinates, parsed.graph, graph))
+    try:
+        write_atomically(parsed.plot, pictures.encode(figure, parsed.plot))
+    except OSError as error:
+        raise MpantsError(f"cannot write {parsed.plot}: {error.strerror}") from None
 
 
 def _table(found: Evaluation) -> str:
-    def show(name: str, value: object) -> str:
-        if isinstance(value, np.ndarray) and len(value) > LISTED_PARTS:
-            return f"{value.min():.12g} to {value.max():.12g}, mean {value.mean():.6g}"
-        if isinstance(value, np.ndarray):
-            return " ".join(f"{entry:.12g}" for entry in value)
-        if isinstance(value, bool):
-            return "yes" if value else "no"
-        if isinstance(value, float):
-            return f"{value:.2%}" if name == "imbalance" else f"{value:.12g}"
-        return str(value)
+    """Leave out the figures that do not apply, or only repeat another."""
+    figures = {name: value for name, value in asdict(found).items() if value is not None}
+    loads = figures.pop("loads").T
+    if len(loads) > 1:
+        figures |= {f"load {number}": sums for number, sums in enumerate(loads, 1)}
+    if found.objective == "cut" and found.cost == found.cut:
+        del figures["objective"], figures["cost"]
+    lines = (
+        f"{name.replace('_', ' '):21} {_shown(name, value)}" for name, value in figures.items()
+    )
+    return "\n".join(lines)
 
-    rows = asdict(found).items()
-    return "\n".join(f"{name.replace('_', ' '):21} {show(name, value)}" for name, value in rows)
+
+def _shown(name: str, value: object) -> str:
+    if isinstance(value, np.ndarray) and len(value) > LISTED_PARTS:
+        return f"{value.min():.12g} to {value.max():.12g}, mean {value.mean():.6g}"
+    if isinstance(value, np.ndarray):
+        return " ".join(f"{entry:.12g}" for entry in value)
+    if isinstance(value, list):
+        return printable(", ".join(value[:LISTED_PARTS])) + ", ..." * (len(value) > LISTED_PARTS)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.2%}" if name in ("imbalance", "moved") else f"{value:.12g}"
+    return str(value)

@@ -1,5 +1,6 @@
 """Write files so that a reader, or a crash, sees the old content or the new, never a mix."""
 
+import errno
 import os
 import secrets
 import stat
@@ -56,10 +57,23 @@ def write_atomically(path: FilePath, data: bytes) -> None:
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        temporary.replace(target)
+        try:
+            temporary.replace(target)
+        except OSError as error:
+            if error.errno != errno.EBUSY:
+                raise
+            _write_in_place(target, data)
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def _write_in_place(target: Path, data: bytes) -> None:
+    """A file that is mounted by itself, as in a container, can be written but not replaced."""
+    with target.open("r+b") as file:
+        file.write(data)
+        file.truncate()
+        os.fsync(file.fileno())
 
 
 def _temporary_beside(target: Path) -> Path:

@@ -4,11 +4,13 @@ import os
 import sys
 import time
 from contextlib import suppress
-from typing import Any
+from typing import Any, TextIO
 
+from mpants.model.errors import MpantsError
 from mpants.model.progress import Progress
 
-LINE_SECONDS = 3.0
+# How often a log gets a line, and a terminal a new bar.
+LINE_SECONDS, BAR_SECONDS = 3.0, 0.2
 # In a long run the lines thin out to this share of the time so far.
 LINE_SHARE = 0.01
 
@@ -26,19 +28,45 @@ def printable(text: str) -> str:
 
 def say_error(text: str) -> None:
     """Print one line on standard error, prefix and all. A closed or full log ends nothing."""
-    if sys.stderr is not None:
-        with suppress(OSError):
+    try:
+        if sys.stderr is not None:
             print(printable(text), file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
+
+
+def say_out(text: str) -> None:
+    """Write to standard output, or fail with one message."""
+    if sys.stdout is None:
+        raise MpantsError("cannot write to standard output: it is closed")
+    try:
+        print(text, end="", flush=True)
+    except OSError as error:
+        _discard(sys.stdout)
+        if isinstance(error, BrokenPipeError):
+            raise
+        raise MpantsError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def _discard(stream: TextIO) -> None:
+    """Empty a failed stream's buffer, or Python's last flush would change the exit status."""
+    with suppress(OSError), open(os.devnull, "wb") as null:
+        number = stream.fileno()
+        kept = os.dup(number)
+        os.dup2(null.fileno(), number)
+        stream.flush()
+        os.dup2(kept, number)
+        os.close(kept)
 
 
 class Console:
-    """`quiet` leaves only the warnings."""
+    """`quiet` leaves only the warnings. `figure` is the name of what is minimised."""
 
     def __init__(self, quiet: bool, time_limit: float | None, rounds: int | None) -> None:
         self.quiet, self.time_limit, self.rounds = quiet, time_limit, rounds
         self.is_terminal = sys.stderr is not None and sys.stderr.isatty()
         self.bar: Any = None
-        self.due = 0.0
+        self.due, self.figure = 0.0, "cut"
 
     def say(self, message: str) -> None:
         """Print one message."""
@@ -53,10 +81,10 @@ class Console:
         """Show the state, if it is time."""
         if self.quiet or state.cut is None or time.monotonic() < self.due:
             return
-        text = f"cut {state.cut:.12g}, {state.steps:.3g} steps"
+        text = f"{self.figure} {state.cut:.12g}, {state.steps:.3g} steps"
         if self.is_terminal:
             self._draw_bar(state, text)
-            self.due = time.monotonic() + 0.2
+            self.due = time.monotonic() + BAR_SECONDS
         else:
             self.say(f"{state.seconds:7.1f} s  round {state.rounds}, {text}")
             self.due = time.monotonic() + max(LINE_SECONDS, LINE_SHARE * state.seconds)
@@ -83,8 +111,14 @@ class Console:
     def conclude(self, summary: dict[str, Any], output: str) -> None:
         """Print the result in one line."""
         sizes, ranks = summary["sizes"], f"{summary['ranks']} rank{'s' * (summary['ranks'] > 1)}"
+        figures = [f"cut {summary['cut']}"]
+        if self.figure != "cut":
+            name = "volume" if summary.get("objective") == "volume" else "cost"
+            figures.insert(0, f"{name} {summary.get('cost')}")
+        if summary.get("moved") is not None:
+            figures.append(f"{summary['moved']:.1%} moved")
         self.say(
-            f"cut {summary['cut']} with {summary['k']} parts"
+            f"{', '.join(figures)} with {summary['k']} parts"
             f" of {min(sizes):.12g} to {max(sizes):.12g};"
             f" {summary['method']} on {ranks}, {summary['seconds']:.1f} s,"
             f" stop: {summary['stop_reason']}; wrote {output}"

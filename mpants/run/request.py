@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mpants.formats.shares import as_shares
+from mpants.model.balance import fewest_parts, weight_columns
+from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.options import DEFAULT_K, Inputs, Options, parse_levels
 
@@ -19,12 +21,36 @@ class Request:
     inputs: Inputs = field(default_factory=Inputs)
 
 
-def options_from(given: Mapping[str, Any]) -> Options:
-    """Check the options, with k from the machine or the shares where it is not given."""
-    k = given.get("k")
-    if k is None and given.get("hierarchy") is not None:
-        k = math.prod(parse_levels(given["hierarchy"], "--hierarchy", int))
-    shares = as_shares(given.get("part_weights"), k)
-    if k is None:
-        k = len(shares) if shares else DEFAULT_K
-    return Options.of({**given, "k": k, "part_weights": shares})
+def stated_k(given: Mapping[str, Any]) -> int | None:
+    """Return k as it is given, or as the machine implies it."""
+    if given.get("k") is not None:
+        return Options(k=given["k"]).k
+    if given.get("hierarchy") is not None:
+        return math.prod(parse_levels(given["hierarchy"], "--hierarchy", int))
+    return None
+
+
+def plain_options(given: Mapping[str, Any]) -> Options:
+    """Check what needs no graph, so that a slip is refused before a large file is read."""
+    k = stated_k(given)
+    return Options.of({**given, "k": k or DEFAULT_K, "part_weights": None})
+
+
+def options_from(given: Mapping[str, Any], graph: Graph | None = None) -> Options:
+    """Check the options. Where k is not stated, it follows from the shares or the largest size."""
+    k, shares = stated_k(given), given.get("part_weights")
+    if shares is not None:
+        if graph is not None and k is not None:
+            check_part_count(graph, k)  # A file's ranges are spelt out for each of the k parts.
+        shares = as_shares(shares, k, None if graph is None else len(weight_columns(graph)))
+    if k is None and shares:
+        k = len(shares)
+    elif k is None and graph is not None and given.get("max_size") is not None:
+        k = fewest_parts(graph, plain_options(given).max_size or math.inf)
+    return Options.of({**given, "k": k or DEFAULT_K, "part_weights": shares})
+
+
+def check_part_count(graph: Graph, k: int) -> None:
+    """Refuse more parts than vertices."""
+    if k > graph.vertices:
+        raise InputError(f"a graph with {graph.vertices} vertices cannot have {k} parts")
