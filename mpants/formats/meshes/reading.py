@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from mpants.formats.meshes import elements
+from mpants.formats.meshes import elements, truncation
 from mpants.formats.meshes.conversion import graph_of_mesh
 from mpants.formats.meshes.library import meshio, one_line, quietly
 from mpants.formats.meshes.names import is_mesh_name, plain_name
@@ -30,7 +30,7 @@ def read(path: FilePath, reading: Reading) -> Graph:
     """Read a mesh of any kind. Notes do not name the file; errors do."""
     name, data = os.fspath(path), read_bytes(path)
     try:
-        if not data.strip():
+        if not data or data.isspace():
             raise InputError("the file is empty: it holds no mesh")
         head = data[:_HEAD_BYTES].removeprefix(b"\xef\xbb\xbf")
         marked = next((key for key, mark in _OPENINGS.items() if re.match(mark, head)), None)
@@ -65,7 +65,7 @@ def _parsed(name: str, data: bytes, suffix: str, marked: bool) -> tuple[Any, lis
         if not plain.is_file() or plain.stat().st_size != len(data):
             plain = Path(folder, plain_name(name))
             plain.write_bytes(data)
-        mesh = meshio().read(plain, form)
+        mesh = truncation.read_to_the_end(plain, form, data)
     remark = one_line(said.getvalue())
     if "not closed" in remark:
         raise InputError(f"{failure} (meshio: {remark})")
