@@ -13,13 +13,15 @@ EXPECTED = json.loads((CASES / "expected.json").read_text())
 def test_case(case):
     graph = CASES / case["file"]
     outcome = cli(graph, case["k"], *case["args"], "--rounds", 2, "--json", "-o", "out")
+    message = outcome.err.replace(str(graph), "").lower()
+    assert any(word.lower() in message for word in case.get("mentions", [""])), message
     if case["outcome"] == "error":
         outcome.refused()
-        message = outcome.err.replace(str(graph), "").lower()
-        assert any(word.lower() in message for word in case["mentions"]), message
         return
     assert outcome.status == 0, outcome.err
-    assert ("warning:" in outcome.err) == (case["outcome"] == "warn"), outcome.err
+    assert ("warning:" in outcome.err) == (case["outcome"] != "ok"), outcome.err
+    if case["outcome"] == "doubt":  # The file has two readings, and the warning names the other.
+        return
     judged = cli("evaluate", graph, "out", *case["args"], "--json").summary
     for found in (outcome.summary, judged):
         assert [found[key] for key in ("vertices", "edges", "cut")] == [

@@ -3,13 +3,16 @@
 import bz2
 import gzip
 import lzma
+import sys
 
 import numpy as np
 import pytest
 
 import mpants
 from mpants.formats import source
+from mpants.formats.detect import read_graph
 from mpants.model import limits
+from mpants.model.options import Reading
 from tests.helpers import edges_of, named_edges, write
 
 PATH = {(0, 1): 2, (1, 2): 0.5, (2, 3): 7}
@@ -18,6 +21,10 @@ FORMATS = {
     "dimacs": "c a path\np edge 4 3\ne 1 2 2\ne 3 2 0.5\ne 3 4 7\n",
     "metis": "% a path\n4 3 1\n2 2\n3 0.5 1 2\n2 0.5 4 7\n3 7\n",
     "mtx": "%%MatrixMarket matrix coordinate real symmetric\n4 4 3\n2 1 -2\n3 2 .5\n4 3 7e0\n",
+    "scotch": "0\n4 6\n1 010\n1 2 2\n2 2 1 0.5 3\n2 0.5 2 7 4\n1 7 3\n",
+    "gset": "4 3\n1 2 2\n2 3 0.5\n3 4 7\n",
+    "matrix": "0 2 0 0\n2 0 0.5 0\n0 .5 0 7\n0 0 7 0\n",
+    "pajek": '*Vertices 4\n1 "a"\n*Edges\n1 2 2\n2 3 0.5\n3 4 7\n',
     "edgelist": "# a path\na b 2\nb c 0.5\nc d 7\n",
 }
 SAVINGS = {
@@ -39,7 +46,7 @@ SAVINGS = {
 
 
 def read(text, name="file", **options):
-    return mpants.read(write(name, text), **options)
+    return read_graph(write(name, text), Reading(**options))
 
 
 @pytest.mark.parametrize("saving", SAVINGS)
@@ -99,6 +106,9 @@ def test_the_extension_breaks_ties():
         "Paths from one tree to another\nsource target w\nash elm 2\nelm oak 0.5",
         "Report,2024\ntree,friend,shade\nash,elm,2\nelm,oak,0.5",
         "# Columns: from to\nash elm 2\nelm oak 0.5",
+        "ash\telm\t2\nelm\toak\t0,5",
+        "% sym multiweighted\nash elm 1.5\nelm oak 0.5\nelm ash 0.5",
+        "from,to,weight\nash,elm,2\n#ash,oak,3\n# a, b, c\nelm,oak,0.5",
         "ash,elm,2,x;y\nelm,oak,0.5,y;z",
         "ash,elm,2021-03-02,2\nelm,oak,3/4/21,0.5",
         "% sym weighted\nash elm 2 1600000000\nelm oak 0.5 1600000001",
@@ -162,7 +172,7 @@ def test_labels_are_kept_as_typed(text, labels):
         ("a b 0,5\nb c 1,5\n", "line 1: the weight '0,5'"),
         ('a,b\n"c,d\n', "line 2: a quoted field"),
         ("a b 1\nb a 2\n", "line 2: .*--merge"),
-        (b"a,b\nb,caf\xe9\n", "line 2: .*UTF-8"),
+        (b"a,b\nb,caf\x81\n", "line 2: .*UTF-8"),
         (b"PK\x03\x04\0\0", "spreadsheet"),
         (gzip.compress(b"a b\n" * 99)[:-9], "truncated"),
         ("% sym\n% 3 3 3\n1 2\n", "promises 3 edges"),
@@ -178,7 +188,24 @@ def test_labels_are_kept_as_typed(text, labels):
         ("p edge 5000000000 1\ne 1 2\n", "line 1: 5000000000 vertices are too many"),
         ("p edge 1999999999 1\ne 1 2\n", "line 1: .*memory"),
         ("%%MatrixMarket matrix coordinate real general\n9000000000 9000000000 0\n", "too many"),
-        ("2\n1 2 3\n2 3 4\n", "m2gmetis"),
+        ("2 1 010 1001\n" + 2 * ("1 " * 1001 + "\n"), "line 1: .*limit is 1000"),
+        ("2 1 0 2\n2\n1\n", "line 1: .*no weights"),
+        ("3 3 100\n1 2\n1 3\n2 1 3\n3 1 2\n", "line 1: .*Chaco"),
+        ("a\tb\t1,234\nb\tc\t2,500\n", "line 1: the weight '1,234'"),
+        ("a b 9007199254740990\nb a 9007199254740991\n", "line 2: .*--merge"),
+        ("a b 0.1\nb a 0.100000000000001\n", "line 2: .*--merge"),
+        ("1 2 3 4\n2 1\n3 1\n4 1\n5\n", "--format adjlist"),
+        ("% sym dynamic\n1 2 3\n", "line 2: .*add"),
+        ("% sym positive\n% 1 9000000000 9000000000\n1 2\n", "line 2: .*too many"),
+        ("p tw 3 3\n1 2\n2 3\n", "promises 3 edges"),
+        ("p tw 3 2\n1 2\n2 4\n", "line 3: vertex 4 is outside"),
+        ("p tw 9000000000 1\n1 2\n", "too many"),
+        ("4 4\n1 2 1\n2 3 1\n", "promises 4 edges"),
+        ("0\n2 2\n0 000\n1 1\n", "promises 2 vertices"),
+        ("0\n2 2\n0 000\n1 1\n0\n", "line 4: vertex 0 lists 1, but not"),
+        ("0\n2 2\n1 000\n1 2\n1 0\n", "line 5: the neighbour 0 is no vertex"),
+        ("0\n2 2\n1 100\n7 0\n7 0\n", "line 5: two vertices have the label 7"),
+        ("0\n9000000000 2\n1 000\n", "too many"),
         ("2 1 1\n2 3\n1 4\n", "line 2: .*different weight"),
         ("2 1 1\n2 3\n1\n", "line 3: .*weight is missing"),
     ],
@@ -211,13 +238,23 @@ def test_a_dense_matrix():
         ("Network 2024\n0 1\n1 2\n2 3\n", "if it is a title"),
         ("0,1\nash,elm\nelm,oak\noak,fir\n", "line 1 is read as an edge; if it is a header"),
         ("0,1,2\n5,6,1.0\n6,7,2.5\n7,8,1.0\n", "line 1 is read as an edge; if it is a header"),
+        ("4 6\n0 1\n1 2\n2 3\n3 4\n", "hMETIS"),
+        ("9 4\n1 2\n2 3\n3 4\n4 5\n", "--format gset"),
+        ("9 1\n1 2 5\n", "name only 2"),
+        ("a,b,c\nb,a\nc,a\n", "--format adjlist"),
+        ('a,"b,c"\nb,a\nc,a\n', "--format adjlist"),
+        ("1 2 4\n2 3 1\n3 4 2\n4 1 3\n", "--format adjlist"),
+        ("0,2,3\n2,0,3\n3,3,0\n", "--format matrix"),
+        ("1 2 1182040961\n2 3 1182127374\n", "Unix times, say --columns 1,2"),
+        ("a,b\n#c,d\nb,d\n", "line 2 is skipped as a comment"),
+        ("3\n1 2\n2 3\n3 4\n", "they are edges"),
+        ("3 2 100\n1 2\n2 1 3\n3 2\n", "Chaco"),
         ("# Nodes: 5 Edges: 9\n0 1\n1 2\n", "truncated"),
     ],
 )
 def test_doubtful_rows_get_a_warning(text, doubt):
-    (note,) = read(text, "file.edges").notes
-    assert note.startswith("warning:")
-    assert doubt in note
+    notes = read(text, "file.edges").notes
+    assert sum(note.startswith("warning:") and doubt in note for note in notes) == 1, notes
 
 
 @pytest.mark.parametrize("text", ["0,1\n1,2\n2,3\n3,4\n", "0,1,2\n1,2,0.5\n2,3,1\n3,4,2.5\n"])
@@ -257,3 +294,73 @@ def test_several_weights_and_sizes():
 def test_more_weights_than_the_file_can_hold(unweighted):
     with pytest.raises(mpants.FormatError, match=r"line 1: .*too short for so many weights"):
         read("2 1 10 9999\n1 2\n1 1\n", unweighted=unweighted)
+
+
+def test_windows_1252_is_read_with_a_note():
+    graph = read("Zoë,José\nJosé,Œuf\n".encode("cp1252"))
+    assert graph.labels == ["Zoë", "José", "Œuf"]
+    assert "Windows-1252" in graph.notes[0]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("labels", [["Ã©", "b"], ["東京", "大阪"], ["GIF89a", "é"]])
+def test_unicode_is_never_taken_for_something_else(labels, encoding):
+    graph = read(("\t".join(labels) + "\n").encode(encoding))
+    assert (graph.labels, graph.notes) == (labels, ())
+
+
+def test_ascii_does_without_the_detector(monkeypatch):
+    monkeypatch.setitem(sys.modules, "chardet", None)
+    assert read("a b\n").edges == 1
+
+
+def test_a_text_too_large_to_split_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "memory_bytes", lambda: 1 << 26)
+    for text in ("1 2\n", "e 1 2\n"):
+        with pytest.raises(mpants.FormatError, match="reading it needs"):
+            read(text * 10**6)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2 {0}\n2 1 {1}\n",
+        "2 1 1\n2 {0}\n1 {1}\n",
+        "p edge 2 1\nn 1 {0}\nn 1 {1}\ne 1 2 {0}\ne 2 1 {1}\n",
+    ],
+)
+def test_two_spellings_of_a_double_are_one_weight(text):
+    graph = read(text.format("25.891675029296334", "2.589167502929633358e+01"))
+    assert edges_of(graph) == {(0, 1): pytest.approx(25.891675029296334, rel=1e-15)}
+
+
+def test_konect_applies_its_events_in_the_order_of_time():
+    rows = "1 2 +1 5\n2 3 -1 9\n3 2 +1 6\n3 4 +1 1\n4 3 -1 2\n3 4 +1 3\n"
+    for unweighted in (False, True):
+        graph = read("% sym dynamic\n" + rows, unweighted=unweighted)
+        assert edges_of(graph) == {(0, 1): 1, (2, 3): 1}
+
+
+def test_repeats_get_a_note_until_a_rule_is_chosen():
+    assert "2 rows repeat" in read("a b\nb a\na b\n").notes[0]
+    assert read("a b\nb a\n", merge="max").notes == ()
+    assert not any("repeat" in note for note in read("% asym\n1 2\n2 1\n").notes)
+
+
+def test_a_symmetric_matrix_that_is_called_general_gets_a_note():
+    text = "%%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 3\n2 1 {}\n"
+    assert "twice" in read(text.format(3), matrix_weights=True).notes[0]
+    assert read(text.format(4), matrix_weights=True).notes == read(text.format(3)).notes == ()
+
+
+def test_hashtags_without_a_header():
+    assert read("#red ash\nash elm\nelm #red\n").edges == 3
+
+
+def test_the_options_of_meshes_are_for_meshes_alone():
+    assert read("2\n1 2 3\n2 3 4\n", nodal=True).vertices == 4
+    assert read("2 1\n5 1 2 3\n6 2 3 4\n", format="mesh").vertex_weights.tolist() == [5, 6]
+    for text in FORMATS.values():
+        with pytest.raises(mpants.FormatError, match="--ncommon applies to meshes only"):
+            read(text, ncommon=2)
+    assert edges_of(read(FORMATS["edgelist"], "a.inp")) == PATH

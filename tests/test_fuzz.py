@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -20,9 +21,22 @@ ENDINGS = {
     "dimacs": (".col", ".gr"),
     "metis": (".graph",),
     "mtx": (".mtx",),
-    "edgelist": (".csv", ".tsv", ".edge", ".txt", ".konect"),
+    "edgelist": (".csv", ".tsv", ".edge", ".txt", ".konect", "out."),
+    "adjlist": ("neighbours.csv", "hashtags.csv"),
+    "matrix": ("matrix.csv",),
+    "gset": ("counted.txt",),
+    "scotch": (".grf",),
+    "pajek": (".net",),
+    "gml": (".gml",),
+    "json": ("triangles.json",),
 }
 EXTRA = {
+    "edgelist": [b"% asym dynamic\n% 3 4 4\n1 2 +1 5\n1 2 -1 6\n2 3 +1 7\n"],
+    "adjlist": [b"a: b, c\nb: a\nc:\n", b'node,neighbours\na,"b,c"\nb,[]\nc,a\n'],
+    "matrix": [b"0 1 2\n0 1 0\n1 0 2\n0 2 0\n", b"Title\na,,1\nb,1,\n", b"a b\na 0 1\nb 1 0\n"],
+    "scotch": [b"0\n2 2\n1 111\n7 1 1 3 9\n9 2 1 3 7\n"],
+    "pajek": [b"*Vertices 2\n*Matrix\n0 1\n2 0\n*Arcslist\n1 2\n"],
+    "json": [b'{"nodes": [{"id": 1}, {"id": 2}], "links": [{"source": 1, "target": 2}]}'],
     "dimacs": [b"13\np edge 10 10\n" + bytes([0, 128, 64, 32, 16, 8, 4, 2, 1, 0, 128, 128])],
     "mtx": [b"%%MatrixMarket matrix array complex hermitian\n2 2\n1 0\n2 3\n4 0\n"],
 }
@@ -70,7 +84,14 @@ def test_graph_readers(format, data):
 
 
 @given(
-    mangled([b"0\n1\n1\n", b"3\n1 0\n2 1\n3 1\n", b"label,part\na,0\n#b,1\nc d,-1\n"]),
+    mangled(
+        [
+            b"0\n1\n1\n",
+            b"3\n1 0\n2 1\n3 1\n",
+            b"part,name,x\n0,a,1\n1,#b,\n1,c d,2\n",
+            b"label,part\na,0\n#b,1\nc d,-1\n",
+        ]
+    ),
     st.sampled_from([None, ["a", "#b", "c d"]]),
     st.booleans(),
 )
@@ -82,7 +103,9 @@ def test_partition_reader(data, labels, pins):
         assert -pins <= parts.min() <= parts.max() < 2
 
 
-@given(mangled([b"0 = .5\n1-2 = 0.125\n", b"2,1,1", b"50%\n1/4\n0,25\n"]))
+@given(
+    mangled([b"0 = .5\n1-2 = 0.125\n", b"0:1 = .5\n1-2:0-1 = .1\n", b"2,1,1", b"50%\n1/4\n0,25\n"])
+)
 def test_share_reader(data):
     with suppress(InputError):
-        assert min(parse_shares(as_text("file", data), 4)) > 0
+        assert np.min(parse_shares(as_text("file", data), 4)) > 0

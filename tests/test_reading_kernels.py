@@ -11,9 +11,11 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from mpants import Graph, InputError
-from mpants.formats.delimited import Columns
+from mpants.formats import metis, plain_metis
+from mpants.formats.delimited import Columns, split_row
 from mpants.formats.numbers import NumberTable
-from mpants.formats.source import Source
+from mpants.formats.source import Source, as_text
+from mpants.model.options import Reading
 from mpants.model.rows import sort_if_plain
 from tests.helpers import edges_of
 
@@ -52,6 +54,7 @@ def test_fields_and_labels_agree_with_the_csv_module(rows, separator):
     csv.writer(text, delimiter=separator, lineterminator="\n").writerows(rows)
     table = Columns(Source("", text.getvalue().encode()), separator, [0, 1, 2])
     assert [tuple(table.row(i)) for i in range(len(table.lines))] == rows
+    assert [tuple(split_row(line, separator)) for line in text.getvalue().splitlines()] == rows
     ids, labels = table.interned(slice(0, 3))
     assert labels == list(dict.fromkeys(field for row in rows for field in row))
     assert [tuple(labels[i] for i in row) for row in ids] == rows
@@ -92,3 +95,46 @@ def test_the_quick_symmetry_check(arcs, mirrored):
     assert sort_if_plain(np.cumsum([0, *map(len, rows)], dtype=np.uint32), indices) == is_plain
     if is_plain:
         assert indices.tolist() == [v for row in rows for v in sorted(row)]
+
+
+@given(st.integers(2, 40), st.floats(0, 1), st.randoms(), st.sampled_from(["\n", " \r\n"]))
+def test_plain_metis_rows_are_sorted(n, density, random, end):
+    chance = np.random.default_rng(random.getrandbits(32))
+    joined = np.triu(chance.random((n, n)) < density, 1)
+    joined[0, 1] = True
+    rows = [chance.permutation(np.flatnonzero(row)) for row in joined | joined.T]
+    lines = ["% made up", f"{n} {joined.sum()}", *(" ".join(map(str, row + 1)) for row in rows)]
+    graph = plain_metis.read((end.join(lines) + end).encode())
+    assert graph.indices.tolist() == [v for row in rows for v in sorted(row)]
+    assert np.diff(graph.indptr).tolist() == list(map(len, rows))
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "2 3\n1\n2\n",  # One way.
+        "2 2\n1 1\n\n",
+        "1 2\n1 2\n\n",
+        "2 4\n1\n1\n",
+        "2 0\n1\n1\n",
+        "2 3\n1\n1\n1\n",
+        "2 3\n1\n",
+        "2 3\n1 3\n1 2\n",
+        "2\n1\n\n",
+        "2\r3\n1\n1\n",
+        "2 -3\n1\n1\n",
+        "2 18446744073709551619\n1\n1\n",
+    ],
+)
+def test_plain_metis_leaves_faults_to_the_general_reader(rows):
+    assert plain_metis.read(f"3 2\n{rows}".encode()) is None
+
+
+@pytest.mark.parametrize(
+    "row", [range(100, 1, -1), [*range(2, 100), 99]], ids=["falling", "repeat"]
+)
+def test_plain_metis_gives_up_on_long_rows_out_of_order(row):
+    rows = [row, *([1] * row.count(v) for v in range(2, 101))]
+    data = ("100 99\n" + "".join(" ".join(map(str, one)) + "\n" for one in rows)).encode()
+    assert plain_metis.read(data) is None
+    assert metis.read(as_text("", data), Reading()).edges == len(set(row))

@@ -1,10 +1,14 @@
 """Partition, pin and share files."""
 
+import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import mpants
-from mpants.formats.partitions import read_parts
+from mpants.formats.partitions import parse_parts, read_parts, render
 from mpants.formats.shares import as_shares
+from mpants.formats.source import as_text
 from tests.helpers import cli, write
 
 NUMBERED = mpants.Graph.from_edges([(0, 1), (1, 2)])
@@ -26,6 +30,11 @@ LABELLED = mpants.Graph.from_edges([(0, 1), (1, 2)], labels=["old mill", "007", 
         (NUMBERED, "vertex;part\n3;1\n1;1\n2;0\n"),
         (LABELLED, "7\t1\nold mill\t1\n007\t0\n"),
         (LABELLED, 'Label,Part\n"old mill",1\n,\n007,0\n7,1\n'),
+        (LABELLED, "part,name\n1,old mill\n0,007\n1,7\n"),
+        (LABELLED, "My parts\ntown,people,group,part\n7,7,5,1\nold mill,,5,1\n007,9,5,0\n"),
+        (LABELLED, "7\t1\teast\nold mill\t1\t\n007\t0\twest\n"),
+        (NUMBERED, "weight,part,vertex\n1,1,3\n2,1,1\n3,0,2\n"),
+        (NUMBERED, "1,1,east\n2,0,west\n3,1,north\n"),
         (LABELLED, ",label,part\n0,old mill,1\n1,007,0\n2,7,1\n"),
     ],
 )
@@ -62,6 +71,7 @@ def test_pins():
         (NUMBERED, "0\n-1\n1\n", "line 2: a part must be from 0"),
         (NUMBERED, "0\n0.5\n1\n", "line 2: a part must be a whole"),
         (NUMBERED, "0\n1 1\n1\n", "line 2: expected a part"),
+        (LABELLED, "7,1,0\n007,0,1\nold mill,1,1\n", "name one `part`"),
         (LABELLED, "0\n1\n1\n", "label<TAB>part"),
         (LABELLED, "7\t1\n07\t0\n", "line 2: the graph has no such vertex"),
         (LABELLED, "7\t1\n7\t0\n", "again with another part"),
@@ -71,6 +81,55 @@ def test_pins():
 def test_faults_are_named(graph, text, message):
     with pytest.raises(mpants.FormatError, match=message):
         read_parts(write("file", text), graph, 2)
+
+
+OPENINGS = [
+    *(
+        "",
+        "#",
+        "% x",
+        "#1",
+        "# ",
+        "part",
+        "sep=",
+        "sep=;",
+        ",",
+        ";;",
+        "0",
+        "{'a",
+        "(",
+        "NA",
+        "\x0b",
+    ),
+    *(
+        "\ufeffx",
+        "<?xml",
+        "<gexf a",
+        "<html>",
+        "PK\x03\x04",
+        "BZh91AY&SY",
+        "version https://git-lfs",
+    ),
+    *("x" * 257 + "ustar ", "#" + " " * 30_000, "#" + " " * 30_000 + "x", "'=1", "\u00a0", "\x1a"),
+]
+
+
+@pytest.mark.parametrize("first", OPENINGS, ids=lambda label: ascii(label[:12]))
+def test_any_first_label_reads_back(first):
+    graph = mpants.Graph.from_edges([(0, 1), (1, 2)], labels=[first, "b", "=1"])
+    file = write("file", render(np.array([0, 1, 0]), graph.labels))
+    assert read_parts(file, graph, 2).tolist() == [0, 1, 0]
+
+
+@given(st.lists(st.text("#% \t\"',;|-01aé\x0c{(", max_size=4), min_size=1, max_size=4, unique=True))
+def test_every_partition_reads_back(labels):
+    graph, parts = mpants.Graph.from_edges([], labels=labels), np.arange(len(labels))
+    assert parse_parts(as_text("file", render(parts, labels)), graph, None).tolist() == list(parts)
+
+
+def test_too_many_parts_are_refused_before_their_shares_are_listed():
+    with pytest.raises(mpants.InputError, match="too many"):
+        as_shares(write("file", "0 = 0.5\n"), 10**10)
 
 
 def test_awkward_labels_survive_the_round_trip():

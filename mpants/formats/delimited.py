@@ -1,6 +1,7 @@
 """A text of rows and columns, as spreadsheets and scripts write it."""
 
 import re
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -15,7 +16,11 @@ SAMPLE_ROWS = 200
 MAX_COLUMNS = 1000
 SEPARATORS = "\t|;, "
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
+THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 MISSING = re.compile(r"#?n/?a|null|none|\?", re.I)
+_BROKEN_QUOTES = "a quoted field must close, and end, on its own line"
+# What a reader holds at its peak for a row, and for each wanted field of it.
+_BYTES_A_ROW, _BYTES_A_FIELD = 48, 16
 
 
 class Columns:
@@ -23,6 +28,7 @@ class Columns:
 
     def __init__(self, source: Source, separator: str, wanted: list[int], rows: int | None = None):
         rows = kernels.count_words(source.array)[0] if rows is None else rows
+        source.check_memory(rows * (_BYTES_A_ROW + _BYTES_A_FIELD * len(wanted)))
         spans = [np.empty(rows * len(wanted), np.int64) for _ in range(2)]
         found = kernels.Fields(np.empty(rows, np.int64), np.empty(rows, np.int64), *spans)
         rows = kernels.split_fields(source.array, ord(separator), np.array(wanted, np.int64), found)
@@ -43,7 +49,7 @@ class Columns:
     def check_quotes(self) -> None:
         """Refuse broken quotes."""
         if (broken := self.counts == kernels.BAD_QUOTES).any():
-            raise self.error(broken.argmax(), "a quoted field must close, and end, on its own line")
+            raise self.error(broken.argmax(), _BROKEN_QUOTES)
 
     def texts(self, starts: Longs, stops: Longs) -> list[str]:
         """Decode spans."""
@@ -89,6 +95,49 @@ def sample(source: Source, separator: str) -> Columns:
     """Split the first rows."""
     widest = Columns(source, separator, [0], SAMPLE_ROWS).counts.max(initial=1)
     return Columns(source, separator, list(range(min(max(widest, 1), MAX_COLUMNS))), SAMPLE_ROWS)
+
+
+def split_row(text: str, separator: str) -> list[str]:
+    """Return all the fields of one line, however many; none if its quotes are broken."""
+    if '"' not in text:
+        if separator == " ":
+            return re.findall(r"[^ \t]+", text)
+        return [field.strip(" \t") for field in text.split(separator)]
+    gap, blank = (r" \t",) * 2 if separator == " " else (separator, " \t".replace(separator, ""))
+    pattern = re.compile(rf'[{blank}]*+(?:"((?:[^"]|"")*+)"[{blank}]*+|(?!")([^{gap}]*+))')
+    fields, at = [], 0
+    while match := pattern.match(text, at):
+        fields.append(match[2].strip(" \t") if match[1] is None else match[1].replace('""', '"'))
+        at = match.end()
+        if at == len(text):
+            return fields
+        if separator != " " and text[at] != separator:
+            break
+        at += separator != " "
+    return []
+
+
+def split_rows(
+    source: Source, separator: str, *, lenient: bool = False
+) -> Iterator[tuple[int, list[str]]]:
+    """Yield the line and the fields of each row, for tables too wide for `Columns`."""
+    for line, text in source.lines():
+        if text.strip(b" \t,;|") and text.lstrip()[:1] not in b"#%":
+            fields = split_row(text.decode(), separator)
+            if not (fields or lenient):
+                raise source.error(line, f"{_BROKEN_QUOTES}: {quoted(text)}")
+            if any(fields):
+                yield line, fields
+
+
+def trimmed(row: list[str]) -> list[str]:
+    """Drop the empty fields at a row's end."""
+    return row[: next((at for at in range(len(row), 0, -1) if row[at - 1]), 0)]
+
+
+def quote(field: str) -> str:
+    """Quote a field as in CSV."""
+    return '"' + field.replace('"', '""') + '"'
 
 
 def take_separator_line(source: Source) -> tuple[Source, str | None]:

@@ -1,124 +1,117 @@
 """Read a graph in any format. The content decides which, and the extension breaks ties."""
 
 import os
-import re
+from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from importlib import import_module
 
-from mpants.formats import dimacs, edge_list, matrix_market, metis
-from mpants.formats.source import FilePath, Source, as_text, read_bytes
+from mpants.formats import dimacs, plain_metis, signatures
+from mpants.formats.doubts import doubt
+from mpants.formats.meshes import is_mesh_name, read_mesh
+from mpants.formats.source import FilePath, Source, as_text, read_bytes, within_memory
 from mpants.model.errors import FormatError, InputError
 from mpants.model.graph import MERGE_RULES, Graph
 from mpants.model.options import Reading
 
-READERS = {
-    "dimacs": dimacs.read_text,
-    "metis": metis.read,
-    "mtx": matrix_market.read,
-    "edgelist": edge_list.read,
+# Each format's module and function. A run imports only the one that it needs.
+TEXT_READERS = {
+    "dimacs": ("dimacs", "read_text"),
+    "metis": ("metis", "read"),
+    "mtx": ("matrix_market", "read"),
+    "edgelist": ("edge_list", "read"),
+    "adjlist": ("adjacency_list", "read"),
+    "matrix": ("adjacency_matrix", "read"),
+    "gset": ("counted", "read"),
+    "scotch": ("scotch", "read"),
 }
-_EXTENSIONS = {
-    "dimacs": "col clq gr dimacs b",
-    "metis": "graph metis chaco mgraph",
-    "mtx": "mtx mm",
-    "edgelist": "edges edgelist el csv tsv konect",
+BYTE_READERS = {
+    **dict.fromkeys(("gml", "graphml", "gexf", "pajek", "json"), ("borrowed.networks", "read")),
+    "parquet": ("borrowed.arrays", "read_parquet"),
+    "npz": ("borrowed.arrays", "read_npz"),
 }
-_ALIASES = {"matrixmarket": "mtx", "snap": "edgelist"} | {
-    extension: name for name, listed in _EXTENSIONS.items() for extension in listed.split()
-}
+_WITHOUT_COLUMNS = ("dimacs", "metis", "mtx", "adjlist", "matrix", "gset", "scotch", "npz", "mesh")
 
 
 def read_graph(path: FilePath, reading: Reading) -> Graph:
     """Read a graph file."""
-    chosen = reading.format and _ALIASES.get(re.sub(r"[-_. ]", "", str(reading.format).lower()))
-    if reading.format and not chosen:
-        raise InputError(f"the format must be one of {', '.join(READERS)}, not {reading.format!r}")
+    chosen = signatures.named_format(reading.format) if reading.format else None
     if reading.merge not in MERGE_RULES:
         raise InputError(f"merge must be sum, max or min, not {reading.merge!r}")
     if reading.columns is not None and not (
         2 <= len(reading.columns) == len(set(map(str, reading.columns))) <= 3
     ):
         raise InputError("the columns must be SOURCE,TARGET or SOURCE,TARGET,WEIGHT, all different")
-    name = os.fspath(path)
-    graph = parse_graph(name, read_bytes(path), replace(reading, format=chosen))
+    name, reading = os.fspath(path), replace(reading, format=chosen)
+    with within_memory(name):
+        if chosen == "mesh" or (not chosen and is_mesh_name(name)):
+            graph = _read_named_mesh(name, reading)
+        else:
+            graph = parse_graph(name, read_bytes(path), reading)
     notes = [note.replace(": ", f": {name}: ", 1) for note in graph.notes]
     return replace(graph, notes=tuple(notes), _source=os.path.abspath(name))
 
 
+def _read_named_mesh(name: str, reading: Reading) -> Graph:
+    """Read a mesh, or else a graph that merely has a mesh's extension, such as `.inp`."""
+    try:
+        _check_options(name, replace(reading, format="mesh"))
+        return read_mesh(name, reading)
+    except FormatError:
+        if not reading.format:
+            with suppress(FormatError):
+                graph = parse_graph(name, read_bytes(name), reading)
+                unsure = doubt(
+                    "it is read as a graph", "it is a mesh", "--format mesh says what fails"
+                )
+                return replace(graph, notes=(unsure, *graph.notes))
+        raise
+
+
 def parse_graph(name: str, data: bytes, reading: Reading) -> Graph:
     """Read a graph from decompressed bytes."""
-    if reading.format in (None, "dimacs") and dimacs.is_binary(data):
+    suggested, chosen = signatures.by_extension(name), reading.format or signatures.by_bytes(data)
+    has_options = reading.columns or reading.merge or reading.ncommon or reading.nodal
+    may_be_plain = (chosen or suggested or "metis") == "metis" and not has_options
+    if may_be_plain and (graph := plain_metis.read(data)):
+        return graph
+    if chosen in (None, "dimacs") and dimacs.is_binary(data):
+        _check_options(name, replace(reading, format="dimacs"))
         return dimacs.read_binary(name, data, reading)
-    source = as_text(name, data)
-    if reading.format or reading.columns:
-        if (
-            reading.columns
-            and (reading.format or _marked_format(source) or "edgelist") != "edgelist"
-        ):
-            raise source.error(None, "--columns applies to edge lists only")
-        return READERS[reading.format or "edgelist"](source, reading)
-    if marked := _marked_format(source):
-        return READERS[marked](source, reading)
-    extension = re.sub(r"\.(gz|bz2|xz)$", "", name.lower()).rpartition(".")[2]
-    return _read_unmarked(source, _ALIASES.get(extension), reading)
+    if chosen is None or chosen in TEXT_READERS:
+        source = as_text(name, data)
+        chosen = chosen or signatures.by_text(source)
+        if chosen not in BYTE_READERS:
+            graph = _parse_text(source, suggested, replace(reading, format=chosen))
+            return replace(graph, notes=(*source.notes, *graph.notes))
+    reading = replace(reading, format=chosen)
+    _check_options(name, reading)
+    if chosen == "mesh":
+        return read_mesh(name, reading)
+    module, function = BYTE_READERS[chosen]
+    return getattr(import_module(f"mpants.formats.{module}"), function)(name, data, reading)
 
 
-def _marked_format(source: Source) -> str | None:
-    if matrix_market.BANNER.match(source.data):
-        return "mtx"
-    lines = (line for _, line in source.content() if line[:1] not in b"cC")
-    first, second = next(lines, b""), next(lines, b"e 1")
-    # A row such as `p q 3` is an edge; a problem line has two counts, or DIMACS lines after it.
-    problem = dimacs.PROBLEM_LINE.match(first)
-    if problem and re.match(rb"(?i)[eandvxp][ \t]", second) and len(first.split()) > 3:
-        return "dimacs"
-    if re.match(rb"(?i)p[ \t]+(edges?|col|sp|clq|cnf)[ \t]+\S+[ \t]+\S", first):
-        return "dimacs"
-    return None
+def _parse_text(source: Source, suggested: str | None, reading: Reading) -> Graph:
+    if not reading.format and (reading.columns or suggested == "adjlist"):
+        reading = replace(reading, format="edgelist" if reading.columns else suggested)
+    if reading.format:
+        _check_options(source.name, reading)
+        module, function = TEXT_READERS[reading.format]
+        return getattr(import_module(f"mpants.formats.{module}"), function)(source, reading)
+    if signatures.extension_of(source.name) in ("hgr", "hmetis"):
+        remedy = "if every net has two pins, remove the count line and say --format edgelist"
+        raise source.error(None, f"this is a hypergraph of hMETIS, and no graph; {remedy}")
+    from mpants.formats import unmarked
+
+    if (reading.ncommon or reading.nodal) and not unmarked.is_element_mesh(source):
+        _check_options(source.name, reading)
+    return unmarked.read(source, suggested, reading)
 
 
-def _read_unmarked(source: Source, by_extension: str | None, reading: Reading) -> Graph:
-    rows = [line.split() for _, line in islice(source.content(), 1000)]
-    if not rows:
-        raise source.error(None, "the file is empty: it holds no graph")
-    dimacs_like = sum(len(row) > 1 and row[0].lower() in (b"c", b"p", b"e") for row in rows)
-    tagged_edges = all(row[0].lower() == b"e" and len(row) > 2 for row in rows[-3:])
-    if 2 * dimacs_like > len(rows) and (by_extension == "dimacs" or tagged_edges):
-        return dimacs.read_text(source, reading)
-    if not all(word.isdigit() for word in rows[0]) or len(rows[0]) > 4:
-        ragged = len({len(row) for row in rows}) > 1
-        numeric = all(word.isdigit() for row in rows[1:] for word in row)
-        is_metis = by_extension == "metis" and ragged and numeric
-        return (metis.read if is_metis else edge_list.read)(source, reading)
-    if by_extension == "mtx" and len(rows[0]) == 3:
-        return matrix_market.read(source, reading)
-    return _read_bare_numbers(source, rows, by_extension, reading)
-
-
-def _read_bare_numbers(
-    source: Source, rows: list[list[bytes]], by_extension: str | None, reading: Reading
-) -> Graph:
-    """Tell METIS from a list of numbered edges, all of whose rows are equally long."""
-    tabular = len({len(row) for row in rows}) == 1 and len(rows[0]) > 1
-    claimed = int(rows[0][0][:30])
-    lines = source.data.count(b"\n")
-    if tabular and by_extension != "metis":
-        plausible = by_extension != "edgelist" and claimed < lines < claimed + 1000
-        try:
-            if plausible and not (graph := metis.read(source, reading)).notes and graph.edges:
-                return graph
-        except FormatError:
-            pass
-        return edge_list.read(source, reading)
-    try:
-        return metis.read(source, reading)
-    except FormatError as error:
-        listed = sum(1 for _ in islice(source.content(), min(claimed, lines) + 3))
-        if tabular and listed > claimed + 2:  # Too long to be a damaged METIS file.
-            return edge_list.read(source, reading)
-        if tabular:
-            raise FormatError(f"{error} (if it is an edge list, say --format edgelist)") from None
-        is_mesh = len(rows[0]) == 1 and listed == claimed + 1
-        if by_extension == "metis" or is_mesh or max(map(len, rows)) > 4 or listed == claimed + 1:
-            raise
-    return edge_list.read(source, reading)
+def _check_options(name: str, reading: Reading) -> None:
+    """Refuse the options that this format has no use for."""
+    if reading.columns and reading.format in _WITHOUT_COLUMNS:
+        raise FormatError(f"{name}: --columns applies to edge lists only")
+    if (reading.ncommon or reading.nodal) and reading.format != "mesh":
+        flag = "--nodal" if reading.nodal else "--ncommon"
+        raise FormatError(f"{name}: {flag} applies to meshes only; if it is one, say --format mesh")

@@ -1,17 +1,19 @@
-"""DIMACS graphs: text, shortest-path (`p sp`) and binary."""
+"""DIMACS graphs: text, shortest-path (`p sp`), PACE's untagged edges, and binary."""
 
 import re
 
 import numpy as np
 
+from mpants.formats import counted
 from mpants.formats.assembly import DIRECTED_NOTE, assembled
 from mpants.formats.numbers import NumberTable, check_header, count_notes, header_counts
 from mpants.formats.source import Source, as_text, quoted
 from mpants.jit.arrays import Floats, Ids
 from mpants.model.graph import Graph, from_rows, loop_note
 from mpants.model.options import Reading
+from mpants.model.rows import same_weights
 
-PROBLEM_LINE = re.compile(rb"(?im)^[ \t]*p[ \t]+([a-z_]*)[ \t]*(\d[^\n]*)")
+PROBLEM_LINE = re.compile(rb"(?im)^[ \t]*+p[ \t]++([a-z_]*+)[ \t]*+(\d[^\n]*)")
 # Comments, and the descriptors of a generator's parameters and of geometry.
 _SKIPPED = b"\0%#cdvx"
 
@@ -28,7 +30,12 @@ def is_binary(data: bytes) -> bool:
 def read_text(source: Source, reading: Reading) -> Graph:
     """Read `p`, `n`, and `e` or `a` lines."""
     table = NumberTable(source, tagged=True)
-    kind, vertices, promised = _problem(table)
+    is_bare = (table.tags >= ord("0")) & (table.tags <= ord("9"))
+    if is_bare.any() and not np.isin(table.tags, list(b"ean")).any():
+        _, line, vertices, promised = _problem(table)
+        return counted.read_pace(source, reading, line, vertices, promised)
+    _check_tags(table)
+    kind, _, vertices, promised = _problem(table)
     directed = kind == b"sp" and not reading.unweighted
     lines = np.flatnonzero((table.tags == ord("e")) | (table.tags == ord("a")))
     table.require_counts(lines, 2, 3, "two vertices and perhaps a weight")
@@ -60,7 +67,8 @@ def read_binary(name: str, data: bytes, reading: Reading) -> Graph:
     length, _, rest = data.partition(b"\n")
     source = as_text(name, b"\n" + rest[: int(length)])
     table = NumberTable(source, tagged=True)
-    _, vertices, promised = _problem(table)
+    _check_tags(table)
+    _, _, vertices, promised = _problem(table)
     bitmap = np.frombuffer(rest, np.uint8)[int(length) :]
     whole, extra = divmod(vertices, 8)
     needed = (4 * whole + extra) * (whole + 1)
@@ -83,14 +91,17 @@ def read_binary(name: str, data: bytes, reading: Reading) -> Graph:
     return from_rows(rows, _vertex_weights(table, vertices, reading), None, notes)
 
 
-def _problem(table: NumberTable) -> tuple[bytes, int, int]:
-    """Check the kinds of all lines, and read the problem line."""
+def _check_tags(table: NumberTable) -> None:
     source, known = table.source, np.zeros(256, bool)
     known[list(_SKIPPED + b"pnea")] = True
     if not (is_known := known[table.tags]).all():
         line = int(is_known.argmin()) + 1
         raise source.error(line, f"not a DIMACS line (c, p, n, e): {quoted(source.line(line))}")
-    found = np.flatnonzero(table.tags == ord("p")) + 1
+
+
+def _problem(table: NumberTable) -> tuple[bytes, int, int, int]:
+    """Return the problem's kind, its line and its two counts."""
+    source, found = table.source, np.flatnonzero(table.tags == ord("p")) + 1
     if len(found) != 1:
         line, fault = (int(found[1]), "a second") if len(found) else (1, "the file has no")
         raise source.error(line, f"{fault} problem line (p edge VERTICES EDGES)")
@@ -99,11 +110,11 @@ def _problem(table: NumberTable) -> tuple[bytes, int, int]:
     match, form = PROBLEM_LINE.match(text), "p edge VERTICES EDGES"
     if not match or len(match[2].split()) != 2:
         raise source.error(line, f"expected {form}, but found {quoted(text)}")
-    if match[1].lower() in (b"cnf", b"wcnf", b"max", b"min", b"asn"):
+    if match[1].lower() in (b"cnf", b"wcnf", b"max", b"min", b"asn", b"hs"):
         raise source.error(line, f"{quoted(text)} is another kind of DIMACS problem than a graph")
     vertices, edges = header_counts(source, line, match[2].split(), form)
     check_header(source, line, vertices, min(edges, len(table.tags)))
-    return match[1].lower(), vertices, edges
+    return match[1].lower(), line, vertices, edges
 
 
 def _vertex_weights(table: NumberTable, vertices: int, reading: Reading) -> Floats | None:
@@ -114,7 +125,7 @@ def _vertex_weights(table: NumberTable, vertices: int, reading: Reading) -> Floa
     named = table.vertices(table.starts[lines], vertices)
     given, weights = table.weights(table.starts[lines] + 1), np.ones(vertices)
     weights[named] = given
-    if (differs := weights[named] != given).any():
+    if (differs := ~same_weights(weights[named], given)).any():
         at = differs.argmax()
         raise table.line_error(lines[at], f"vertex {named[at] + 1} is given two different weights")
     return weights

@@ -6,6 +6,7 @@ from itertools import takewhile
 
 from mpants.formats import column_roles as roles
 from mpants.formats.delimited import MISSING, NUMBER, Columns
+from mpants.formats.doubts import doubt
 from mpants.model.options import Reading
 
 # A header is looked for in this many first rows; those above it are a title.
@@ -163,11 +164,11 @@ def _doubt_bare_rows(head: Columns, first_row: int, rows: list[Row], notes: list
                 first_row, "the ends seem to be columns 1 and 3; say which with --columns"
             )
     numbered = [all(map(NUMBER.fullmatch, row[:2])) for row in rows]
-    doubt = f"warning: line {head.lines[first_row]} is read as an edge; if it is a"
+    taken = f"line {head.lines[first_row]} is read as an edge"
     if len(rows) > 3 and not numbered[0] and all(numbered[1:]):
-        notes.append(f"{doubt} title, remove it")
+        notes.append(doubt(taken, "it is a title", "remove it"))
     elif _may_number_the_columns(rows):
-        notes.append(f"{doubt} header that numbers the columns, remove it")
+        notes.append(doubt(taken, "it is a header that numbers the columns", "remove it"))
 
 
 def _may_number_the_columns(rows: list[Row]) -> bool:

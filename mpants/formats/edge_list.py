@@ -5,9 +5,11 @@ import re
 import numpy as np
 
 from mpants.formats import column_roles as roles
-from mpants.formats.assembly import DIRECTED_NOTE, assembled
+from mpants.formats import edge_doubts, konect
+from mpants.formats.assembly import DIRECTED_NOTE, assembled, count_repeats, repeat_note
 from mpants.formats.delimited import (
     NUMBER,
+    THOUSANDS,
     Columns,
     guess_separator,
     has_attributes,
@@ -15,6 +17,7 @@ from mpants.formats.delimited import (
     take_separator_line,
 )
 from mpants.formats.edge_layout import Layout, column_of, find_layout
+from mpants.formats.marked_rows import reveal
 from mpants.formats.numbers import count_notes
 from mpants.formats.source import Source, quoted
 from mpants.jit.arrays import Floats
@@ -22,10 +25,8 @@ from mpants.model.errors import InputError
 from mpants.model.graph import Graph, from_rows, loop_note, weight_fault
 from mpants.model.options import Reading
 
-_KONECT = re.compile(rb"\s*%[ \t]*(sym|asym|bip)\b[^\n]*\n(?:%[ \t]*(\d{1,18})[ \t\d]*\n)?", re.I)
 # Numbers as people dress them: 1,234.5, 12%, $3, 1 000, (4), 2 kg.
 _DRESSED = re.compile(r"[-+\u2212(]?[$€£¥]?\s?\d[\d\s'\u2019_]*([.,][\d\s]+)*\s?[%$€£¥)a-z]{0,3}")
-_SNAP = re.compile(rb"(?m)^# Nodes: \d+,? Edges: (\d{1,18})")
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}.*")
 
 
@@ -33,37 +34,58 @@ def read(source: Source, reading: Reading) -> Graph:
     """Read the edges, and number the vertices by first appearance."""
     source.check_utf8()
     source, separator = take_separator_line(source)
-    separator = separator or guess_separator(source)
-    head = sample(source, separator)
-    if len(head.lines) == 0:
-        raise source.error(None, "the file is empty: it has no edges")
-    konect, notes = _KONECT.match(source.data), list[str]()
-    layout = find_layout(head, reading, notes)
+    if header := konect.header_of(source):
+        reading, separator = header.applied(reading), " " if konect.is_spaced(source) else separator
+    head, layout, notes = _laid_out(source, separator or guess_separator(source), reading)
+    source, chosen = head.source, bool(reading.columns)
+    is_dynamic = header is not None and header.weights == "dynamic" and not chosen
     others = [column for column in range(layout.width) if column not in layout.ends]
     if reading.columns:
         others = [column_of(head, layout, column) for column in reading.columns[2:]]
-    elif konect:
+    elif header:
         others = others[:1]  # KONECT's fourth column is a time.
-    others = [] if reading.unweighted else others
-    table = Columns(source, separator, [*layout.ends, *others])
+    others = [] if reading.unweighted or is_dynamic else others
+    table = Columns(source, head.separator, [*layout.ends, *others])
     table.keep(slice(layout.first_row, None))
-    _check_rows(table, layout, chosen=bool(reading.columns))
-    if konect and konect[2]:
-        notes += count_notes(source, int(konect[2]), len(table.lines), "edges")
-    weights = _weights(table, layout, others, bool(reading.columns), notes)
+    _check_rows(table, layout, chosen=chosen)
+    if header and header.rows is not None:
+        notes += count_notes(source, header.rows, len(table.lines), "edges")
+    weights = _weights(table, layout, others, chosen, notes)
     ends, labels = table.interned(slice(0, 2))
-    notes += _doubt_counts(source, table, layout, len(labels))
     if layout.names and all(layout.names[end] in labels for end in layout.ends):
         _refuse_repeated_header(table, ends, [labels.index(layout.names[e]) for e in layout.ends])
-    kind = konect[1].lower() if konect else b""
-    if kind == b"bip":
-        raise source.error(1, "a bipartite KONECT file numbers both sides from 1; label them apart")
-    directed = kind == b"asym" and not reading.unweighted
+    if header:
+        labels = konect.with_isolated(source, header, labels)
+    else:
+        notes += edge_doubts.of_counts(table, layout, labels)
+        notes += [] if chosen else edge_doubts.of_neighbours(head, layout, ends, labels)
+    if header and is_dynamic:
+        standing = konect.standing_edges(table, ends, header.directed)
+        table.keep(standing)
+        ends = ends[standing]
+        notes.append("note: the file is dynamic; the edges that stand at its end are used")
+    directed = header is not None and header.directed and not reading.unweighted
     pairs = ends[:, 0].copy(), ends[:, 1].copy()
     rows, loops = assembled(
         reading, source, len(labels), pairs, weights, table.lines, labels=labels, directed=directed
     )
-    return from_rows(rows, None, labels, notes + [DIRECTED_NOTE] * directed + loop_note(loops))
+    repeats = count_repeats(pairs) if directed else len(ends) - loops - len(rows.indices) // 2
+    notes += repeat_note(repeats, reading) + [DIRECTED_NOTE] * directed + loop_note(loops)
+    return from_rows(rows, None, labels, notes)
+
+
+def _laid_out(
+    source: Source, separator: str, reading: Reading
+) -> tuple[Columns, Layout, list[str]]:
+    """Return the first rows, their layout and the notes, once no edge looks like a comment."""
+    head, notes, marks = sample(source, separator), list[str](), list[str]()
+    if len(head.lines) == 0:
+        raise source.error(None, "the file is empty: it has no edges")
+    layout = find_layout(head, reading, notes)
+    if (revealed := reveal(head, layout, marks)) is not source:
+        head, notes = sample(revealed, separator), []
+        layout = find_layout(head, reading, notes)
+    return head, layout, notes + marks
 
 
 def _check_rows(table: Columns, layout: Layout, *, chosen: bool) -> None:
@@ -83,18 +105,6 @@ def _check_rows(table: Columns, layout: Layout, *, chosen: bool) -> None:
         raise table.error(
             long.argmax(), f"this row has more than the table's {layout.width} columns"
         )
-
-
-def _doubt_counts(source: Source, table: Columns, layout: Layout, vertices: int) -> list[str]:
-    """Warn where the file seems to state its size, which an edge list need not."""
-    rows, first = len(table.lines), source.line(int(table.lines[0])).split()
-    snap = _SNAP.search(source.data[:4096])
-    if snap and 2 * rows != int(snap[1]) > rows:
-        return [f"warning: a comment promises {int(snap[1])} edges, not {rows}; is it truncated?"]
-    counts_all = first[0] in (b"%d" % vertices, b"%d" % (vertices - 1))
-    if layout.names is None and rows > 4 and counts_all and first[-1] == b"%d" % (rows - 1):
-        return [f"warning: line {table.lines[0]} is read as an edge; if it is a count, remove it"]
-    return []
 
 
 def _refuse_repeated_header(table: Columns, ends: np.ndarray, header: list[int]) -> None:
@@ -135,15 +145,20 @@ def _weights(
         if not (chosen or roles.is_weight_name(names[weight])):
             cause += " (if this column holds no weights, give the two ends with --columns)"
         raise table.source.error(int(table.lines[row]), cause)
+    if not (chosen or roles.is_weight_name(names[weight])):
+        notes += edge_doubts.of_times(found[weight], names[weight], layout)
     return found[weight]
 
 
 def _numbers(table: Columns, place: int) -> Floats:
     values = table.numbers(place)
-    if table.separator == ";" and np.isnan(values).any():
+    if table.separator in ";\t|" and np.isnan(values).any():
         commas = table.numbers(place, ",")
+        rows = np.flatnonzero(np.isnan(values) & ~np.isnan(commas))
+        # Only semicolons vouch for decimal commas. Elsewhere, some number must show them.
+        shown = (not THOUSANDS.fullmatch(table.text(int(row), place)) for row in rows)
         # Where commas are decimal marks, 1.234 may mean a thousand and more: leave it an error.
-        if (np.isnan(values) & ~np.isnan(commas)).any():
+        if len(rows) and (table.separator == ";" or any(shown)):
             return commas
     return values
 
@@ -153,7 +168,7 @@ def _attribute_weights(table: Columns, place: int) -> Floats:
     ids, texts = table.interned(slice(place, place + 1))
     values = np.ones(len(texts))
     for i, text in enumerate(texts):
-        match = re.search(r"""[{,]\s*['"]weight['"]:\s*(?:np\.\w+\()?([^,})]*)""", text)
+        match = re.search(r"""[{,]\s*+['"]weight['"]:\s*+(?:np\.\w+\()?([^,})]*)""", text)
         try:
             values[i] = (
                 float(match[1].strip("'\" ")) if match else 1 if text[-1:] in "}" else np.nan

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.formats.assembly import assembled
+from mpants.formats.assembly import assembled, count_repeats, repeat_note
 from mpants.formats.numbers import NumberTable, check_header, count_notes, header_counts
 from mpants.formats.source import Source, quoted
 from mpants.jit.arrays import Floats, Ids
@@ -13,8 +13,19 @@ from mpants.model.graph import Graph, from_rows, weight_fault
 from mpants.model.options import Reading
 
 BANNER = re.compile(rb"(?i)(?:\s*+%[^\n]*+\n){0,50}?\s*+%+[ \t]*MatrixMarket\b([^\n]*)")
-_WIDTHS = {b"pattern": 0, b"real": 1, b"double": 1, b"integer": 1, b"complex": 2}
+_WIDTHS = {
+    b"pattern": 0,
+    b"real": 1,
+    b"double": 1,
+    b"integer": 1,
+    b"unsigned-integer": 1,
+    b"complex": 2,
+}
 _SYMMETRIES = (b"general", b"symmetric", b"skew-symmetric", b"hermitian")
+_GENERAL_NOTE = (
+    "note: the banner calls this symmetric matrix general, so an edge weighs both of its entries;"
+    " the cut is twice that of the matrix in memory, or saved as symmetric"
+)
 
 
 def read(source: Source, reading: Reading) -> Graph:
@@ -51,7 +62,23 @@ def read(source: Source, reading: Reading) -> Graph:
     if weights is None:
         reading = Reading()
     rows, _ = assembled(reading, source, n, ends, weights, lines + 1, directed=directed)
+    if weights is not None:
+        notes += repeat_note(count_repeats(ends), reading)
+        notes += [_GENERAL_NOTE] * (directed and _is_symmetric(ends, weights))
     return from_rows(rows, None, None, notes)
+
+
+def _is_symmetric(ends: tuple[Ids, Ids], weights: Floats) -> bool:
+    kept = (ends[0] != ends[1]) & (weights > 0)
+    tails, heads, weights = (
+        ends[0][kept].astype(np.int64),
+        ends[1][kept].astype(np.int64),
+        weights[kept],
+    )
+    forward, backward = tails << 32 | heads, heads << 32 | tails
+    one, other = np.argsort(forward), np.argsort(backward)
+    mirrored = np.array_equal(forward[one], backward[other])
+    return len(one) > 0 and mirrored and np.array_equal(weights[one], weights[other])
 
 
 def _banner(source: Source) -> tuple[bytes, int, bytes]:

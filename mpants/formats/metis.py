@@ -1,26 +1,25 @@
 """METIS and Chaco graphs: a header, then one line of neighbours a vertex."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mpants.formats.doubts import doubt
 from mpants.formats.numbers import NumberTable, check_header, count_notes, header_counts
 from mpants.formats.source import Source, quoted
+from mpants.formats.symmetry import symmetric
 from mpants.jit.arrays import Floats, frozen
 from mpants.model.graph import (
     Graph,
-    WeightConflict,
-    arc_tails,
     from_rows,
     loop_note,
-    merge_repeats,
-    transposed,
 )
 from mpants.model.limits import MAX_VERTEX_WEIGHTS
 from mpants.model.options import Reading
-from mpants.model.rows import Rows, sort_if_plain
+from mpants.model.rows import Rows
 
 
 class Header(NamedTuple):
@@ -39,6 +38,8 @@ def read(source: Source, reading: Reading) -> Graph:
     header, table = _header(source, reading), NumberTable(source)
     n, width = header.vertices, 1 + header.edge_weights
     lines = header.line + np.flatnonzero(table.tags[header.line :] == 0)
+    if header.leading > header.vertex_weights:
+        _refuse_vertex_numbers(table, lines, header)
     if len(extra := lines[n:][table.counts[lines[n:]] > 0]):
         raise table.line_error(extra[0], f"the header promises {n} vertices, but more lines follow")
     if len(lines) < n and (header.leading or table.counts[lines].sum() != 2 * width * header.edges):
@@ -66,11 +67,12 @@ def read(source: Source, reading: Reading) -> Graph:
     indptr = np.full(n + 2, listed.sum() // width, np.uint32)
     indptr[0], indptr[1 : len(lines) + 1] = 0, np.cumsum(listed // width)
     heads = table.vertices(places, n, "neighbour")
-    if reading.merge == "sum" and not reading.unweighted and len(weights) == 0:
-        weights = np.ones(len(heads))
-    rows, loops = _symmetric(table, lines, Rows(indptr, heads, weights), reading)
+    rows, loops = symmetric(table, lines, Rows(indptr, heads, weights), reading, range(1, n + 1))
     if header.edges not in (len(rows.indices) // 2 + extra for extra in (0, loops // 2, loops)):
         notes += count_notes(source, header.edges, len(heads) // 2, "edges")
+    if sizes is not None and n > 2 and np.array_equal(sizes, np.arange(1, n + 1)):
+        taken = "the lines open with 1, 2, 3 and so on, which are read as METIS's sizes"
+        notes.append(doubt(taken, "they are Chaco's vertex numbers", "--unweighted drops them"))
     graph = from_rows(rows, None, None, notes + loop_note(loops))
     return replace(graph, vertex_weights=loads, _vertex_sizes=sizes)
 
@@ -91,12 +93,33 @@ def _leading(
     return kept(values[:, :first_weight]), kept(values[:, first_weight:])
 
 
+def header_words(text: bytes) -> list[bytes]:
+    """Split a header. Like gpmetis, take whatever follows the counts for a remark."""
+    remarked = re.match(rb"(\d++(?:[ \t]++[\d.]++)++)(?:[ \t]*+[%#/]|[ \t]++[A-Za-z(])", text)
+    return (remarked[1] if remarked else text).split()
+
+
+def _refuse_vertex_numbers(table: NumberTable, lines: NDArray[np.int64], header: Header) -> None:
+    """Chaco's FMT 100 opens each line with its vertex's number, and a vertex may have several."""
+    numbers = table.values[table.starts[lines[table.counts[lines] > 0]]]
+    steps = np.diff(numbers, prepend=0)
+    if (
+        len(numbers) > header.vertices
+        and numbers[-1] == header.vertices
+        and np.isin(steps, (0, 1)).all()
+    ):
+        cause = "the lines open with vertex numbers, as under Chaco's FMT 100, and some repeat"
+        raise table.source.error(
+            header.line, f"{cause}; METIS has sizes there, and a line a vertex"
+        )
+
+
 def _header(source: Source, reading: Reading) -> Header:
     line, text = next(source.content(), (1, b""))
-    words, form = text.split(), "a METIS header (VERTICES EDGES [FMT [NCON]])"
+    words, form = header_words(text), "a METIS header (VERTICES EDGES [FMT [NCON]])"
     counts = header_counts(source, line, words, form)
     if len(counts) == 1:
-        raise source.error(line, "a lone count opens an element mesh; convert it with m2gmetis")
+        raise source.error(line, "a lone count opens an element mesh; say --format mesh")
     if not 2 <= len(counts) <= 4:
         raise source.error(line, f"expected {form}, but found {quoted(text)}")
     code = f"{counts[2] if len(counts) > 2 else 0:03}"
@@ -113,36 +136,3 @@ def _header(source: Source, reading: Reading) -> Header:
     check_header(source, line, counts[0], min(counts[1], len(source.data)))
     leading = int(code[0]) + ncon * int(code[1])
     return Header(line, counts[0], counts[1], leading, ncon * int(code[1]), code[2] == "1")
-
-
-def _symmetric(
-    table: NumberTable, lines: NDArray[np.int64], listed: Rows, reading: Reading
-) -> tuple[Rows, int]:
-    """Return sorted rows without repeats, and the loops dropped."""
-    if len(listed.weights) == 0 and sort_if_plain(listed.indptr[:-1], listed.indices):
-        return listed, 0
-    try:
-        backward, loops = merge_repeats(transposed(listed), reading.merge, None, 1)
-    except WeightConflict as conflict:
-        raise table.line_error(lines[conflict.ends[1]], str(conflict)) from None
-    forward = transposed(backward)
-    if not _same_arcs(forward, backward):
-        tails, n = arc_tails(forward.indptr[:-1]).astype(np.int64), len(forward.indptr)
-        heads = forward.indices.astype(np.int64)
-        at = np.isin(heads * n + tails, tails * n + heads).argmin()
-        cause = f"vertex {tails[at] + 1} lists {heads[at] + 1}, but not the other way round"
-        raise table.line_error(lines[tails[at]], cause)
-    if (differs := forward.weights != backward.weights).any():
-        if reading.merge is None:
-            tail = np.searchsorted(forward.indptr[:-1], differs.argmax(), side="right") - 1
-            conflict_ends = f"{tail + 1} and {forward.indices[differs.argmax()] + 1}"
-            cause = f"the edge between {conflict_ends} has a different weight at each end;"
-            raise table.line_error(lines[tail], f"{cause} choose with --merge sum|max|min")
-        rule = {"sum": np.add, "max": np.maximum, "min": np.minimum}[reading.merge]
-        rule(forward.weights, backward.weights, out=forward.weights)
-    return forward, loops
-
-
-def _same_arcs(one: Rows, other: Rows) -> bool:
-    same_degrees = np.array_equal(one.indptr[:-1], other.indptr[:-1])
-    return same_degrees and np.array_equal(one.indices, other.indices)

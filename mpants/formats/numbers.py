@@ -14,6 +14,8 @@ from mpants.model.graph import weight_fault
 from mpants.model.limits import check_size
 
 Places = NDArray[np.int64] | slice
+# What a reader holds at its peak.
+_BYTES_A_LINE, _BYTES_A_WORD = 40, 16
 
 
 class NumberTable:
@@ -21,6 +23,7 @@ class NumberTable:
 
     def __init__(self, source: Source, *, tagged: bool = False) -> None:
         lines, words = count_words(source.array)
+        source.check_memory(_BYTES_A_LINE * lines + _BYTES_A_WORD * words)
         found = Numbers(np.empty(lines, np.uint8), np.empty(lines + 1, np.int64), np.empty(words))
         split_numbers(source.array, tagged, found)
         self.source, self.tags, self.starts = source, found.tags, found.starts
@@ -73,9 +76,9 @@ class NumberTable:
 
 def header_counts(source: Source, line: int, words: list[bytes], what: str) -> list[int]:
     """Read a header's counts."""
-    if not all(re.fullmatch(rb"\+?\d{1,40}", word) for word in words):
+    if not all(re.fullmatch(rb"\+?\d{1,40}(\.0*)?", word) for word in words):
         raise source.error(line, f"expected {what}, but found {quoted(source.line(line))}")
-    return [int(word) for word in words]
+    return [int(word.partition(b".")[0]) for word in words]
 
 
 def check_header(source: Source, line: int, vertices: int, edges: int) -> None:

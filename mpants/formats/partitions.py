@@ -2,28 +2,19 @@
 
 import re
 from collections.abc import Hashable, Sequence
-from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.formats.delimited import (
-    MISSING,
-    NUMBER,
-    SAMPLE_ROWS,
-    Columns,
-    guess_separator,
-    take_separator_line,
-)
-from mpants.formats.source import FilePath, Source, quoted, read_text
+from mpants.formats.delimited import Columns, quote
+from mpants.formats.part_columns import find_columns
+from mpants.formats.source import FilePath, Source, is_mistakable, quoted, read_text, within_memory
 from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.limits import MAX_VERTICES
 
 FREE = -1
-_TITLE_ROWS = 6
-_PART_NAMES = r"(?i)(part|partition|block|cluster|group|colou?r|community)([ _]?id)?$"
 
 
 def render(parts: NDArray[np.integer], labels: Sequence[Hashable] | None) -> bytes:
@@ -35,18 +26,25 @@ def render(parts: NDArray[np.integer], labels: Sequence[Hashable] | None) -> byt
     names = [_field(str(label)) for label in labels]
     if not all(isinstance(label, str) for label in labels) and len(set(names)) < len(names):
         raise InputError("two labels are written alike, so a partition file cannot tell them apart")
-    return "".join(map("{}\t{}\n".format, names, parts.tolist())).encode()
+    if is_mistakable("\n".join(names[:2]).encode(errors="replace") + b"\n") and names[0][0] != '"':
+        names[0] = quote(names[0])
+    try:
+        return "".join(map("{}\t{}\n".format, names, parts.tolist())).encode()
+    except UnicodeError:
+        raise InputError(
+            "a label is no valid Unicode, so a partition file cannot hold it"
+        ) from None
 
 
 def _field(label: str) -> str:
     if label.isalnum():
         return label
-    if "\n" in label or "\r" in label:
+    if "\n" in label or "\r" in label or "\0" in label:
         raise InputError(
-            f"the label {label!r} has a line break, which a partition file cannot hold"
+            f"the label {label!r} has a line break or a NUL, which a partition file cannot hold"
         )
-    if "\t" in label or label[:1] in '"' or label != label.strip(" "):
-        return '"' + label.replace('"', '""') + '"'
+    if "\t" in label or label[:1] in '"' or label[:2] == "{'" or label != label.strip(" "):
+        return quote(label)
     return label
 
 
@@ -57,7 +55,8 @@ def read_parts(
 
     So it may in a `previous` partition, which may also have other labels and more than k parts.
     """
-    return parse_parts(read_text(path), graph, k, pins=pins, previous=previous)
+    with within_memory(path):
+        return parse_parts(read_text(path), graph, k, pins=pins, previous=previous)
 
 
 def parse_parts(
@@ -65,31 +64,8 @@ def parse_parts(
 ) -> Longs:
     """Read parts from a text."""
     pins, k = pins or previous, MAX_VERTICES if previous else k
-    source.check_utf8()
-    source, separator = take_separator_line(_quote_marked_labels(source, graph))
-    if all(b"\t" in line for _, line in islice(source.content(), SAMPLE_ROWS)):
-        separator = "\t"
-    table = Columns(source, separator or guess_separator(source), [0, 1, 2])
-    table.check_quotes()
-    header = _drop_heading(table, graph)
-    if len(table.lines) == 0:
-        raise source.error(None, "the file lists no vertex")
-    # Scotch writes the number of rows, and then `vertex part`.
-    scotch = len(table.lines) > 1 and table.counts[0] == 1 and (table.counts[1:] == 2).all()
-    if scotch:
-        table.keep(slice(1, None))
-    width = max(int(table.counts[0]), len(header) if pins and len(header) < 4 else 0)
-    if width == 3 and (np.diff(table.numbers(0)) == 1).all():  # The index of pandas or R.
-        table.starts, table.stops = table.starts[:, 1:], table.stops[:, 1:]
-        table.counts, width = table.counts - 1, 2
-    if width == 2 and [bool(re.match(_PART_NAMES, name)) for name in header[-2:]] == [True, False]:
-        table.starts, table.stops = table.starts[:, 1::-1], table.stops[:, 1::-1]
-    if pins and width == 2 and len(header) > 1 and graph.labels is not None:  # Blank: free.
-        table.keep(table.stops[:, 1] > table.starts[:, 1])
-    if (uneven := (table.counts != width) | (width > 2)).any():
-        raise table.error(
-            uneven.argmax(), "expected a part, or a vertex and its part, in every row"
-        )
+    labels = None if graph.labels is None else set(map(str, graph.labels))
+    table, width = find_columns(source, labels, blanks=pins)
     values = _part_numbers(table, width - 1, k, graph.vertices, pins)
     if width == 2:
         return _by_vertex(table, values, graph, pins, previous)
@@ -101,34 +77,6 @@ def parse_parts(
     return values
 
 
-def _quote_marked_labels(source: Source, graph: Graph) -> Source:
-    """Keep a label that starts with # or % from being taken for a comment."""
-    if graph.labels is None or not re.search(rb"(?m)^[#%]", source.data):
-        return source
-    known = {str(label).encode() for label in graph.labels}
-
-    def protect(row: re.Match[bytes]) -> bytes:
-        return b'"' + row[1].replace(b'"', b'""') + b'"' + row[2] if row[1] in known else row[0]
-
-    marked = rb"(?m)^([#%].*?)([\t;,| ]+-?\d+[ \t]*)$"
-    return Source(source.name, re.sub(marked, protect, source.data))
-
-
-def _drop_heading(table: Columns, graph: Graph) -> list[str]:
-    """Skip the first rows that end in a word and start with no vertex; return the last of them."""
-    first, header = 0, []
-    for row in range(min(len(table.lines) - 1, _TITLE_ROWS)):
-        fields = table.row(row)
-        is_word = re.search(r"[^\W\d]", fields[-1]) and not NUMBER.fullmatch(fields[-1])
-        is_vertex = len(fields) > 1 and fields[0] in (graph.labels or ())
-        # pandas calls an unnamed column 0.
-        if fields != ["", "0"] and (not is_word or is_vertex or MISSING.fullmatch(fields[-1])):
-            break
-        first, header = row + 1, fields
-    table.keep(slice(first, None))
-    return header
-
-
 def _part_numbers(table: Columns, column: int, k: int | None, vertices: int, pins: bool) -> Longs:
     values = table.numbers(column)
     least, most = FREE if pins else 0, (k or vertices) - 1
@@ -137,6 +85,11 @@ def _part_numbers(table: Columns, column: int, k: int | None, vertices: int, pin
     if (bad := (values < least) | (values > most)).any():
         raise table.error(bad.argmax(), f"a part must be from {least} to {most}")
     return values.astype(np.int64)
+
+
+def _unguarded(name: str) -> str:
+    """Drop the apostrophe that keeps a spreadsheet from taking a label for a formula."""
+    return name[1:] if re.match(r"'[-=+@\t]", name) else name
 
 
 def _by_vertex(table: Columns, values: Longs, graph: Graph, pins: bool, previous: bool) -> Longs:
@@ -152,7 +105,9 @@ def _by_vertex(table: Columns, values: Longs, graph: Graph, pins: bool, previous
     else:
         place = {str(label): v for v, label in enumerate(graph.labels)}
         names = table.texts(table.starts[:, 0], table.stops[:, 0])
-        vertices = np.array([place.get(name, -1) for name in names], np.int64)
+        vertices = np.array(
+            [place.get(one if one in place else _unguarded(one), -1) for one in names], np.int64
+        )
         if previous and (stayed := vertices >= 0).any():
             table.keep(stayed)
             vertices, values = vertices[stayed], values[stayed]

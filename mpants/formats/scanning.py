@@ -13,6 +13,8 @@ APOSTROPHE, OPEN_BRACKET, CLOSE_BRACKET, COMMA, SEMICOLON = b"'(),;"
 POWERS = 10.0 ** np.arange(309)
 # What `split_fields` reports for a line whose quotes do not close.
 BAD_QUOTES = -1
+# A bracket that is still open this far on opens no tuple. The bound keeps the time linear.
+LONGEST_TUPLE = 1024
 
 
 class Numbers(NamedTuple):
@@ -162,7 +164,7 @@ def _field(text: FrozenBytes, at: int, separator: int) -> tuple[int, int, int]:
     if text[at] == OPEN_BRACE and (spaced or text[at + 1] == APOSTROPHE):
         at = _line_end(text, at)
     depth = int(text[at] == OPEN_BRACKET and spaced)
-    while depth and text[at + 1] != LINE_FEED:
+    while depth and text[at + 1] != LINE_FEED and at - start < LONGEST_TUPLE:
         at += 1
         depth += int(text[at] == OPEN_BRACKET) - int(text[at] == CLOSE_BRACKET)
     at = start if depth else at

@@ -21,7 +21,7 @@ def as_shares(
     """
     if given is None:
         return None
-    is_typed = isinstance(given, str) and re.fullmatch(r"[-+\d.,;eE%/\s]*|[^/]*,[^/]*", given)
+    is_typed = isinstance(given, str) and re.fullmatch(r"[-+\d.,;eE%/\s]*|[^/,]*,[^/]*", given)
     if isinstance(given, str) and is_typed and not os.path.isfile(given):
         return tuple(map(parse_share, _words(given)))
     if isinstance(given, str | os.PathLike):

@@ -9,15 +9,17 @@ import os
 import re
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from mpants.formats.decoding import as_utf8
 from mpants.jit.arrays import FrozenBytes
-from mpants.model.errors import FormatError
-from mpants.model.limits import MAX_FILE_BYTES, memory_bytes
+from mpants.model.errors import FormatError, InputError
+from mpants.model.limits import MAX_FILE_BYTES, check_memory, memory_bytes
 
 FilePath = str | os.PathLike[str]
 _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
@@ -29,9 +31,9 @@ _NOT_TEXT = {
     rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
     rb"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip, bzip2 or xz",
-    rb"(?s).{257}ustar[\x00 ]": "a tar archive; unpack it",
+    rb"(?s).{257}ustar(  )?\x00": "a tar archive; unpack it",
     rb"(?i)\s*<(!doctype html|html|head)\b(?![^\n]*\t)": "an HTML web page; did a download fail?",
-    rb"\s*<(\?xml|graphml|gexf)\b": "XML; load it with networkx, or save it as an edge list",
+    rb"\s*<(\?xml|graphml|gexf)\b": "XML, where plain text is expected",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
 }
 # A reader's peak memory, as a multiple of the text.
@@ -44,6 +46,7 @@ class Source:
 
     name: str
     data: bytes
+    notes: tuple[str, ...] = ()
 
     @property
     def array(self) -> FrozenBytes:
@@ -75,7 +78,14 @@ class Source:
                 self.data.decode()
         except UnicodeDecodeError as error:
             line = self.data.count(b"\n", 0, error.start) + 1
-            raise self.error(line, "the text is not UTF-8 or UTF-16; save it as UTF-8") from None
+            raise self.error(line, "the text's encoding is unknown; save it as UTF-8") from None
+
+    def check_memory(self, needed: int) -> None:
+        """Refuse the text if reading it takes more bytes than there are."""
+        try:
+            check_memory(needed, "reading it needs")
+        except InputError as error:
+            raise self.error(None, str(error)) from None
 
 
 def quoted(text: bytes | str) -> str:
@@ -116,16 +126,12 @@ def _read_limited(name: str, file: Any, expected: int) -> bytes:
 
 def as_text(name: str, data: bytes) -> Source:
     """Decode the bytes, and refuse those that are plainly something else."""
-    if (encoding := _wide_encoding(data)) and not _foreign(data):
-        try:
-            data = data.decode(encoding).encode()
-        except UnicodeError as error:
-            raise FormatError(f"{name}: not valid {encoding.upper()} text ({error})") from None
+    data, notes = (data, ()) if _foreign(data) else as_utf8(name, data)
     data = data.removeprefix(codecs.BOM_UTF8)
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.removesuffix(b"\x1a")  # DOS's end-of-file mark.
-    source = Source(name, data if data.endswith(b"\n") else data + b"\n")
+    source = Source(name, data if data.endswith(b"\n") else data + b"\n", notes)
     if kind := _foreign(data):
         raise source.error(1, f"this is {kind}")
     if (at := data.find(b"\0")) >= 0:
@@ -138,17 +144,20 @@ def read_text(path: FilePath) -> Source:
     return as_text(os.fspath(path), read_bytes(path))
 
 
+def is_mistakable(opening: bytes) -> bool:
+    """Say whether a text that opens so would be taken for something else, or lose its start."""
+    is_packed = any(re.match(magic, opening) for magic in _COMPRESSIONS)
+    return is_packed or bool(_foreign(opening)) or opening.startswith(codecs.BOM_UTF8)
+
+
+@contextmanager
+def within_memory(path: FilePath) -> Iterator[None]:
+    """Name the file if the memory runs out although the estimates said that it would do."""
+    try:
+        yield
+    except MemoryError:
+        raise FormatError(f"{os.fspath(path)}: it is too large to read in memory") from None
+
+
 def _foreign(data: bytes) -> str | None:
     return next((kind for magic, kind in _NOT_TEXT.items() if re.match(magic, data[:512])), None)
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    # Without a mark, separators and line ends still give UTF-16 a zero in every few pairs.
-    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
-    if len(data) % 2 == 0 and max(even, odd) > max(min(len(data), 4096) // 64, 2 * min(even, odd)):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None

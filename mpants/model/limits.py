@@ -16,6 +16,8 @@ MAX_VERTEX_WEIGHTS = 1000
 
 # Peak bytes of one rank that reads a graph and partitions it.
 _BYTES_A_VERTEX, _BYTES_AN_EDGE = 200, 64
+# Below this, the limits are not worth looking up.
+_ALWAYS_THERE = 64 << 20
 
 
 def memory_bytes() -> int:
@@ -44,8 +46,13 @@ def check_size(vertices: int, edges: int) -> None:
         if count > limit:
             raise InputError(f"{count} {what} are too many; the limit is {limit}")
     needed = _BYTES_A_VERTEX * vertices + _BYTES_AN_EDGE * edges
-    if needed > 64 << 20 and needed > (memory := memory_bytes()):
+    check_memory(needed, f"{vertices} vertices and {edges} edges need")
+
+
+def check_memory(needed: int, who_needs: str) -> None:
+    """Refuse a job that takes more bytes than there are."""
+    if needed > _ALWAYS_THERE and needed > (memory := memory_bytes()):
         raise InputError(
-            f"{vertices} vertices and {edges} edges need about {needed / 2**30:.1f} GiB of memory,"
+            f"{who_needs} about {needed / 2**30:.1f} GiB of memory,"
             f" and there are only {memory / 2**30:.1f} GiB"
         )

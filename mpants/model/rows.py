@@ -1,15 +1,20 @@
 """Turn lists of arcs into sorted rows. Empty weight arrays stand for no weights."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mpants.jit.arrays import Floats, FrozenFloats, FrozenIds, Ids, signed
-from mpants.jit.compiler import kernel
+from mpants.jit.compiler import inline, kernel
 from mpants.jit.rng import draw
 
 REFUSE, SUM, MAX, MIN = range(4)
+# Longer rows are sorted by transposing, since insertion takes quadratic time.
 SHORT_ROW = 48
+# A long decimal is read to within a few last bits, so two spellings of one double differ by less.
+LAST_BITS = 1e-15
+# Whole numbers up to here are read exactly.
+EXACT = 2.0**53
 
 
 class Rows(NamedTuple):
@@ -18,6 +23,16 @@ class Rows(NamedTuple):
     indptr: Ids
     indices: Ids
     weights: Floats
+
+
+def same_weights(one: Any, other: Any) -> Any:
+    """Say whether weights, or arrays of them, are equal but for the error of reading decimals."""
+    larger = np.maximum(one, other)
+    inexact = (one != np.rint(one)) | (other != np.rint(other)) | (larger > EXACT)
+    return np.abs(one - other) <= LAST_BITS * larger * inexact
+
+
+_same_weight = inline(same_weights)
 
 
 @kernel
@@ -82,7 +97,7 @@ def merge_repeats(rows: Rows, rule: int) -> tuple[int, int, int]:
                 kept, weight = weights[end - 1], weights[arc]
                 if rule == SUM:
                     weights[end - 1] = kept + weight
-                elif rule == REFUSE and weight != kept:
+                elif rule == REFUSE and weight != kept and not _same_weight(weight, kept):
                     return loops, tail, previous
                 else:
                     weights[end - 1] = max(kept, weight) if rule == MAX else min(kept, weight)

@@ -1,0 +1,1 @@
+"""The formats that other libraries read: networkx's, pyarrow's and scipy's."""
