@@ -112,6 +112,10 @@ assert not {"mpi4py", "networkx", "pandas", "matplotlib"} & set(sys.modules)
     assert (outcome.status, outcome.out, outcome.err) == (0, "", "")
 
 
+def test_no_mpi_ignores_the_communicator():
+    assert mpants.partition(grid(4, 4), 2, rounds=1, comm="none", no_mpi=True).cut == 4
+
+
 def test_a_result_never_overwrites_its_graph():
     with pytest.raises(mpants.InputError, match="never overwritten"):
         mpants.partition(write_col(grid(4, 4)), 2, rounds=1).save("graph.col")

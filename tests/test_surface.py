@@ -5,6 +5,8 @@ import inspect
 import pytest
 
 import mpants
+from mpants.model.option_table import flag_of
+from mpants.model.options import Inputs, Options, Reading
 from tests.helpers import cli, grid, write_col
 
 READING = {"format": None, "columns": None, "merge": None}
@@ -25,6 +27,12 @@ SHARED_FLAGS = """-k --json -q --quiet --imbalance --part-weights --format --col
 MAIN_FLAGS = """--version -t --time-limit --rounds --target-cut --fixed --connected --method --seed
 --initial --checkpoint --exchange --exchange-every --ants --pm --pc -o --output --json-file --trace
 --plot --coordinates"""
+PROBLEM = "tolerance max_size together objective hierarchy distances previous max_moved"
+NEW_READING = "ncommon nodal vertices vertex_weight"
+
+
+def flags_of(keywords):
+    return " ".join(map(flag_of, keywords.split()))
 
 
 def lacking(wanted, present):
@@ -83,6 +91,8 @@ def test_attributes():
     [
         ([], f"{SHARED_FLAGS} {MAIN_FLAGS}"),
         (["evaluate"], SHARED_FLAGS),
+        ([], flags_of(f"{PROBLEM} {NEW_READING} quick workers no_mpi partner halos table")),
+        (["evaluate"], flags_of(f"{PROBLEM} {NEW_READING} plot")),
         (["scaling"], "--target --plot --json"),
     ],
 )
@@ -102,3 +112,29 @@ def test_json_keys():
     names = "ranks runs oversubscribed steps_a_second speed_up efficiency cut seconds_to_target"
     assert not lacking(f"{names} missed_target", study["points"][0])
     assert not lacking("mean least most", study["points"][0]["cut"])
+
+
+def test_the_keywords_are_the_table_of_options():
+    def defaults(function):
+        return {name: one.default for name, one in inspect.signature(function).parameters.items()}
+
+    def declared(*tables):
+        return {name: default for table in tables for name, default, _ in table.declared()}
+
+    # Other options can imply k, so the keyword has no default of its own.
+    table, keywords = declared(Options, Inputs, Reading) | {"k": None}, defaults(mpants.partition)
+    own = {"graph", "comm", "no_mpi", "progress", "source", "target", "weight"}
+    assert {name: keywords[name] for name in keywords.keys() - own} == table
+    judging = defaults(mpants.evaluate)
+    assert not lacking(f"{PROBLEM} {' '.join(declared(Reading))}", judging)
+    assert all(judging[name] == keywords[name] for name in judging.keys() - {"parts"})
+    assert defaults(mpants.read).items() >= declared(Reading).items()
+
+
+def test_later_attributes():
+    graph = mpants.Graph.from_adjacency([[1], [0]])
+    result = mpants.partition(mpants.Graph.from_csr(graph.indptr, graph.indices), 2, rounds=1)
+    assert not lacking("objective cost moved loads halos to_series groups plot", dir(result))
+    assert list(result.halos()) == ["order", "offsets", "ghosts", "ghost_offsets"]
+    figures = "volumes loads objective cost moved constraints_kept part_names"
+    assert not lacking(figures, dir(mpants.evaluate(graph, result)))

@@ -39,11 +39,12 @@ def _integers(values: ArrayLike, name: str) -> NDArray[np.integer]:
 
 
 def plain(rows: Rows) -> Rows | None:
-    """Return sorted rows if they are symmetric, and without loops or repeats."""
-    if len(rows.weights) == 0:
-        quickly = Rows(rows.indptr, rows.indices.copy(), rows.weights)
-        if sort_if_plain(quickly.indptr[:-1], quickly.indices):
-            return quickly
+    """Return sorted rows if they are symmetric, and without loops or repeats.
+
+    Rows without weights may be reordered in place.
+    """
+    if len(rows.weights) == 0 and sort_if_plain(rows.indptr[:-1], rows.indices):
+        return rows
     mirror = transposed(rows)
     if not sort_if_plain(mirror.indptr[:-1], mirror.indices):
         return None

@@ -29,8 +29,10 @@ def as_graph(
         raise InputError("give both source= and target=, or neither")
     if names := _names(vertex_weight):
         vertex_weight, reading = None, replace(reading, vertex_weight=names)
-    # A mesh's reader weighs its own cells, unless a table of the vertices is to do that.
-    inner = reading if reading.vertices is None else replace(reading, vertex_weight=None)
+    # A reader finds the named weights in its own file, unless a table of the vertices has them.
+    inner = reading
+    if reading.vertices is not None:
+        inner = replace(reading, vertices=None, vertex_weight=None)
     if isinstance(given, str | os.PathLike):
         graph = read_graph(given, _with_columns(inner, source, target, weight))
     elif is_a(given, "meshio", "Mesh"):

@@ -60,7 +60,7 @@ def from_array(given: Any, reading: Reading, weight: Any) -> Graph:
     graph = edges.numbered(array[:, :2], _weights(array[:, 2:].ravel(), weight), reading)
     notes = edges.row_notes(array[:, :2], graph, reading) + _unused(weight, has_third)
     if has_third and weight is None:
-        notes += edges.weight_doubts(graph, reading, "the third column")
+        notes += edges.weight_doubts(graph, reading, "the third column", "say weight=False")
     are_pairs = is_list and not has_third and isinstance(rows[0], tuple)
     if form_of(reading) is None and (other := _other_form(array, are_pairs)):
         notes.append(
@@ -156,5 +156,5 @@ def _from_labelled_rows(rows: Any, kind: str, reading: Reading, weight: Any) -> 
     graph = edges.built(ends, values, labels, reading)
     notes = edges.row_notes(ends, graph, reading) + _unused(weight, widths == {3})
     if thirds and weight is None and not isinstance(thirds[0], Mapping):
-        notes += edges.weight_doubts(graph, reading, "the third column")
+        notes += edges.weight_doubts(graph, reading, "the third column", "say weight=False")
     return edges.noted(graph, *notes)

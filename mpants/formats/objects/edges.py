@@ -102,22 +102,19 @@ def row_notes(ends: Any, graph: Graph, reading: Reading) -> list[str]:
     return [note] * bool(repeats)
 
 
-def weight_doubts(graph: Graph, reading: Reading, what: str) -> list[str]:
+def weight_doubts(graph: Graph, reading: Reading, what: str, remedy: str) -> list[str]:
     """Warn where a column that nobody named as the weight looks like something else."""
     weights = graph.edge_weights
     if weights is None or reading.matrix_weights or reading.merge == "sum":
         return []
     least, most = weights.min(), weights.max()
     if most == 0:
-        other = "all zero, like a multigraph's keys"
+        other = "its zeros are a multigraph's keys"
     elif any(UNIX_TIMES[0] <= least / s and most / s <= UNIX_TIMES[1] for s in (1, 1e3, 1e6, 1e9)):
-        other = "like Unix times"
+        other = "it holds Unix times"
     else:
         return []
-    return [
-        f"warning: {what} is read as weights, but they look {other};"
-        " say weight=False to ignore it, or weight=True if they are weights"
-    ]
+    return [f"warning: {what} is read as weights; if {other}, {remedy}"]
 
 
 def is_number(value: object) -> bool:

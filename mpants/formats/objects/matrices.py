@@ -14,7 +14,7 @@ from mpants.model.errors import InputError
 from mpants.model.graph import Graph, from_rows
 from mpants.model.limits import check_size
 from mpants.model.options import Reading
-from mpants.model.rows import Rows
+from mpants.model.rows import Rows, sort_if_plain
 
 
 def from_sparse(matrix: Any, reading: Reading, weight: Hashable) -> Graph:
@@ -25,6 +25,10 @@ def from_sparse(matrix: Any, reading: Reading, weight: Hashable) -> Graph:
     entries = matrix if matrix.format in ("csr", "csc") else matrix.tocsr()
     weighted, stored = _is_weighted(reading, weight), entries.indptr[-1]
     values = entries.data[:stored]
+    rows = compressed.copied_rows(entries.indptr, entries.indices[:stored], None)
+    # An adjacency matrix needs nothing more, and is the case whose speed counts most.
+    if not weighted and values.all() and sort_if_plain(rows.indptr[:-1], rows.indices):
+        return from_rows(rows, None, None, [])
     rows = _rows(entries.indptr, entries.indices[:stored], values, weighted)
     # Plain rows repeat no entry, except perhaps on the diagonal, which is dropped anyway.
     if ready := compressed.plain(rows):

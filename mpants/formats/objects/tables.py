@@ -23,7 +23,11 @@ def from_table(
     """Convert a table. `named` are its source and target, or two Nones."""
     table, form, (source, target) = as_frame(given), form_of(reading), named
     if source is None and reading.columns:
-        source, target, weight = (*reading.columns, weight)[:3]
+        by_number = {str(at): name for at, name in enumerate(table.names, 1)}
+        chosen = [c if c in table.names else by_number.get(str(c), c) for c in reading.columns]
+        if len(chosen) not in (2, 3):
+            raise InputError("--columns must be SOURCE,TARGET or SOURCE,TARGET,WEIGHT")
+        source, target, weight = (*chosen, weight)[:3]
     is_square = source is None and form is None and _is_square(table)
     if form == "matrix" or (is_square and len(table.names) > 3):
         return _from_square(table, reading, weight)
@@ -75,7 +79,8 @@ def _from_edges(
     elif found := roles.find_ends(names):
         ends = found.source, found.target
     else:
-        raise InputError(f"say which of the columns {names} are the ends, with source= and target=")
+        remedy = "source= and target= (for a file, --columns)"
+        raise InputError(f"say which of the columns {names} are the ends, with {remedy}")
     column = None if weight is None else names.index(weight)
     if column is None and not reading.unweighted:
         column = _weight_column(table, ends, only_named=source is not None and not wanted)
@@ -84,7 +89,9 @@ def _from_edges(
     graph = edges.built(codes, weights, labels, reading)
     notes = edges.row_notes(codes, graph, reading)
     if column is not None and weight is None and not roles.is_weight_name(names[column]):
-        notes += edges.weight_doubts(graph, reading, f"the column {names[column]!r}")
+        notes += edges.weight_doubts(
+            graph, reading, f"the column {names[column]!r}", "name the ends with --columns"
+        )
     return edges.noted(graph, *notes)
 
 
@@ -114,4 +121,6 @@ def _weight_column(table: Frame, ends: tuple[int, int], *, only_named: bool) -> 
     try:
         return roles.find_weight(table.names, possible)
     except InputError as error:
-        raise InputError(str(error).replace("--columns", "weight=")) from None
+        raise InputError(
+            str(error).replace("--columns", "weight= (for a file, --columns)")
+        ) from None

@@ -28,5 +28,5 @@ def with_vertices(graph: Graph, reading: Reading, weights: Any = None) -> Graph:
         graph = replace(
             graph, vertex_weights=None if loads.ndim == 1 and (loads == 1).all() else loads
         )
-    columns = None if listing is None else listing.columns
+    columns = graph._columns if listing is None else listing.columns
     return replace(graph, notes=(*graph.notes, *notes), _columns=columns)
