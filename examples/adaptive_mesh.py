@@ -31,16 +31,15 @@ def refined(mesh: meshio.Mesh) -> tuple[meshio.Mesh, np.ndarray]:
 
 coarse = square()
 before = mpants.partition(coarse, PARTS, tolerance="3%", rounds=5)
-coarse.cell_data["part"] = [before.parts]
-coarse.write("before.vtu")
+before.save("before.vtu")
 print(f"before: cut {before.cut}, heaviest part {before.sizes.max()}")
 
 # New cells start where their parents were, which overloads the parts under the hot spot.
 fine, parents = refined(coarse)
 previous = before.parts[parents]
+fine.cell_data["previous"] = [previous]
 print(f"refined: heaviest part {np.bincount(previous).max()}")
 
 after = mpants.partition(fine, PARTS, tolerance="3%", previous=previous, max_moved="20%", rounds=5)
-fine.cell_data.update(part=[after.parts], previous=[previous])
-fine.write("after.vtu")
+after.save("after.vtu")
 print(f"after: cut {after.cut}, heaviest part {after.sizes.max()}, moved {after.moved:.0%}")

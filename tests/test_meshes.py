@@ -259,6 +259,17 @@ def test_a_broken_mesh_gets_one_message(text, cause):
         read(write("a.mesh", text))
 
 
+def test_periodic_nodes_are_kept_and_a_limit_of_meshio_is_named():
+    mesh = solid()
+    mesh.gmsh_periodic = [[2, (1, 1), np.eye(4).ravel(), np.array([[0, 18], [1, 19]])]]
+    write("a.msh", meshes.render_mesh(convert(mesh), np.zeros(48, int), "a.msh"))
+    np.testing.assert_equal(meshio.read("a.msh").gmsh_periodic, mesh.gmsh_periodic)
+    del mesh.cell_data["gmsh:physical"]
+    mesh.cell_sets["floor"] = [[], range(8), []]
+    with pytest.raises(FormatError, match="SaveAll"):
+        read(write("a.msh", meshes.render_mesh(convert(mesh), np.zeros(48, int), "a.msh")))
+
+
 def test_without_meshio_the_extra_is_named_and_metis_meshes_still_read(monkeypatch):
     monkeypatch.setitem(sys.modules, "meshio", None)
     assert read(metis_mesh(block()[1])).vertices == 48

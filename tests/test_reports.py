@@ -1,69 +1,30 @@
-"""`mpants scaling` and `--plot`."""
+"""`--plot`: graphs, solids, partitions without a history, and awkward names."""
 
-import json
+import os
+from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
+from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 
+import mpants
+from mpants.formats.coordinates import read_coordinates
+from mpants.report import pictures, solids
+from mpants.report.partition_plot import draw
 from tests.helpers import cli, grid, write, write_col
 
-
-def summary(name, ranks, steps, history, fingerprint="abc", **options):
-    content = {
-        "graph": "/data/$g$.col",
-        "fingerprint": fingerprint,
-        "method": "colony",
-        "options": {"k": 16, "seed": name} | options,
-        "ranks": ranks,
-        "cores": 2,
-        "steps": steps,
-        "seconds": 11.0,
-        "timing": {"reading": 1.0},
-        "cut": history[-1][1],
-        "history": history,
-    }
-    return write(name, json.dumps(content))
+BOX = nx.grid_graph((6, 8, 12))
+POINTS = np.array(list(BOX), float)
+GRAPH = mpants.Graph.from_edges(list(nx.convert_node_labels_to_integers(BOX).edges))
+TILT = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
 
 
-@pytest.fixture
-def runs():
-    return [
-        summary("a", 1, 900, [[1, 20], [8, 10]]),
-        summary("b", 1, 1100, [[1, 20], [9, 12]]),
-        summary("c", 4, 3000, [[1, 20], [2, 10], [3, 9]]),
-    ]
-
-
-def test_the_figures_of_a_study(runs):
-    (study,) = cli("scaling", *runs, "--target", 10, "--json").summary["studies"]
-    one, four = study["points"]
-    assert one["steps_a_second"] == {"mean": 100, "least": 90, "most": 110}
-    assert (one["cut"]["mean"], one["seconds_to_target"]["mean"], one["missed_target"]) == (
-        11,
-        8,
-        1,
-    )
-    assert (four["speed_up"]["mean"], four["efficiency"]["mean"]) == (3, 0.75)
-    assert (four["seconds_to_target"]["mean"], four["missed_target"]) == (2, 0)
-    assert (one["oversubscribed"], four["oversubscribed"]) == (False, True)
-
-
-def test_the_table_marks_misses_and_crowded_runs(runs):
-    table = cli("scaling", *runs, "--target", 10, "--plot", "plot.svg").out
-    assert all(mark in table for mark in ("4*", "missed in 1 of 2", "11 (10 to 12)", "75%"))
-    assert "$g$.col" in Path("plot.svg").read_text()
-
-
-def test_graphs_and_settings_stay_apart(runs):
-    others = summary("d", 1, 5, [[1, 3]], "other"), summary("e", 1, 5, [[1, 3]], imbalance=0.0)
-    assert len(cli("scaling", *runs, *others, "--json").summary["studies"]) == 3
-
-
-@pytest.mark.parametrize("text", ["", "{", "[]", '{"cut": 3}'])
-def test_other_files_are_refused(text):
-    cli("scaling", write("odd.json", text)).refused("odd.json")
+def partition(parts, **more):
+    return SimpleNamespace(parts=parts, k=2, cut=7, sizes=np.bincount(parts), **more)
 
 
 @pytest.mark.parametrize(
@@ -93,3 +54,54 @@ def test_labels_stay_plain_text():
 def test_bad_coordinates_are_refused_before_the_search():
     write("graph.xyz", "0 0\n1 1\n")
     cli(write_col(grid(2, 2)), 2, "--plot", "plot.png").refused("2 positions for 4")
+
+
+@pytest.mark.parametrize("points", [POINTS, POINTS[:, ::-1], POINTS @ TILT, POINTS * 1e300])
+def test_a_solid_is_seen_undistorted_and_lying_down_with_three_sides_showing(points):
+    view = solids.viewed(points)
+    steps = view[[48, 6, 1]] - view[0]
+    steps /= np.linalg.norm(steps[0])
+    assert np.allclose(steps @ steps.T, np.eye(3))
+    assert abs(steps[0, 0]) > 0.8 and (abs(steps[:, 2]) > 0.3).all()
+
+
+def test_a_flat_shape_is_seen_face_on():
+    floor = POINTS[POINTS[:, 2] == 3]
+    assert (solids.viewed(floor) == floor[:, :2]).all()
+    assert np.isclose(np.divide(*np.ptp(solids.viewed(floor @ TILT), axis=0)), 11 / 7)
+
+
+def test_what_is_inside_a_solid_is_hidden():
+    is_inside = ((POINTS > 1) & (POINTS.max(axis=0) - 1 > POINTS)).all(axis=1)
+    figure = draw(replace(GRAPH, _points=POINTS), partition(is_inside.astype(int)), None)
+    (discs,) = figure.axes[-1].collections
+    depth = {tuple(point[:2]): point[2] for point in solids.viewed(POINTS)}
+    assert (np.diff([depth[tuple(place)] for place in discs.get_offsets()]) >= 0).all()
+    pixels = np.frombuffer(FigureCanvasAgg(figure).print_to_buffer()[0], np.uint8)
+    red, _, blue, _ = pixels.reshape(750, 1300, 4)[:, 550:].astype(int).T
+    assert (blue > red + 50).mean() > 0.2 and not (red > blue + 50).any()
+
+
+def test_a_third_coordinate_is_read_if_every_row_has_one():
+    graph = mpants.Graph.from_edges([(0, 1)], labels=["a", "b"])
+    assert read_coordinates(write("p", "b 4 5 6\na 1 2 3\n"), graph).tolist()[0] == [1, 2, 3]
+    assert read_coordinates(write("p", "b 4 5 west\na 1 2 3\n"), graph).shape == (2, 2)
+
+
+def test_the_history_is_named_by_its_objective_or_left_out():
+    parts = np.arange(len(POINTS)) % 2
+    run = {"history": [[0, 30]], "seconds": 1, "cut": 7, "cost": 20, "objective": "volume"}
+    history = draw(GRAPH, partition(parts, summary=lambda: run), POINTS).axes[0]
+    assert (history.get_ylabel(), history.lines[0].get_ydata().tolist()) == ("volume", [30, 20])
+    figure = draw(replace(GRAPH, _source="/a/$x^$"), partition(parts), POINTS)
+    assert figure.axes[0].get_title().startswith("Part sizes")
+    assert b"$x^$: cut 7" in pictures.encode(figure, "a.svg")
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"), [("a\x01--\x1b.col", r"\x01"), (os.fsdecode(b"caf\xe9.col"), r"caf\xe9")]
+)
+def test_any_name_of_a_file_gives_a_sound_svg(name, shown):
+    assert cli(write_col(grid(2, 2), name), 2, "--rounds", 1, "--plot", "a.svg", "-q").status == 0
+    parser = ElementTree.XMLParser(target=ElementTree.TreeBuilder(insert_comments=True))
+    assert any(shown in (node.text or "") for node in ElementTree.parse("a.svg", parser).iter())

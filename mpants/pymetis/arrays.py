@@ -5,19 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from mpants.jit.arrays import Floats, Longs
+from mpants.jit.arrays import Longs
+from mpants.model.checks import whole_numbers
 from mpants.model.errors import InputError
-from mpants.model.graph import (
-    Graph,
-    arc_tails,
-    assemble,
-    checked_loads,
-    checked_weights,
-    from_rows,
-    whole_numbers,
-)
-from mpants.model.limits import check_size
-from mpants.model.rows import Rows, sort_if_plain
+from mpants.model.graph import Graph
 
 
 def flattened(lists: Any, what: str) -> tuple[Longs, Longs]:
@@ -32,33 +23,14 @@ def flattened(lists: Any, what: str) -> tuple[Longs, Longs]:
 
 
 def graph_of(xadj: Any, adjncy: Any, vweights: Any, eweights: Any) -> Graph:
-    """Check METIS's arrays. Loops are dropped, and an edge may be listed at one end only."""
-    starts, heads = whole_numbers(xadj, "xadj"), whole_numbers(adjncy, "adjncy")
-    n = len(starts) - 1
-    if starts[0] != 0 or starts[-1] > len(heads) or (starts[1:] < starts[:-1]).any():
-        raise InputError(f"xadj must rise from 0 to the length of adjncy, {len(heads)}")
-    heads = heads[: starts[-1]]
-    if len(heads) and not 0 <= heads.min() <= heads.max() < n:
-        raise InputError(f"a neighbour is outside 0 to {n - 1}")
-    check_size(n, len(heads) // 2)
-    weights = checked_weights(eweights, "edge") if _is_given(eweights) else None
-    if weights is not None and len(weights) != len(heads):
-        raise InputError(f"expected {len(heads)} eweights, but got {len(weights)}")
-    indptr = np.append(starts, starts[-1]).astype(np.uint32)
-    rows = Rows(indptr, heads.astype(np.uint32), np.empty(0))
-    if weights is not None or not sort_if_plain(indptr[:-1], rows.indices):
-        rows = assemble(n, arc_tails(indptr[:-1]), heads, weights, None, base=0)[0]
-    return from_rows(rows, _loads(vweights, n), None, [])
-
-
-def _loads(vweights: Any, vertices: int) -> Floats | None:
-    """As in METIS, several weights follow each other vertex by vertex."""
-    if not _is_given(vweights):
-        return None
-    table = np.asarray(vweights)
-    if table.size % vertices or (table.ndim > 1 and len(table) != vertices):
-        raise InputError(f"expected vweights for {vertices} vertices, but got {len(table)}")
-    return checked_loads(table.reshape(vertices, -1))
+    """As in METIS, a vertex's several weights follow each other, and no weights are all 1."""
+    vertices, loads = len(xadj) - 1, np.asarray(vweights) if _is_given(vweights) else None
+    if loads is not None and loads.ndim == 1:
+        if len(loads) % vertices:
+            raise InputError(f"expected vweights for {vertices} vertices, but got {len(loads)}")
+        loads = loads.reshape(vertices, -1)
+    weights = eweights if _is_given(eweights) else None
+    return Graph.from_csr(xadj, adjncy, weights=weights, vertex_weights=loads)
 
 
 def _is_given(weights: Any) -> bool:

@@ -12,6 +12,13 @@ from mpants.model.errors import InputError
 
 # meshio's messages may quote a whole line of a file.
 _LONGEST_CAUSE = 160
+# Sound files that meshio cannot read, by what it says of them.
+_LIMITS = {
+    "cell data 'gmsh:physical'": "meshio cannot read Gmsh 4 where only some cells are in physical"
+    " groups; save it without Mesh.SaveAll, or in the format 2.2",
+    "cell data. Cell block": "meshio finds data that do not fit the cells; if this is Gmsh 2.2"
+    " with several shapes of cell, save it in the format 4.1",
+}
 
 
 def meshio() -> Any:
@@ -42,7 +49,8 @@ def quietly(failure: str) -> Iterator[io.StringIO]:
     except (Exception, SystemExit) as error:  # It prints a ReadError, and exits.
         printed = said.getvalue().partition("Error: Couldn't read")[0]
         cause = one_line(printed if isinstance(error, SystemExit) else str(error))
-        raise InputError(failure + f" (meshio: {cause})" * bool(cause)) from None
+        known = next((text for sign, text in _LIMITS.items() if sign in cause), None)
+        raise InputError(known or failure + f" (meshio: {cause})" * bool(cause)) from None
 
 
 def one_line(text: str) -> str:
