@@ -248,6 +248,7 @@ def test_a_file_is_read_quietly_and_refused_if_cut_short(kind, capsys):
         ("3\n1 2 3\n2 3 4\n", "promises 3 elements"),
         ("1\n1 2 3\n2 3 4\n", "line 3: .* more follow"),
         ("2\n1 2 3\n0 1 2\n", "line 3: .*0-based"),
+        ("<!DOCTYPE html>\n", "did a download fail"),
         ("1 1\n4\n", "line 2: expected"),
         ("1\n1 2 x\n", "line 2: node 'x'"),
         ("MeshVersionFormatted 1\nDimension 2\nVertices\n1\n0 0 0\nEnd\n", "only points"),
@@ -257,6 +258,15 @@ def test_a_file_is_read_quietly_and_refused_if_cut_short(kind, capsys):
 def test_a_broken_mesh_gets_one_message(text, cause):
     with pytest.raises(FormatError, match=f"^a.mesh.*{cause}"):
         read(write("a.mesh", text))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_mesh_that_an_editor_saved_is_the_same_mesh(encoding):
+    points, cells = block()
+    meshio.write("a.msh", meshio.Mesh(points, [("tetra", cells)]), "gmsh22", binary=False)
+    for name in ("a.msh", metis_mesh(cells)):
+        text = "\r\n" + Path(name).read_text().replace("\n", "\r\n")
+        assert pairs(read(write(name, text.encode(encoding)))) == slow_dual(cells, 3)
 
 
 def test_periodic_nodes_are_kept_and_a_limit_of_meshio_is_named():

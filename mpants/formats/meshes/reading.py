@@ -23,6 +23,8 @@ _OPENINGS = {
     ".vtu": rb"(?s)\s*<.{0,200}?VTKFile",
     ".mesh": rb"(\s|#[^\n]*\n)*MeshVersionFormatted",
 }
+# Text that an editor marked, which is decoded, and failed downloads, which are named as such.
+_NEEDS_DECODING = rb"\xef\xbb\xbf|\xff\xfe|\xfe\xff|\s*<(?i:!doctype h|html)|version https://git-l"
 _HEAD_BYTES = 4096
 
 
@@ -32,7 +34,11 @@ def read(path: FilePath, reading: Reading) -> Graph:
     try:
         if not data or data.isspace():
             raise InputError("the file is empty: it holds no mesh")
-        head = data[:_HEAD_BYTES].removeprefix(b"\xef\xbb\xbf")
+        if re.match(_NEEDS_DECODING, data):
+            data = as_text(name, data).data
+        if re.match(rb"\s+\$", data):  # Gmsh passes over blank lines; meshio does not.
+            data = data.lstrip()
+        head = data[:_HEAD_BYTES]
         marked = next((key for key, mark in _OPENINGS.items() if re.match(mark, head)), None)
         suffix = marked or Path(plain_name(name)).suffix
         if not marked and _is_metis(name, suffix, head):
