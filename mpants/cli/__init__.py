@@ -16,6 +16,7 @@ from mpants.model.errors import InputError, MpantsError
 from mpants.report.console import say_error
 
 OK, FAILED, BAD_INPUT, NOT_CONNECTED, INTERRUPTED = 0, 1, 2, 3, 130
+_COMMANDS = (["evaluate"], ["gpmetis"], ["scaling"])
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -31,19 +32,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     from mpants.comm import launcher
 
     words = list(sys.argv[1:] if argv is None else argv)
-    first, is_report = launcher.speaks(words), words[:1] in (["evaluate"], ["scaling"])
+    first, command = launcher.speaks(words), words[0] if words[:1] in _COMMANDS else None
+    own_words = [word for word in words[1:] if word != launcher.NO_MPI]
     try:
         with guarded_output():
-            if is_report:
-                signals.restore()
-                return _report(words, first=first)
-            if words[:1] == ["gpmetis"]:
-                return import_module("mpants.cli.gpmetis").run(words[1:], signals, started)
-            return _partition(words, signals, started, first=first)
+            if command is None:
+                return _partition(words, signals, started, first=first)
+            if command == "gpmetis":
+                from mpants.cli import gpmetis
+
+                return gpmetis.run(own_words, signals, started)
+            signals.restore()
+            return _report(command, own_words, first=first)
     except (MpantsError, KeyboardInterrupt, MemoryError, BrokenPipeError) as error:
         if not first:
             time.sleep(1)  # A launcher kills all when one exits; let the first rank speak first.
-        return explain(error, aloud=first or is_report or isinstance(error, launcher.LoneError))
+        alone = command is not None or isinstance(error, launcher.LoneError)
+        return explain(error, aloud=first or alone)
 
 
 def _partition(words: list[str], signals: Signals, started: float, *, first: bool) -> int:
@@ -61,18 +66,15 @@ def _partition(words: list[str], signals: Signals, started: float, *, first: boo
     return partition.run(parsed, world, signals, started)
 
 
-def _report(words: list[str], *, first: bool) -> int:
+def _report(command: str, words: list[str], *, first: bool) -> int:
     """Run `evaluate` or `scaling`. They join no ranks, since a script may run them on only some."""
-    from mpants.comm.launcher import NO_MPI
-
-    command = import_module(f"mpants.cli.{words[0]}")
-    own_words = [word for word in words[1:] if word != NO_MPI]
+    run = import_module(f"mpants.cli.{command}").run
     if first or is_redirected():
-        command.run(own_words)
+        run(words)
     else:
         with redirect_stdout(io.StringIO()):
-            command.run(own_words)
-        say_error(f"warning: only a launcher's first task prints; add {NO_MPI} to hear this one")
+            run(words)
+        say_error("warning: only a launcher's first task prints; with --no-mpi this one does too")
     return OK
 
 

@@ -119,6 +119,7 @@ def _time_to_target(axes: Any, study: Study, rows: list[Row]) -> None:
             axes.vlines(row.ranks, spread.least, spread.most, "C0")
             _mark(axes, row, spread.mean)
     axes.set_ylim(0, 1.25 * axes.get_ylim()[1])
+    axes.yaxis.set_visible(any(values))
     if missed := [row.ranks for row in rows if row.missed_target]:
         top = axes.get_xaxis_transform()
         axes.plot(missed, [0.97] * len(missed), "x", color="C3", transform=top, label="runs missed")
@@ -127,6 +128,7 @@ def _time_to_target(axes: Any, study: Study, rows: list[Row]) -> None:
 
 def _cost_over_time(axes: Any, study: Study, rows: list[Row]) -> None:
     from matplotlib import colormaps
+    from matplotlib.ticker import LogLocator
 
     for place, row in enumerate(rows):
         if row.history:
@@ -145,11 +147,10 @@ def _cost_over_time(axes: Any, study: Study, rows: list[Row]) -> None:
         top = min(axes.get_ylim()[1], high + HEADROOM * (high - low))
         axes.set_ylim(low - 0.05 * (top - low), top)
     axes.set(title=f"Best {study.measure} over time (median run)", xlabel="seconds", xscale="log")
+    start, end = axes.get_xlim()
+    axes.xaxis.set_major_locator(LogLocator(subs=(1,) if end > 100 * start else (1, 2, 5)))
     axes.xaxis.set_major_formatter("{x:g}")
-    if (span := axes.get_xlim())[1] > 10 * span[0]:
-        axes.xaxis.set_minor_formatter("")
-    else:
-        axes.xaxis.set_minor_formatter("{x:g}")
+    axes.minorticks_off()
     axes.ticklabel_format(axis="y", useOffset=False)
     if axes.lines:
         axes.legend(title="ranks", frameon=False, fontsize=8, title_fontsize=8, loc="upper right")
