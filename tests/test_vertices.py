@@ -46,8 +46,13 @@ def test_a_table_as_people_save_it(table):
 
 def test_a_bare_list_and_a_doubtful_first_row():
     assert read("c\nlone\nAnn Lee\nb\n").labels == read("name\nc\nlone\nAnn Lee\nb\n").labels
-    with pytest.warns(UserWarning, match="'who' is read as a vertex"):
+    with pytest.warns(UserWarning, match="line 1 is read as a vertex"):
         read("who\nc\nAnn Lee\nb\n")
+    with pytest.warns(UserWarning, match="line 1 is read as the header"):
+        read("lone,red\nc,red\nAnn Lee,blue\nb,red\n")
+    with pytest.warns(UserWarning, match="line 5 .* a sum"):
+        read("id,n\nc,1\nAnn Lee,1\nb,1\nTotal,3\n")
+    assert read("id,n\nZoe\u0308,2\nb,1\n", "from,to\nZoë,b\n").edges == 1
     assert read("id\n#b\n#c\n#a\n", 'u,v\n"#a","#b"\n').labels == ["#b", "#c", "#a"]
 
 

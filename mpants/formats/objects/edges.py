@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mpants.formats.doubts import doubt
 from mpants.model.checks import whole_numbers
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph, from_edges
@@ -114,7 +115,7 @@ def weight_doubts(graph: Graph, reading: Reading, what: str, remedy: str) -> lis
         other = "it holds Unix times"
     else:
         return []
-    return [f"warning: {what} is read as weights; if {other}, {remedy}"]
+    return [doubt(f"{what} is read as weights", other, remedy)]
 
 
 def is_number(value: object) -> bool:

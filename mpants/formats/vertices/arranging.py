@@ -1,5 +1,6 @@
 """Put a graph's vertices in the order of a list, and add those that no edge names."""
 
+import unicodedata
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -70,10 +71,14 @@ def find_all(place: dict[Hashable, int], labels: Sequence[Hashable]) -> list[int
     found = [place.get(label, -1) for label in labels]
     if -1 not in found:
         return found
-    spelt = {str(label): at for label, at in place.items()}
-    return [
-        at if at >= 0 else spelt.get(str(one), -1) for at, one in zip(found, labels, strict=True)
-    ]
+    spelt = {_spelling(label): at for label, at in place.items()}
+    pairs = zip(found, labels, strict=True)
+    return [at if at >= 0 else spelt.get(_spelling(label), -1) for at, label in pairs]
+
+
+def _spelling(label: Hashable) -> str:
+    """Systems differ in whether an accent is a letter of its own."""
+    return unicodedata.normalize("NFC", str(label))
 
 
 def _in_order(listing: Listing, vertices: int) -> Longs:

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mpants.formats import column_roles as roles
-from mpants.formats.delimited import MAX_COLUMNS, NUMBER, guess_separator, take_separator_line
-from mpants.formats.source import Source, quoted
+from mpants.formats.delimited import MAX_COLUMNS, guess_separator, take_separator_line
+from mpants.formats.doubts import doubt
+from mpants.formats.source import Source
+from mpants.formats.vertices.heading import HEADER_ROWS, Row, take_header
 
-LABEL_NAME = re.compile(r"(node|vertex|cell|element)?(ids?|labels?|names?)|nodes?|vertex|vertices")
-# A header is looked for in this many first rows, and judged by as many below it.
-HEADER_ROWS = 12
-Row = tuple[int, list[str]]
+_TOTAL = re.compile(r"(?i)(grand )?(totals?|sum):?")
+# The cells, as Python's strings and lists, take about this many times the text.
+EXPANSION = 30
 
 
 @dataclass(frozen=True)
@@ -30,16 +30,16 @@ class Cells:
 def read_cells(source: Source, known: set[str], wanted: Sequence[Any], notes: list[str]) -> Cells:
     """Read the table. `known` are the graph's labels, and `wanted` the names of some columns."""
     source.check_utf8()
+    source.check_memory(EXPANSION * len(source.data))
     source, separator = take_separator_line(source)
     rows, comments, separator = _split(source, separator or guess_separator(source), known)
     if not rows:
         raise source.error(None, "the file lists no vertex")
-    header, rows = _take_header(rows, comments, known, {roles.plain(name) for name in wanted})
-    if header is None and known and rows[0][1][0] not in known and len(rows[0][1]) == 1:
-        taken = f"{source.name}: {quoted(rows[0][1][0])} is read as a vertex without edges"
-        notes += [f"warning: {taken}; if it is a header, call it label"] * rows[0][1][0][
-            :1
-        ].isalpha()
+    header, rows, doubts = take_header(rows, comments, known, wanted)
+    if rows[-1][1][0] not in known and _TOTAL.fullmatch(rows[-1][1][0]):
+        taken = f"line {rows[-1][0]} is read as a vertex without edges"
+        doubts.append(doubt(taken, "it is a sum", "remove it"))
+    notes += [note.replace(": ", f": {source.name}: ", 1) for note in (*source.notes, *doubts)]
     width = max(len(cells) for _, cells in rows[:HEADER_ROWS])
     if header is not None and len(header) == width - 1 and all(len(r) == width for _, r in rows):
         is_counted = [cells[0] for _, cells in rows[:2]] == ["1", "2"]
@@ -91,45 +91,3 @@ def _split(source: Source, separator: str, known: set[str]) -> tuple[list[Row], 
             line, f"a field is too long, or its quotes are broken ({error})"
         ) from None
     return rows, comments, separator
-
-
-def _take_header(
-    rows: list[Row], comments: list[Row], known: set[str], wanted: set[str]
-) -> tuple[list[str] | None, list[Row]]:
-    """Return the columns' names, if there are any, and the rows below them."""
-    width = len(rows[min(len(rows) - 1, HEADER_ROWS)][1])
-
-    def is_title(cells: list[str]) -> bool:
-        is_short = len(cells) == 1 < width or len(cells) > max(len(r) for _, r in rows[-3:]) + 1
-        return is_short and cells[0] not in known and not NUMBER.fullmatch(cells[0])
-
-    def has_names(cells: list[str]) -> bool:
-        words = [roles.plain(cell) for cell in cells]
-        return any(
-            LABEL_NAME.fullmatch(w) or w in wanted - {""} or roles.is_weight_name(w) for w in words
-        )
-
-    top = next((at for at, (_, cells) in enumerate(rows[:HEADER_ROWS]) if not is_title(cells)), 0)
-    for at in (0, top):
-        cells, below = rows[at][1], [row for _, row in rows[at + 1 : at + 1 + HEADER_ROWS]]
-        if below and (at == top or (has_names(cells) and len(cells) >= width)):
-            above_numbers = any(
-                cell
-                and not NUMBER.fullmatch(cell)
-                and all(len(row) > i and NUMBER.fullmatch(row[i]) for row in below)
-                for i, cell in enumerate(cells)
-            )
-            is_vertex = any(cell in known for cell in cells[:2] if not NUMBER.fullmatch(cell))
-            is_words = len(cells) > 1 and not any(NUMBER.fullmatch(cell) for cell in cells)
-            is_again = is_vertex and any(row[0] == cells[0] for _, row in rows[at + 1 :])
-            if cells == ["", "0"] or (is_again and has_names(cells)):
-                return cells, rows[at + 1 :]
-            if (
-                not is_vertex
-                and cells[0] not in known
-                and (has_names(cells) or above_numbers or is_words)
-            ):
-                return cells, rows[at + 1 :]
-    above = [cells for line, cells in comments if line < rows[0][0]]
-    names = [name for cell in (above[-1] if above else []) if (name := cell.lstrip("#% "))]
-    return (names if len(names) == width and has_names(names) else None), rows

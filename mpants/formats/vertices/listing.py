@@ -11,7 +11,8 @@ from mpants.formats import column_roles as roles
 from mpants.formats.objects.frames import as_frame
 from mpants.formats.objects.kinds import is_a, is_frame
 from mpants.formats.source import Source, read_text
-from mpants.formats.vertices.cells import LABEL_NAME, read_cells
+from mpants.formats.vertices.cells import read_cells
+from mpants.formats.vertices.heading import LABEL_NAME
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.limits import check_size

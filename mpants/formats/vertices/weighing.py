@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mpants.formats import column_roles as roles
-from mpants.formats.delimited import MISSING, NUMBER
+from mpants.formats.delimited import MISSING, NUMBER, THOUSANDS
 from mpants.formats.objects.edges import is_missing, is_number
 from mpants.formats.objects.kinds import is_a, is_frame
 from mpants.formats.source import quoted
@@ -21,7 +21,6 @@ from mpants.model.graph import Graph
 # Numbers as people dress them, which make a column numeric, and are then refused by their line.
 _DRESSED = re.compile(r"[-+(]?[$€£¥]?\s?\d[\d\s',.\u2019_]*[%$€£¥)]?")
 _DATE = re.compile(r"\d{1,4}\.\d{1,2}\.\d{4}")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 # Whether a column holds numbers is judged by this many of its filled cells.
 JUDGED_CELLS = 1000
 
@@ -158,7 +157,7 @@ def _numbers(listing: Listing, name: Hashable) -> Floats:
     if listing.source is not None:
         # 1,234 may be a fraction or a thousand and more. Semicolons, or other cells, tell which.
         commas = [cell for cell in cells if "," in cell]
-        is_decimal = listing.separator == ";" or not all(map(_THOUSANDS.fullmatch, commas))
+        is_decimal = listing.separator == ";" or not all(map(THOUSANDS.fullmatch, commas))
         if commas and is_decimal:
             values = ["" if "." in cell else cell.replace(",", ".") for cell in cells]
     weights = np.array([_number(value) for value in values])
