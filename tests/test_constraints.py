@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import mpants
-from mpants.model.balance import bounds_for
+from mpants.model.balance import bounds_of
+from mpants.model.options import Options
 from tests import naive
 from tests.helpers import CASES, cli, grid, write, write_col
 
@@ -34,7 +35,8 @@ def count_pieces(edges, parts):
     ],
 )
 def test_bounds(n, k, shares, imbalance, lower, upper):
-    bounds = bounds_for(mpants.Graph.from_edges([], vertices=n), k, shares, imbalance)
+    options = Options(k=k, part_weights=shares, imbalance=imbalance)
+    bounds = bounds_of(mpants.Graph.from_edges([], vertices=n), options)
     assert (bounds.lower.tolist(), bounds.upper.tolist()) == (lower, upper)
 
 
@@ -61,7 +63,8 @@ def test_pins_hold(solve):
 def test_whole_vertex_weights_balance_exactly(solve, heaviest):
     weights = np.random.default_rng(0).integers(1, heaviest, 576)
     result = solve(mpants.Graph.from_edges(MESH, vertex_weights=weights), 6)
-    assert np.ptp(np.bincount(result.parts, weights)) <= (1 if heaviest <= 1000 else 1000)
+    miss = abs(np.bincount(result.parts, weights) - weights.sum() / 6).max()
+    assert miss < 1 if heaviest <= 1000 else miss <= weights.mean() / 2
 
 
 def test_fractional_vertex_weights_stay_within_one_vertex(solve):
@@ -118,17 +121,15 @@ def test_impossible_pins_are_refused(k, pins, why):
 
 
 @pytest.mark.parametrize(
-    ("graph", "weights", "k", "imbalance", "sizes"),
+    ("graph", "weights", "k", "rule", "sizes"),
     [
-        (nx.complete_graph(21), [10] * 21, 4, 0, [50, 50, 50, 60]),
-        (nx.path_graph(21), [100] + [1] * 20, 4, None, [6, 7, 7, 100]),
-        (nx.path_graph(21), [100, 60] + [1] * 19, 4, 0.03, [9, 10, 60, 100]),
+        (nx.complete_graph(21), [10] * 21, 4, {"imbalance": 0}, [50, 50, 50, 60]),
+        (nx.path_graph(21), [100] + [1] * 20, 4, {"tolerance": 0}, [6, 7, 7, 100]),
+        (nx.path_graph(21), [100, 60] + [1] * 19, 4, {"imbalance": 0.03}, [9, 10, 60, 100]),
     ],
 )
-def test_what_the_weights_leave_is_shared_evenly(solve, graph, weights, k, imbalance, sizes):
-    result = solve(
-        mpants.Graph.from_edges(list(graph.edges), vertex_weights=weights), k, imbalance=imbalance
-    )
+def test_what_the_weights_leave_is_shared_evenly(solve, graph, weights, k, rule, sizes):
+    result = solve(mpants.Graph.from_edges(list(graph.edges), vertex_weights=weights), k, **rule)
     assert (sorted(result.sizes), result.balanced) == (sizes, False)
 
 

@@ -5,16 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, Ids, Longs
+from mpants.jit.arrays import NONE, Ids, Longs, frozen
 from mpants.model.balance import Bounds, bounds_of, weight_columns
-from mpants.model.components import pieces_of
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph, fingerprint
 from mpants.model.options import Options
-from mpants.problem.csr import freeze
-from mpants.problem.fixed_point import extra_weights, integer_weights, reachable_bounds
+from mpants.problem import obstacles
+from mpants.problem.contraction import contracted
+from mpants.problem.csr import Csr, freeze
+from mpants.problem.fixed_point import extra_weights, integer_bounds, integer_weights
+from mpants.problem.packing import ruled_out
 from mpants.problem.problem import Problem
+from mpants.problem.reachable import reachable
 from mpants.problem.renumbering import renumbered
+from mpants.problem.tasks import complete
 
 # Above this many vertices, a breadth-first numbering repays its cost in cache misses.
 RENUMBER_FROM = 30_000
@@ -22,13 +26,17 @@ RENUMBER_FROM = 30_000
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """`unit` is the user's edge weight that the kernels see as 1; `place`, each vertex's number."""
+    """`unit` is the user's edge weight that the kernels see as 1; `place`, each vertex's number.
+
+    The vertices of one of the `groups` have the same place.
+    """
 
     graph: Graph
     bounds: Bounds
     pins: Longs | None
     unit: float
     place: Ids | None
+    groups: Longs | None = None
 
     @cached_property
     def rounding(self) -> float:
@@ -46,80 +54,108 @@ class Frame:
         return (parts if self.place is None else parts[self.place]).astype(np.int64)
 
     def inward(self, parts: np.ndarray) -> Ids:
-        """Put a partition of the user's graph into the problem's order."""
-        inner = np.empty(len(parts), np.uint32)
-        inner[slice(None) if self.place is None else self.place] = parts
+        """Put a user's partition into the problem's order. Groups follow a member."""
+        if self.place is None:
+            return parts.astype(np.uint32)
+        inner = np.empty(int(self.place.max()) + 1, np.uint32)
+        inner[self.place] = parts
         return inner
 
 
-def frame(graph: Graph, options: Options, pins: Longs | None) -> tuple[Frame, Problem]:
-    """Check that the request is possible, scale the weights, and renumber a large graph."""
+def frame(
+    graph: Graph, options: Options, pins: Longs | None, groups: Longs | None = None
+) -> tuple[Frame, Problem]:
+    """Check the request, scale the weights, contract the groups, and renumber a large graph."""
     n, k = graph.vertices, options.k
     if k > n:
         raise InputError(
             f"cannot make {k} parts of a graph with {n} {'vertices' if n > 1 else 'vertex'}"
         )
     bounds = bounds_of(graph, options)
-    first, *later = weight_columns(graph)
-    if pins is not None:
-        _check_pins(graph, bounds, pins)
+    if options.max_size is not None:
+        obstacles.check_max_size(graph, bounds, options.max_size)
+    place = None if groups is None or groups.max() < 0 else _labels(groups)
+    if place is not None:
+        obstacles.check_groups(graph, bounds, place, pins)
     weights, unit = integer_weights(graph.edge_weights, len(graph.indices))
-    sizes, size_unit = integer_weights(first, n)
-    if sizes.any():
-        sizes, lower, upper = reachable_bounds(bounds, sizes, size_unit, pins)
-    else:  # Weightless vertices satisfy any bounds; balanced counts are the useful answer.
-        counted = bounds_of(Graph(graph.indptr, graph.indices, None, _ones(graph)), options)
-        sizes, lower, upper = reachable_bounds(counted, np.ones(n, np.int64), 1.0, pins)
+    sizes, size_unit = integer_weights(weight_columns(graph)[0], n)
+    balanced_by = bounds
+    if (
+        not sizes.any()
+    ):  # Weightless vertices satisfy any bounds; even counts are the useful answer.
+        counted = replace(graph, vertex_weights=np.ones_like(graph.vertex_weights))
+        balanced_by = bounds_of(counted, replace(options, max_size=None))
+        sizes = np.ones(n, np.int64)
     fixed = np.full(n, NONE, np.uint32) if pins is None else pins.astype(np.uint32)
-    inner, place = freeze(graph.indptr, graph.indices, weights, sizes, fixed), None
-    if n >= RENUMBER_FROM:
-        inner, place = renumbered(inner, weighted=graph.edge_weights is not None)
-    problem = Problem(inner, lower, upper, options.connected).tightened()
-    if later:
-        order = slice(None) if place is None else np.argsort(place)
-        extra = extra_weights(np.array(later)[:, order], bounds.others, problem.total)
-        problem = replace(problem, extra=extra)
-    return Frame(graph, bounds, pins, unit, place), problem
+    whole = inner = freeze(graph.indptr, graph.indices, weights, sizes, fixed)
+    if place is not None:
+        inner = complete(contracted(whole, place, int(place.max()) + 1))
+    if pins is not None:
+        spread = pins if place is None else inner.pins.view(np.int32)[place].astype(np.int64)
+        obstacles.check_pins(graph, bounds, spread)
+        obstacles.check_none_empty(inner.pins, k)
+    may_give_way = bounds.exact and graph.vertex_weights is not None
+    if not may_give_way and (place is not None or options.max_size is not None):
+        _check_packing(balanced_by, size_unit, whole, inner, options)
+    mean = float(sizes.mean()) if may_give_way else None
+    seen, (wanted, *fallbacks) = reachable(
+        balanced_by, inner.vertex_weights, size_unit, inner.pins, mean
+    )
+    inner = inner._replace(vertex_weights=frozen(seen))
+    if place is not None:
+        whole = whole._replace(vertex_weights=frozen(_shared_out(seen, sizes, place)))
+    if len(seen) >= RENUMBER_FROM:
+        weighted = graph.edge_weights is not None or place is not None
+        inner, order = renumbered(inner, weighted=weighted)
+        place = order if place is None else order[place]
+    problem = Problem(inner, *wanted, options.connected, fallbacks=tuple(fallbacks)).tightened()
+    extra = extra_weights(graph, bounds.others, problem.total) if bounds.others else None
+    ungrouped = None
+    if place is not None and problem.n < n:
+        ungrouped = replace(problem, graph=whole, extra=extra), place
+    if extra and place is not None:
+        extra = extra.coarsened(place, problem.n)
+    if extra or ungrouped:
+        problem = replace(problem, extra=extra, ungrouped=ungrouped)
+    return Frame(graph, bounds, pins, unit, place, groups), problem
 
 
-def _ones(graph: Graph) -> np.ndarray:
-    return np.ones_like(graph.vertex_weights)
+def _labels(groups: Longs) -> Ids:
+    """Number the groups, and after them the lone vertices."""
+    return np.where(groups < 0, groups.max() + np.cumsum(groups < 0), groups).astype(np.uint32)
 
 
-def _check_pins(graph: Graph, bounds: Bounds, pins: Longs) -> None:
-    held = pins >= 0
-    first = weight_columns(graph)[0]
-    weights = np.ones(len(pins)) if first is None else first
-    pinned = np.bincount(pins[held], weights[held], len(bounds.target))
-    if (over := pinned > bounds.upper).any():
-        part = int(over.argmax())
+def _shared_out(totals: Longs, sizes: Longs, label: Ids) -> Longs:
+    """Divide each group's weight, as the search sees it, among its members."""
+    shares = (sizes * (totals / np.maximum(np.bincount(label, sizes), 1))[label]).astype(np.int64)
+    firsts = np.unique(label, return_index=True)[1]
+    shares[firsts] += totals - np.bincount(label, shares).astype(np.int64)
+    return shares
+
+
+def _check_packing(bounds: Bounds, unit: float, whole: Csr, inner: Csr, options: Options) -> None:
+    """Refuse a largest size, or groups, that provably do not pack into the parts."""
+    wanted = integer_bounds(
+        bounds.lower / unit, bounds.upper / unit, int(inner.vertex_weights.sum())
+    )
+    if not ruled_out(inner.vertex_weights, inner.pins, *wanted):
+        return
+    if options.max_size is not None:
         raise InputError(
-            f"the fixed vertices of part {part} weigh {pinned[part]:.12g},"
-            f" but the part may hold at most {bounds.upper[part]:.12g}"
+            f"the vertices cannot be packed into {options.k} parts under"
+            f" --max-size {options.max_size:.12g}; ask for more parts"
         )
-    lacking, free = np.maximum(bounds.lower - pinned, 0).sum(), weights[~held].sum()
-    if lacking > free * (1 + 1e-12):
+    if not ruled_out(whole.vertex_weights, whole.pins, *wanted):
         raise InputError(
-            f"the fixed vertices leave a free weight of {free:.12g},"
-            f" but the parts need {lacking:.12g} more to reach their lower bounds"
+            f"the groups of --together cannot be packed into parts of {bounds.lower.min():.12g}"
+            f" to {bounds.upper.max():.12g}; allow more with --tolerance"
         )
 
 
-def obstacle_to_connection(frame: Frame) -> str | None:
-    """Return a proof, if there is an easy one, that balanced parts cannot all be connected."""
-    graph, bounds = frame.graph, frame.bounds
-    count, piece, _ = pieces_of(graph.indptr, graph.indices, np.zeros(graph.vertices, np.uint32))
-    if count > len(bounds.target):
-        return f"the graph has {count} components, more than the {len(bounds.target)} parts"
-    weights = np.bincount(piece, weight_columns(graph)[0])
-    fewest = np.ceil(weights / max(bounds.upper.max(), 1e-300) * (1 - 1e-12))
-    if (misfit := fewest * bounds.lower.min() > weights).any():
-        return (
-            f"a component of weight {weights[misfit.argmax()]:.12g} cannot be made of whole parts"
-        )
-    if frame.pins is not None:
-        held = frame.pins >= 0
-        homes = np.unique(frame.pins[held] * count + piece[held]) // count
-        if len(split := homes[1:][np.diff(homes) == 0]):
-            return f"part {split[0]} has fixed vertices in separate components"
-    return None
+def obstacle_to_connection(framed: Frame) -> str | None:
+    """Return an easy proof that no connected parts keep the widest bounds that may apply."""
+    bounds, weights = framed.bounds, weight_columns(framed.graph)[0]
+    if weights is not None and (bounds.exact or weights.max() > bounds.upper.max()):
+        slack = weights.max() if framed.groups is None else weights.sum()
+        bounds = replace(bounds, lower=bounds.target - slack, upper=bounds.target + slack)
+    return obstacles.to_connection(framed.graph, bounds, framed.pins, framed.groups)

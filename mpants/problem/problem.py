@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpants.jit.arrays import NONE, Ids, Longs, frozen
-from mpants.model.components import pieces_of
+from mpants.model.components import trace_pieces
 from mpants.problem.contraction import contracted
 from mpants.problem.counting import weigh
 from mpants.problem.csr import Csr
@@ -15,11 +15,16 @@ from mpants.problem.extra_weights import ExtraWeights
 from mpants.problem.objectives import Distances, Migration, Volume, cost_of
 from mpants.problem.tasks import Task, spans
 
+# Each part's lower and upper bound.
+Range = tuple[Longs, Longs]
+
 
 class Score(NamedTuple):
-    """Lower is better, in this order. `strays` counts extra pieces, where they matter.
+    """Lower is better, in this order. Only a fully valid partition starts with two zeros.
 
-    `cut` is whatever the problem minimises.
+    `violation` ranks the faults: first the wider bounds that were needed, then parts in pieces,
+    and last the distance from the widest bounds. `strays` is 1 if parts that should be connected
+    are not; how badly is no reason to cut more. `cut` is whatever the problem minimises.
     """
 
     violation: int
@@ -48,6 +53,8 @@ class Problem:
     migration: Migration | None = None
     # Where groups are contracted: the problem before that, and each of its vertices' group.
     ungrouped: "tuple[Problem, Ids] | None" = None
+    # Ever wider bounds to settle for, where the vertex weights may not allow the wanted ones.
+    fallbacks: tuple[Range, ...] = ()
 
     @property
     def n(self) -> int:
@@ -83,7 +90,19 @@ class Problem:
 
     def violation(self, loads: Longs) -> int:
         """Return the loads' total distance from their bounds."""
-        return int(np.maximum(np.maximum(loads - self.upper, self.lower - loads), 0).sum())
+        return _distance(loads, self.lower, self.upper)
+
+    def tier(self, loads: Longs) -> int:
+        """Return how many times the bounds must give way to fallbacks, for these loads."""
+        ranges = ((self.lower, self.upper), *self.fallbacks)[:-1]
+        return sum(_distance(loads, *one) > 0 for one in ranges)
+
+    def loosened(self, tier: int) -> "Problem":
+        """Return the problem with the bounds of a tier. Its scores are not this problem's."""
+        if tier == 0:
+            return self
+        (lower, upper), *rest = self.fallbacks[tier - 1 :]
+        return replace(self, lower=lower, upper=upper, fallbacks=tuple(rest), ungrouped=None)
 
     def loads(self, parts: Ids) -> Longs:
         """Return each part's weight."""
@@ -102,16 +121,21 @@ class Problem:
         cost = arcs // 2
         if self.objective:
             cost = yield from cost_of(self.graph, parts, self.objective, self.k)
+        filled = self.k if loads.all() else int(np.count_nonzero(np.bincount(parts)))
         if self.connected:
-            strays = pieces_of(self.graph.indptr, self.graph.indices, parts)[0]
-            strays -= int(np.count_nonzero(np.bincount(parts)))
-            yield 3 * len(self.graph.indices)
-        violation = self.violation(loads)
+            pieces = yield from trace_pieces(self.graph.indptr, self.graph.indices, parts)
+            strays = int(pieces[0] > filled)
+        tiers = len(self.fallbacks) + 1
+        widest = self.fallbacks[-1] if self.fallbacks else (self.lower, self.upper)
+        miss = max(_distance(loads, *widest), self.k - filled)
         if self.extra:
-            violation += self.extra.violation(parts)
+            miss += self.extra.violation(parts)
+            yield 10_000 + 4 * self.extra.weights.size
         if self.migration:
-            violation += max(self.migration.moved(self.graph, parts) - self.migration.limit, 0)
-        return Candidate(Score(violation, strays, cost), parts)
+            miss += max(self.migration.moved(self.graph, parts) - self.migration.limit, 0)
+        if miss:
+            return Candidate(Score(tiers * (1 + self.connected) - 1 + miss, strays, cost), parts)
+        return Candidate(Score(self.tier(loads) + tiers * strays, strays, cost), parts)
 
     def coarsened(self, label: Ids, coarse: Csr) -> "Problem":
         """Return the same problem on `coarse`, in which the vertices of each label are one."""
@@ -142,8 +166,11 @@ class Problem:
         if len(self.pinned):
             graph = graph._replace(pins=frozen(np.where(graph.pins == NONE, graph.pins, local)))
         extra = self.extra and self.extra.restricted(members, names)
+        (lower, upper), *fallbacks = (
+            (low[names], high[names]) for low, high in ((self.lower, self.upper), *self.fallbacks)
+        )
         region = replace(
-            self, graph=graph, lower=self.lower[names], upper=self.upper[names], extra=extra
+            self, graph=graph, lower=lower, upper=upper, extra=extra, fallbacks=tuple(fallbacks)
         )
         return region.tightened(), members, local
 
@@ -152,3 +179,7 @@ class Problem:
         total, lower, upper = self.total, self.lower, np.minimum(self.upper, self.total)
         least, most = total - (sum(upper.tolist()) - upper), total - (lower.sum() - lower)
         return replace(self, lower=np.clip(least, lower, upper), upper=np.clip(most, lower, upper))
+
+
+def _distance(loads: Longs, lower: Longs, upper: Longs) -> int:
+    return int(np.maximum(np.maximum(loads - upper, lower - loads), 0).sum())

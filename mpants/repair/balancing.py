@@ -1,90 +1,153 @@
 """Repair a partition until its loads are within their bounds, or as near as the weights allow."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, Ids, Longs
-from mpants.problem.counting import move_costs
+from mpants.jit.arrays import NONE, Ids
+from mpants.problem.packing import fill_empty_parts, packed
 from mpants.problem.problem import Problem
-from mpants.problem.tasks import Task, spans
-from mpants.refinement.guard import make_guard
-from mpants.repair.moves import MOVE, ROUTE, Loads, list_moves, pass_along, shed
+from mpants.problem.tasks import SLICE, Task, Worker, spans
+from mpants.refinement.guard import Guard, make_guard
+from mpants.repair.boundary import leaving_costs, likely_movers
+from mpants.repair.moves import MOVE, ROUTE, Loads, Moves, list_moves, pass_along, shed
+from mpants.repair.relieving import relieve
 from mpants.repair.trading import trade
 
-CHAIN_PASSES = 60
-# In a graph above this size, chains consider only the boundary and a sample of the rest.
-WHOLE_SCAN = 2000
+# Chains list their moves this often at most, and look for the boundary anew every so many times.
+CHAIN_PASSES, BOUNDARY_EVERY = 60, 20
+# A move of a chain costs this share of a light edge extra, which keeps the chains short.
+TOLL = 0.3
+# Chains stop at this much work an arc, or at the fixed work if that is more: with very many parts
+# they would otherwise take longer than the search. Past the time limit they get a tenth.
+CHAIN_WORK_AN_ARC, CHAIN_WORK, LATE_SHARE = 400, 100_000_000, 0.1
+# Up to this size, packing afresh is tried even for bounds that may give way.
+ALWAYS_REPACK = 2000
 
 
-def rebalance(problem: Problem, parts: Ids, *, guarded: bool = False) -> Task[None]:
+def rebalance(
+    problem: Problem, parts: Ids, worker: Worker | None = None, *, guarded: bool = False
+) -> Task[None]:
     """Repair `parts` in place, by the gentlest means first. Guarded repair may fall short."""
-    lower, upper = problem.lower, problem.upper
-    loads = Loads(problem.loads(parts), lower, upper, np.zeros(problem.k, np.int64))
-    if problem.violation(loads.load) == 0:
+    is_plain = not (problem.extra or problem.migration)
+    loads = problem.loads(parts)
+    if is_plain and loads.all() and problem.violation(loads) == 0:
         return
-    if problem.uniform:
-        yield from _pass_along_chains(problem, parts, loads, guarded)
+    worker = worker or Worker(np.random.default_rng(0))
+    if not guarded and not loads.all():
+        yield from _fill_empty(problem, parts)
+    if not (is_plain and problem.uniform):
+        yield from relieve(_within_reach(problem), parts, worker, guarded=guarded)
+    if problem.extra:
+        yield from _even_out_several(problem, parts, worker, guarded)
     else:
-        yield from trade(problem, parts, loads.load, guarded)
-    if not guarded:
-        yield from _shed(problem, parts, loads)
-        if not problem.uniform and problem.violation(loads.load):
-            yield from trade(problem, parts, loads.load, guarded)
-            yield from _shed(problem, parts, loads)
+        yield from _even_out(problem, parts, worker, guarded)
+    if not guarded and not problem.uniform:
+        yield from _fill_empty(problem, parts)
 
 
-def _leaving_costs(problem: Problem, parts: Ids) -> Task[Longs]:
-    """Return each vertex's edge weight within its own part."""
-    costs = np.empty(problem.n, np.int64)
-    for start, stop, work in spans(problem.graph):
-        vertices = np.arange(start, stop, dtype=np.uint32)
-        move_costs(problem.graph, parts, vertices, np.full_like(vertices, NONE), costs[start:stop])
-        yield work
-    return costs
+def _within_reach(problem: Problem) -> Problem:
+    """Widen bounds that are too narrow for single vertices to hit, and leave the rest to trades."""
+    gap = np.maximum(problem.total // problem.n - 1 - (problem.upper - problem.lower), 0)
+    if problem.extra or not gap.any():
+        return problem
+    lower = np.maximum(problem.lower - gap // 2, np.minimum(problem.lower, 1))
+    return replace(problem, lower=lower, upper=problem.upper + gap - gap // 2)
 
 
-def _chain_vertices(problem: Problem, parts: Ids) -> Task[Ids]:
-    graph = problem.graph
-    chosen = graph.pins == NONE
-    if problem.n > WHOLE_SCAN:
-        inside = yield from _leaving_costs(problem, parts)
-        strength = yield from _leaving_costs(problem, np.zeros_like(parts))
-        near = (inside < strength) | (inside <= problem.grain)
-        near[::64] = True
-        chosen &= near
-    return np.flatnonzero(chosen).astype(np.uint32)
+def _even_out(problem: Problem, parts: Ids, worker: Worker, guarded: bool) -> Task[None]:
+    """Meet the bounds of the first weight."""
+    if problem.uniform:
+        yield from _pass_along_chains(problem, parts, worker, guarded)
+    else:
+        yield from trade(problem, parts, guarded=guarded)
+    if guarded:
+        return
+    yield from _shed(problem, parts, worker)
+    if problem.uniform:
+        return
+    yield from trade(problem, parts, guarded=False)
+    if not problem.fallbacks or problem.n <= ALWAYS_REPACK:
+        yield from _repack(problem, parts)
 
 
-def _pass_along_chains(problem: Problem, parts: Ids, loads: Loads, guarded: bool) -> Task[None]:
+def _even_out_several(problem: Problem, parts: Ids, worker: Worker, guarded: bool) -> Task[None]:
+    """Where single moves left the first weight out of bounds, mend that alone and try again."""
+
+    def miss(partition: Ids) -> int:
+        assert problem.extra
+        return problem.violation(problem.loads(partition)) + problem.extra.violation(partition)
+
+    if problem.violation(problem.loads(parts)):
+        again = parts.copy()
+        yield from _even_out(problem, again, worker, guarded)
+        yield from relieve(problem, again, worker, guarded=guarded)
+        if miss(again) < miss(parts):
+            parts[:] = again
+
+
+def _fill_empty(problem: Problem, parts: Ids) -> Task[None]:
+    if not np.bincount(parts, minlength=problem.k).all():
+        costs = yield from leaving_costs(problem, parts)
+        free = np.flatnonzero(problem.graph.pins == NONE)
+        has_none_to_spare = (problem.loads(parts) <= problem.lower)[parts[free]]
+        fill_empty_parts(parts, free[np.lexsort((costs[free], has_none_to_spare))], problem.k)
+        yield 50_000 + 40 * problem.n
+
+
+def _pass_along_chains(problem: Problem, parts: Ids, worker: Worker, guarded: bool) -> Task[None]:
     graph, k = problem.graph, problem.k
-    if problem.violation(loads.load) > CHAIN_PASSES * k:
+    loads = Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(k, np.int64))
+    if not 0 < problem.violation(loads.load) <= CHAIN_PASSES * k:
         return
     guard, routes = make_guard(problem.n, guarded), np.empty(k, ROUTE)
+    allowed, spent = max(CHAIN_WORK_AN_ARC * len(graph.indices), CHAIN_WORK), 0
     for turn in range(CHAIN_PASSES):
-        if turn % 20 == 0:
-            vertices = yield from _chain_vertices(problem, parts)
+        if turn % BOUNDARY_EVERY == 0:
+            vertices = np.flatnonzero((yield from likely_movers(problem, parts))).astype(np.uint32)
             arcs = int((graph.indptr[vertices + 1] - graph.indptr[vertices]).sum())
             moves = np.empty(min(arcs + k, k * (k + 1)), MOVE)
         vertices = vertices[np.argsort(parts[vertices], kind="stable")]
-        count = list_moves(graph, parts, vertices, loads.tally, np.full(k + 1, -1), guard, moves)
-        yield 20_000 + 8 * arcs
+        count = yield from _list_moves(problem, parts, vertices, arcs, guard, moves)
+        spent += 8 * arcs
         # A list goes stale as it is used, which costs a little cut, but could split a part.
         for use in range(1 if guarded else 1 + int(math.sqrt(k) / 2)):
-            chains = pass_along(parts, loads, moves[:count], routes, 0.3 * problem.grain)
+            chains = pass_along(parts, loads, moves[:count], routes, TOLL * problem.grain)
+            spent += 40 * count
             yield 10_000 + 40 * count
             if problem.violation(loads.load) == 0 or (chains == 0 and use == 0):
                 return
+            if spent > allowed * (1 if worker.now() < worker.end else LATE_SHARE):
+                return
+            if chains == 0:
+                break
 
 
-def _shed(problem: Problem, parts: Ids, loads: Loads) -> Task[None]:
+def _list_moves(
+    problem: Problem, parts: Ids, vertices: Ids, arcs: int, guard: Guard, moves: Moves
+) -> Task[int]:
+    """List the cheapest moves, some whole parts at a time. `vertices` are sorted by part."""
+    tally, slices, count = np.zeros(problem.k, np.int64), 1 + 8 * arcs // SLICE, 0
+    owners = parts[vertices]
+    cuts = np.searchsorted(owners, owners[len(owners) * np.arange(1, slices) // slices])
+    for batch in np.split(vertices, cuts):
+        slot = np.full(problem.k + 1, -1)
+        count += list_moves(problem.graph, parts, batch, tally, slot, guard, moves[count:])
+        yield 20_000 + 8 * arcs * len(batch) // max(len(vertices), 1)
+    return count
+
+
+def _shed(problem: Problem, parts: Ids, worker: Worker) -> Task[None]:
     """Make single moves while any helps. That ends within one vertex's weight of the bounds."""
+    loads = Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(problem.k, np.int64))
     moved = 1
     while moved and problem.violation(loads.load):
-        costs = yield from _leaving_costs(problem, parts)
+        costs = yield from leaving_costs(problem, parts)
         free = np.flatnonzero((problem.graph.pins == NONE) & (loads.load > loads.lower)[parts])
         density = costs[free] / np.maximum(problem.graph.vertex_weights[free], 1e-9)
         order = free[np.argsort(density, kind="stable")]
+        yield 30_000 + 40 * len(free)
         moved = 0
         for goal in (loads.lower, loads.upper):
             needy = np.argsort(loads.load - goal, kind="stable").astype(np.uint32)
@@ -92,3 +155,17 @@ def _shed(problem: Problem, parts: Ids, loads: Loads) -> Task[None]:
                 batch = order[start:stop].astype(np.uint32)
                 moved += shed(problem.graph, parts, loads, batch, needy, goal)
                 yield 4 * work
+        if problem.fallbacks and worker.now() >= worker.end:
+            return
+
+
+def _repack(problem: Problem, parts: Ids) -> Task[None]:
+    """As a last resort, forget the edges: keep what fits, and failing that pack greedily."""
+    graph, middle = problem.graph, (problem.lower + problem.upper) / 2
+    target = middle * (problem.total / middle.sum())
+    for keep in ((parts, problem.upper), None):
+        if (before := problem.violation(problem.loads(parts))) == 0:
+            return
+        anew = yield from packed(graph.vertex_weights, graph.pins, target, keep)
+        if problem.violation(problem.loads(anew)) < before:
+            parts[:] = anew

@@ -5,18 +5,66 @@ from typing import Any
 from mpants.jit.compiler import kernel
 from mpants.model import components
 from mpants.problem import counting
-from mpants.problem.problem import Problem
-from mpants.refinement import guard
+from mpants.problem.problem import Candidate, Problem
+from mpants.problem.tasks import WORK_A_SECOND, Task, Worker
 from mpants.refinement.contract import Refiner
-from mpants.repair import moves, spreading
+from mpants.repair import boundary, moves, recombining, relieving, spreading, trading
+from mpants.repair.balancing import rebalance
+from mpants.repair.connecting import absorb_strays, link_pins
+from mpants.repair.districting import redistrict, spannable
+from mpants.repair.finishing import POLISH_SWEEPS, better, polish
 
-REFINERS: tuple[Refiner, ...] = ()
+# A recombination shorter than this has no time to leave its start.
+LEAST_WORK = 10_000_000
+# Recombination gets as much time as all else where a part has this many vertices, and less and
+# less where it has more, since a random tree then seldom has a short cut.
+SMALL_PART, MOST_SHARE, LEAST_SHARE = 30, 20.0, 0.3
+
+
+def _recombine(problem: Problem, start: Candidate, worker: Worker, until: float) -> Task[Candidate]:
+    parts = start.parts.copy()
+    if start.score.strays:
+        yield from link_pins(problem.graph, parts, problem.k, worker)
+        yield from absorb_strays(problem.graph, parts, problem.k)
+    # Half of the tries are for narrower bounds than the start keeps.
+    tier = len(problem.fallbacks) if start.score.strays else problem.tier(problem.loads(parts))
+    aim = problem.loosened(max(tier - int(worker.rng.integers(2)), 0))
+    budget = max(int(min(until - worker.now(), 1.0) * WORK_A_SECOND), LEAST_WORK)
+    found = yield from redistrict(aim, parts, worker, budget)
+    return start if found is None else better((yield from problem.judge(found)), start)
+
+
+def _recombination_share(problem: Problem) -> float:
+    if not (problem.connected and spannable(problem)):
+        return 0.0
+    share = min(10 * SMALL_PART * problem.k / problem.n, MOST_SHARE)
+    return share * (share >= LEAST_SHARE)
+
+
+def _loosen(problem: Problem, start: Candidate, worker: Worker, until: float) -> Task[Candidate]:
+    """Anneal within the wider bounds that the start needs; from exact ones, there and back."""
+    tier = problem.tier(problem.loads(start.parts))
+    loose = problem.loosened(min(max(tier, 1), len(problem.fallbacks)))
+    parts = yield from polish(loose, start.parts.copy(), worker, POLISH_SWEEPS)
+    yield from rebalance(problem.loosened(tier), parts, worker, guarded=problem.connected)
+    return better((yield from problem.judge(parts)), start)
+
+
+REFINERS: tuple[Refiner, ...] = (
+    Refiner("recombination", _recombine, _recombination_share),
+    Refiner("loosening", _loosen, lambda problem: 0.7 * bool(problem.fallbacks)),
+)
 
 
 def repair_kernels(problem: Problem) -> list["kernel[..., Any]"]:
     """List the kernels that the repairs of this problem may call."""
     needed: list[kernel[..., Any]] = [counting.move_costs, moves.shed, moves.list_moves]
-    needed += [moves.pass_along]
+    needed += [moves.pass_along, boundary.mark_loose]
+    if problem.extra or problem.migration or not problem.uniform:
+        needed += [relieving.relieve_some]
+    if not problem.uniform:
+        needed += [components.find_pieces, boundary.fill_roster, trading.settle]
     if problem.connected:
-        needed += [components.find_pieces, spreading.flood, spreading.claim_path, guard.movable]
+        needed += [components.find_pieces, spreading.flood, spreading.claim_path]
+        needed += [boundary.fill_roster, recombining.recombine]
     return needed

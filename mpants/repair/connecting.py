@@ -1,12 +1,15 @@
-"""Make parts connected."""
+"""Make parts connected, whatever that does to the balance."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from mpants.jit.arrays import NONE, Ids
-from mpants.model.components import pieces_of
+from mpants.model.components import trace_pieces
 from mpants.problem.csr import Csr
 from mpants.problem.problem import Problem
-from mpants.problem.tasks import Task
+from mpants.problem.tasks import Task, Worker
+from mpants.repair.boundary import loose_vertices
 from mpants.repair.spreading import claim_path, flood
 
 # How many pinned pieces one repair links to their part.
@@ -15,47 +18,58 @@ LINKS = 64
 SPECK = 0.08
 
 
-def _main_pieces(graph: Csr, parts: Ids, k: int) -> tuple[Ids, np.ndarray, np.ndarray]:
-    """Return each vertex's piece, which pieces are their part's main one, and which hold a pin."""
-    count, piece, _ = pieces_of(graph.indptr, graph.indices, parts)
+class Pieces(NamedTuple):
+    """Each vertex's piece, which pieces are their part's main one, and which hold a pin."""
+
+    piece: Ids
+    is_main: np.ndarray
+    pinned: np.ndarray
+
+
+def _main_pieces(graph: Csr, parts: Ids, k: int) -> Task[Pieces]:
+    count, piece, _ = yield from trace_pieces(graph.indptr, graph.indices, parts)
     owner, pinned = np.empty(count, np.int64), np.zeros(count, bool)
     owner[piece], pinned[piece[graph.pins != NONE]] = parts, True
     ranking = np.lexsort((np.bincount(piece, graph.vertex_weights), pinned, owner))
     is_main = np.zeros(count, bool)
     is_main[ranking[np.diff(owner[ranking], append=k) > 0]] = True
-    return piece, is_main, pinned
+    yield 40_000 + 5 * len(parts) + 100 * count
+    return Pieces(piece, is_main, pinned)
 
 
-def link_pins(graph: Csr, parts: Ids, k: int) -> Task[None]:
+def link_pins(graph: Csr, parts: Ids, k: int, worker: Worker | None = None) -> Task[None]:
     """Join the pieces that cannot move, since they hold a pin, to their part by a path."""
     for turn in range(LINKS if (graph.pins != NONE).any() else 0):
-        piece, is_main, pinned = _main_pieces(graph, parts, k)
+        piece, is_main, pinned = yield from _main_pieces(graph, parts, k)
         apart = np.flatnonzero(pinned & ~is_main)
-        if len(apart) == 0 or turn > 4 * len(apart) + k:
+        is_late = worker is not None and worker.now() >= worker.end
+        if len(apart) == 0 or turn > 4 * len(apart) + k or (is_late and turn > len(apart)):
             return
         start = int(np.argmax((piece == apart[turn % len(apart)]) & (graph.pins != NONE)))
         goal = (is_main[piece] & (parts == parts[start])).view(np.uint8)
-        claim_path(graph, parts, goal, start, np.full_like(parts, NONE), np.empty_like(parts))
-        yield 50_000 + 8 * len(graph.indices)
+        parent = np.full_like(parts, NONE)
+        claim_path(graph, parts, goal, start, parent, np.empty_like(parts))
+        yield 20_000 + 3 * len(parts) + 3 * int(np.diff(graph.indptr)[parent != NONE].sum())
 
 
-def absorb_strays(graph: Csr, parts: Ids, k: int) -> Task[bool]:
-    """Hand each part's lesser pieces to their neighbours; say if they were more than specks."""
-    piece, is_main, pinned = _main_pieces(graph, parts, k)
-    yield 50_000 + 4 * len(graph.indices)
+def absorb_strays(graph: Csr, parts: Ids, k: int) -> Task[float]:
+    """Hand each part's lesser pieces to their neighbours; return their weight, in mean parts."""
+    piece, is_main, pinned = yield from _main_pieces(graph, parts, k)
+    if (is_main | pinned).all():
+        return 0.0
     stays = (is_main | pinned)[piece]
-    if stays.all():
-        return False
     spread, queue = np.where(stays, parts, np.uint32(NONE)), np.empty_like(parts)
-    kept = np.flatnonzero(stays)
-    queue[: len(kept)] = kept
-    flood(graph, spread, queue, len(kept))
+    shore = np.flatnonzero(
+        stays & (yield from loose_vertices(graph, stays.astype(np.uint32), -1.0))
+    )
+    queue[: len(shore)] = shore
+    flood(graph, spread, queue, len(shore))
     np.copyto(parts, spread, where=spread != NONE)
-    yield 2 * len(graph.indices)
-    return bool(graph.vertex_weights[~stays].sum() > SPECK * graph.vertex_weights.sum() / k)
+    yield 30_000 + 5 * len(parts) + 4 * int(np.diff(graph.indptr)[~stays].sum())
+    return k * float(graph.vertex_weights[~stays].sum()) / max(int(graph.vertex_weights.sum()), 1)
 
 
 def connect_level(problem: Problem, graph: Csr, parts: Ids) -> Task[bool]:
     """Connect the parts on one level of a pass; say if annealing must now keep them whole."""
     yield from link_pins(graph, parts, problem.k)
-    return (yield from absorb_strays(graph, parts, problem.k)) or len(problem.pinned) > 0
+    return (yield from absorb_strays(graph, parts, problem.k)) > SPECK or len(problem.pinned) > 0

@@ -1,32 +1,96 @@
 """Turn what a method has reached into a candidate that meets the constraints, where it can."""
 
-from mpants.jit.arrays import Ids
+from dataclasses import replace
+
+import numpy as np
+
+from mpants.jit.arrays import Ids, frozen
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Task, Worker
 from mpants.refinement.annealing import BoundaryStats, anneal
 from mpants.refinement.patrol import Schedule
 from mpants.repair.balancing import rebalance
 from mpants.repair.connecting import absorb_strays, link_pins
+from mpants.repair.districting import rebalance_connected
+
+# Polishing starts at this share of a boundary vertex's edges and ends at this share of a light one.
+WARMTH, COLD, PRICE_RATE = 0.07, 0.15, 0.02
+# The sweeps that smooth what connecting has left; past the time limit, fewer.
+POLISH_SWEEPS, LATE_SWEEPS = 300, 10
+# Stray pieces below this share of a part are absorbed with no need to polish.
+CRUMBS = 0.01
+
+
+def better(one: Candidate, other: Candidate) -> Candidate:
+    """Return the better candidate, or the first of equals."""
+    return other if other.score < one.score else one
 
 
 def finish(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
-    """Balance `parts` and, if asked, connect them. The balance comes first."""
-    yield from rebalance(problem, parts)
-    candidate = yield from problem.judge(parts)
-    if candidate.score.strays == 0:
-        return candidate
-    joined = parts.copy()
-    yield from link_pins(problem.graph, joined, problem.k)
-    yield from absorb_strays(problem.graph, joined, problem.k)
+    """Balance `parts` and, if asked, connect them. Parts stay in pieces rather than unbalanced."""
+    reached = parts.copy() if problem.fallbacks or problem.connected else parts
+    yield from rebalance(problem, parts, worker)
+    best = yield from problem.judge(parts)
+    for tier in range(1, len(problem.fallbacks) + 1):
+        if problem.tier(problem.loads(best.parts)) < tier:
+            break
+        # The failed attempt at narrower bounds has cost some cut, so start again.
+        again = reached.copy()
+        yield from rebalance(problem.loosened(tier), again, worker)
+        best = better(best, (yield from problem.judge(again)))
+    if best.score.strays == 0:
+        return best
+    return better(best, (yield from _connect(problem, reached, worker)))
+
+
+def _connect(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
+    """Connect the parts, and then balance them within the narrowest bounds that can be met."""
+    if problem.ungrouped:
+        return (yield from _connect_groups(problem, parts, worker))
+    if not problem.loads(parts).all():
+        yield from rebalance(problem, parts, worker)
+    yield from link_pins(problem.graph, parts, problem.k, worker)
+    is_rough = (yield from absorb_strays(problem.graph, parts, problem.k)) > CRUMBS
+    if is_rough:
+        parts = yield from polish(problem, parts, worker, POLISH_SWEEPS)
+    for tier in range(len(problem.fallbacks) + 1):
+        loose, mended = problem.loosened(tier), parts.copy()
+        if (yield from rebalance_connected(loose, mended, worker)):
+            break
+    best = yield from problem.judge(mended)
+    if best.score.strays or not is_rough or (mended == parts).all():
+        return best
+    if loose.violation(loose.loads(mended)) == 0:
+        smoothed = yield from polish(loose, mended.copy(), worker, POLISH_SWEEPS // 3)
+        best = better(best, (yield from problem.judge(smoothed)))
+    return best
+
+
+def _connect_groups(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
+    """A group may be in pieces itself, so connect the true graph, with the groups pinned."""
+    assert problem.ungrouped
+    whole, group = problem.ungrouped
+    contracted = yield from _connect(replace(problem, ungrouped=None), parts, worker)
+    best = yield from problem.judge(contracted.parts)
+    if best.score.strays == 0:
+        return best
+    spread = best.parts[group]
+    pins = np.where(np.bincount(group)[group] > 1, spread, whole.graph.pins)
+    held = replace(whole, graph=whole.graph._replace(pins=frozen(pins)))
+    linked = np.empty_like(parts)
+    linked[group] = (yield from _connect(held, spread, worker)).parts
+    return better(best, (yield from problem.judge(linked)))
+
+
+def polish(problem: Problem, parts: Ids, worker: Worker, sweeps: int) -> Task[Ids]:
+    """Anneal `parts` gently, in place; return the best within the bounds, or else the last."""
 
     def plan(stats: BoundaryStats) -> Schedule:
-        hot, cold = 0.07 * stats.strength, 0.15 * problem.grain
-        size = max(problem.total / problem.n, 1.0)
+        hot, size = WARMTH * stats.strength, max(problem.total / problem.n, 1.0)
         soft = hot * problem.k / max(stats.boundary, 1) / size**2
-        return Schedule(300, hot, cold, soft, 2 * problem.grain / size**2, 0.02)
+        length = sweeps if worker.now() < worker.end else min(sweeps, LATE_SWEEPS)
+        cold, hard = COLD * problem.grain, 2 * problem.grain / size**2
+        return Schedule(length, hot, cold, soft, hard, PRICE_RATE)
 
-    joined = (yield from anneal(problem, problem.graph, joined, plan, worker, guarded=True)).parts
-    yield from rebalance(problem, joined, guarded=True)
-    yield from rebalance(problem, joined)
-    mended = yield from problem.judge(joined)
-    return min(candidate, mended, key=lambda one: one.score)
+    task = anneal(problem, problem.graph, parts, plan, worker, guarded=problem.connected)
+    return (yield from task).parts

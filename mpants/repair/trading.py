@@ -1,89 +1,161 @@
-"""Even out weighted parts by trading one or two vertices at a time between neighbours.
+"""Even out weighted parts to the last unit, by trading one or two vertices at a time.
 
-The parts form a tree. Each settles its account with its parent, leaves first.
+The parts settle in turn, each with those whose turn is still to come. The order is a breadth-first
+one, backwards, so that some of those are its neighbours.
 """
 
-import numpy as np
+from typing import Annotated, NamedTuple
 
-from mpants.jit.arrays import NONE, Ids, Longs
-from mpants.problem.contraction import contracted, grouped
-from mpants.problem.counting import move_costs
+import numpy as np
+from numpy.typing import NDArray
+
+from mpants.jit.arrays import NONE, Bytes, Ids, Longs, record, signed
+from mpants.jit.compiler import inline, kernel
+from mpants.model.components import pieces_of
+from mpants.problem.contraction import contracted
+from mpants.problem.counting import move_cost
 from mpants.problem.csr import Csr
 from mpants.problem.problem import Problem
-from mpants.problem.tasks import Task
-from mpants.refinement.guard import make_guard, movable
+from mpants.problem.tasks import SLICE, Task
+from mpants.refinement.guard import Guard, keeps_whole, make_guard
+from mpants.repair.boundary import Roster, likely_movers, roster_of, transfer
+from mpants.repair.moves import Loads
 
-# How many of the cheapest vertices of two parts are paired up, and how often a part may trade.
+# How many of the cheapest moves are paired up, and how often a part may trade.
 OFFERS, TRADES = 96, 8
+OFFER = record(cost="i8", change="i8", vertex="u4", target="u4")
+Offers = Annotated[NDArray[np.void], OFFER, 1, False]
 
 
-def trade(problem: Problem, parts: Ids, loads: Longs, guarded: bool) -> Task[None]:
-    """Change `parts` and `loads` in place, unless that leaves them less even."""
-    before, loads_before = parts.copy(), loads.copy()
-    starts, members = grouped(parts, problem.k)
-    held = [group[problem.graph.pins[group] == NONE] for group in np.split(members, starts[1:-1])]
-    quotient = yield from contracted(problem.graph, parts, problem.k)
-    rest, rest_lower, rest_upper = problem.total, int(problem.lower.sum()), int(problem.upper.sum())
-    guard = make_guard(problem.n, guarded)
-    for child, parent in reversed(_spanning_tree(quotient)):
-        lower, upper = int(problem.lower[child]), int(problem.upper[child])
-        rest_lower, rest_upper = rest_lower - lower, rest_upper - upper
+class Market(NamedTuple):
+    """`turns` lists the parts in order, and `turn` has each one's place in it.
+
+    `rest` has, for the parts that are not settled, the sums of the loads and of the two bounds.
+    `seen` says in which trade a vertex was last offered. Offer 0 is to move nothing.
+    """
+
+    roster: Roster
+    listed: Bytes
+    turns: Ids
+    turn: Ids
+    rest: Longs
+    seen: Longs
+    offers: Offers
+
+
+@inline
+def _offer(
+    graph: Csr, part: Ids, guard: Guard, offers: Offers, count: int, v: np.uint32, target: np.uint32
+) -> int:
+    """Insert a move among the offers, which are sorted by cost; return their number."""
+    cost = move_cost(graph, part, v, target)
+    if count == len(offers) and cost >= offers[count - 1]["cost"]:
+        return count
+    if len(guard.marks) and not keeps_whole(graph, part, guard, v, target):
+        return count
+    at = min(count, len(offers) - 1)
+    while at > 1 and offers[at - 1]["cost"] > cost:
+        offers[at] = offers[at - 1]
+        at -= 1
+    offers[at]["cost"], offers[at]["vertex"], offers[at]["target"] = cost, v, target
+    return min(count + 1, len(offers))
+
+
+@inline
+def _collect(graph: Csr, part: Ids, guard: Guard, market: Market, trade: int) -> tuple[int, int]:
+    """Gather the cheapest moves out of and into the part in turn; return the count and the work."""
+    roster, offers, place = market.roster, market.offers, trade // TRADES
+    own, partner, count, arcs = market.turns[place], market.turns[place + 1], 1, 0
+    v = roster.first[own]
+    while v != NONE:
+        for arc in range(graph.indptr[v], graph.indptr[v + 1]):
+            u = graph.indices[arc]
+            if market.turn[part[u]] > place:
+                partner = part[u]
+                if market.listed[u] and market.seen[u] != trade:
+                    market.seen[u] = trade
+                    count = _offer(graph, part, guard, offers, count, u, own)
+                    arcs += 8 + signed(graph.indptr[u + 1] - graph.indptr[u])
+        count = _offer(graph, part, guard, offers, count, v, partner)
+        arcs += 8 + 2 * signed(graph.indptr[v + 1] - graph.indptr[v])
+        v = roster.after[v]
+    v = roster.first[partner]
+    while v != NONE and count < len(offers) and len(guard.marks) == 0:
+        if market.seen[v] != trade:
+            count = _offer(graph, part, guard, offers, count, v, own)
+            arcs += 8 + signed(graph.indptr[v + 1] - graph.indptr[v])
+        v = roster.after[v]
+    for i in range(1, count):
+        size = graph.vertex_weights[offers[i]["vertex"]]
+        offers[i]["change"] = size if offers[i]["target"] == own else -size
+    return count, (3 + 12 * (len(guard.marks) > 0)) * arcs + count * count
+
+
+@inline
+def best_deal(offers: Offers, count: int, low: int, high: int) -> tuple[int, int]:
+    """Pick the two offers whose total comes nearest low .. high, and then costs least."""
+    nearest, cheapest, one, other = max(low, -high), 0, 0, 0
+    for j in range(1, count):
+        for i in range(j):
+            total = offers[i]["change"] + offers[j]["change"]
+            miss, cost = max(low - total, total - high, 0), offers[i]["cost"] + offers[j]["cost"]
+            if miss < nearest or (miss == nearest and other > 0 and cost < cheapest):
+                nearest, cheapest, one, other = miss, cost, i, j
+    return one, other
+
+
+@kernel
+def settle(
+    graph: Csr, part: Ids, loads: Loads, guard: Guard, market: Market, trade: int
+) -> tuple[int, int]:
+    """Go on from a trade, counted over all the turns; return the next one and the work done."""
+    rest, work = market.rest, 0
+    while trade // TRADES + 1 < len(market.turns) and work < SLICE:
+        own, other = market.turns[trade // TRADES], 0
+        lower, upper = loads.lower[own], loads.upper[own]
         # What this part leaves must still fit the parts that settle later.
-        low, high = np.clip([rest - rest_upper, rest - rest_lower], lower, upper)
-        for _ in range(TRADES):
-            if low <= loads[child] <= high:
-                break
-            both = np.concatenate([held[child], held[parent]])
-            targets = (child + parent - parts[both].astype(np.int64)).astype(np.uint32)
-            costs, allowed = np.empty(len(both), np.int64), np.ones(len(both), np.uint8)
-            move_costs(problem.graph, parts, both, targets, costs)
-            if guarded:
-                movable(problem.graph, parts, guard, both, targets, allowed)
-            offers = np.flatnonzero(allowed)
-            offers = offers[np.argsort(costs[offers], kind="stable")[:OFFERS]]
-            changes = (
-                np.where(targets[offers] == child, 1, -1)
-                * problem.graph.vertex_weights[both[offers]]
-            )
-            deal = _best_deal(changes, costs[offers], low - loads[child], high - loads[child])
-            yield 150_000 + 40 * len(both)
-            if not deal:
-                break
-            parts[both[offers[deal]]] = targets[offers[deal]]
-            loads[child] += changes[deal].sum()
-            loads[parent] -= changes[deal].sum()
-            held[child], held[parent] = both[parts[both] == child], both[parts[both] == parent]
-        rest -= int(loads[child])
-    if problem.violation(loads) > problem.violation(loads_before):
-        parts[:], loads[:] = before, loads_before
+        low = min(max(rest[0] - (rest[2] - upper), lower), upper) - loads.load[own]
+        high = min(max(rest[0] - (rest[1] - lower), lower), upper) - loads.load[own]
+        if low > 0 or high < 0:
+            count, effort = _collect(graph, part, guard, market, trade)
+            one, other = best_deal(market.offers, count, low, high)
+            for chosen in (other, one):
+                v, target = market.offers[chosen]["vertex"], market.offers[chosen]["target"]
+                if chosen and (len(guard.marks) == 0 or keeps_whole(graph, part, guard, v, target)):
+                    loads.load[part[v]] -= graph.vertex_weights[v]
+                    loads.load[target] += graph.vertex_weights[v]
+                    transfer(market.roster, part, v, target)
+            work += effort
+        trade = trade + 1 if other else (trade // TRADES + 1) * TRADES
+        if trade % TRADES == 0:
+            rest[0], rest[1], rest[2] = rest[0] - loads.load[own], rest[1] - lower, rest[2] - upper
+        work += 20
+    return trade, work
 
 
-def _best_deal(changes: Longs, costs: Longs, low: int, high: int) -> list[int]:
-    """Pick the one or two offers whose total comes nearest low .. high, and then costs least."""
-    changes, costs = np.append(0, changes), np.append(0, costs)
-    first, second = np.triu_indices(len(changes), 1)
-    totals = changes[first] + changes[second]
-    misses = np.maximum(np.maximum(low - totals, totals - high), 0)
-    if misses.min(initial=max(low, -high)) >= max(low, -high):
-        return []
-    nearest = np.flatnonzero(misses == misses.min())
-    best = nearest[np.argmin(costs[first[nearest]] + costs[second[nearest]])]
-    return [int(offer) - 1 for offer in (first[best], second[best]) if offer]
-
-
-def _spanning_tree(quotient: Csr) -> list[tuple[int, int]]:
-    """Return (child, parent) pairs, parents first. Separate components hang on the last part."""
-    parent: dict[int, int] = {}
-    last = 0
-    for root in range(len(quotient.vertex_weights)):
-        if root in parent:
-            continue
-        parent[root], queue = last, [root]
-        for last in queue:
-            for other in quotient.indices[
-                quotient.indptr[last] : quotient.indptr[last + 1]
-            ].tolist():
-                if other not in parent:
-                    parent[other] = last
-                    queue.append(other)
-    return list(parent.items())[1:]
+def trade(problem: Problem, parts: Ids, *, guarded: bool) -> Task[None]:
+    """Change `parts` in place, unless that leaves them less even."""
+    k, moving = problem.k, parts.copy()
+    loads = Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(k, np.int64))
+    if (before := problem.violation(loads.load)) == 0:
+        return
+    quotient = yield from contracted(problem.graph, parts, k)
+    turns = pieces_of(quotient.indptr, quotient.indices, np.zeros(k, np.uint32))[2][::-1].copy()
+    listed = yield from likely_movers(problem, parts)
+    upper = np.minimum(loads.upper, (1 << 62) // k)  # Their sum must not overflow.
+    market = Market(
+        roster=roster_of(parts, k, listed),
+        listed=listed,
+        turns=turns,
+        turn=np.argsort(turns).astype(np.uint32),
+        rest=np.array([problem.total, loads.lower.sum(), upper.sum()]),
+        seen=np.full(problem.n, -1),
+        offers=np.zeros(1 + OFFERS, OFFER),
+    )
+    guard, at = make_guard(problem.n, guarded), 0
+    yield 50_000 + 4 * problem.n + 60 * k
+    while at // TRADES + 1 < k:
+        at, work = settle(problem.graph, moving, loads._replace(upper=upper), guard, market, at)
+        yield 10_000 + work
+    if problem.violation(loads.load) < before:
+        parts[:] = moving

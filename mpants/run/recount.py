@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from mpants.jit.arrays import Longs
 from mpants.model.errors import MpantsError
-from mpants.model.metrics import Sizes, cut_of, sizes_of
+from mpants.model.metrics import Sizes, cut_of, loads_of, sizes_of
 from mpants.problem.framing import Frame
 from mpants.problem.problem import Candidate
 
@@ -17,6 +17,7 @@ class Recounted:
     parts: Longs
     cut: float
     sizes: Sizes
+    loads: Sizes
     balanced: bool
 
 
@@ -30,4 +31,7 @@ def recount(frame: Frame, candidate: Candidate) -> Recounted:
         raise MpantsError(f"internal error: the search counted a cut of {claimed}, not {cut}")
     if frame.pins is not None and ((frame.pins >= 0) & (frame.pins != parts)).any():
         raise MpantsError("internal error: the search moved a fixed vertex")
-    return Recounted(parts, cut, sizes, frame.bounds.holds(graph, parts))
+    loads = loads_of(graph, parts, len(sizes)) if frame.bounds.others else sizes.reshape(-1, 1)
+    pairs = zip((frame.bounds, *frame.bounds.others), loads.T, strict=True)
+    balanced = all(one.hold(column, parts) for one, column in pairs)
+    return Recounted(parts, cut, sizes, loads, balanced)

@@ -8,6 +8,7 @@ import mpants
 from mpants.model.graph import array_fingerprint
 from mpants.model.metrics import pieces_by_part
 from mpants.result import Result
+from mpants.run.advice import balance_advice, connection_advice, exactness_advice
 from mpants.run.loop import Island
 from mpants.run.preparing import Prepared
 from mpants.run.recount import recount
@@ -31,17 +32,15 @@ def conclude(
     graph, world = frame.graph, island.exchange.world
     assert island.exchange.best is not None
     best, connected = recount(frame, island.exchange.best), None
-    if not best.balanced:
-        say(
-            "warning: no partition within the bounds was found for these vertex weights;"
-            " the parts of the most even one weigh"
-            f" {best.sizes.min():.12g} to {best.sizes.max():.12g}"
-        )
+    advice = list(balance_advice(frame.bounds, best))
     if options.connected:
         split = int((pieces_by_part(graph, best.parts, options.k) > 1).sum())
         if not (connected := split == 0):
-            cause = prepared.obstacle or "no balanced partition with connected parts was found"
-            say(f"warning: {split} of the {options.k} parts are not connected: {cause}")
+            advice += connection_advice(split, options.k, prepared.obstacle)
+    if best.balanced and stop not in (Stop.SIGNAL, Stop.JOB_END):
+        advice += exactness_advice(island.exchange.method.problem, island.exchange.best)
+    for message in advice:
+        say(message)
     if (first := account.history[0][0]) > (options.time_limit or float("inf")):
         say(f"warning: the time limit is too short; the first partition took {first:.1f} s")
     history = [
@@ -49,6 +48,7 @@ def conclude(
         for seconds, cut in account.history[:-1]
     ]
     history.append([account.history[-1][0], best.cut])
+    inputs = ("fixed", frame.pins), ("together", frame.groups)
     summary: dict[str, Any] = {
         "graph": graph._source,
         "vertices": graph.vertices,
@@ -56,6 +56,7 @@ def conclude(
         "k": options.k,
         "cut": best.cut,
         "sizes": best.sizes.tolist(),
+        "loads": best.loads.tolist(),
         "balanced": best.balanced,
         "connected": connected,
         "method": prepared.settings.method,
@@ -72,7 +73,7 @@ def conclude(
         "cores": world.cores,
         "mpi_library": world.library,
         "fingerprint": frame.fingerprint,
-        "options": asdict(options) | {"fixed": array_fingerprint(frame.pins)},
+        "options": asdict(options) | {name: array_fingerprint(one) for name, one in inputs},
         "timing": {phase: round(seconds, 4) for phase, seconds in timing.items()},
         "history": history,
         "version": mpants.__version__,

@@ -1,0 +1,129 @@
+"""Reasons, found before the search, why a request cannot be met."""
+
+import numpy as np
+
+from mpants.jit.arrays import NONE, Floats, Ids, Longs
+from mpants.model.balance import ROUNDING, Bounds, weight_columns
+from mpants.model.components import pieces_of
+from mpants.model.errors import InputError
+from mpants.model.graph import Graph
+
+
+def _each_weight(graph: Graph, bounds: Bounds) -> list[tuple[Floats, Bounds, str]]:
+    """List each weight with its bounds, and the words that name it among several."""
+    pairs = zip(weight_columns(graph), (bounds, *bounds.others), strict=True)
+    return [
+        (
+            np.ones(graph.vertices) if weights is None else weights,
+            one,
+            f" in weight {i + 1}" * bool(bounds.others),
+        )
+        for i, (weights, one) in enumerate(pairs)
+    ]
+
+
+def _name(graph: Graph, v: int | np.integer) -> str:
+    return (
+        f"vertex {v + 1} (from 1)" if graph.labels is None else f"vertex {graph.labels[int(v)]!r}"
+    )
+
+
+def check_max_size(graph: Graph, bounds: Bounds, size: float) -> None:
+    """Refuse a largest size that one vertex exceeds, or that leaves too little room."""
+    weights = _each_weight(graph, bounds)[0][0]
+    if weights.max() > size:
+        raise InputError(
+            f"{_name(graph, weights.argmax())} weighs {weights.max():.12g},"
+            f" more than --max-size {size:.12g}"
+        )
+    if (room := bounds.upper.sum()) * (1 + ROUNDING) < weights.sum():
+        raise InputError(
+            f"with --max-size {size:.12g}, {len(bounds.upper)} parts hold at most {room:.12g},"
+            f" but the vertices weigh {weights.sum():.12g}"
+        )
+
+
+def check_groups(graph: Graph, bounds: Bounds, label: Ids, pins: Longs | None) -> None:
+    """Refuse groups that are too few, too heavy or pinned apart. Lone vertices have labels too."""
+    if (count := int(label.max()) + 1) < len(bounds.target):
+        raise InputError(
+            f"--together leaves {count} groups and single vertices, too few for"
+            f" {len(bounds.target)} parts"
+        )
+    for weights, one, which in _each_weight(graph, bounds):
+        # A vertex that is too heavy alone is not its group's fault.
+        sums = np.bincount(label, weights * (weights <= one.upper.max()))
+        if sums.max() > one.upper.max() * (1 + ROUNDING * (sums.max() % 1 > 0)):
+            members = label == sums.argmax()
+            raise InputError(
+                f"--together: the group of {_name(graph, members.argmax())} weighs"
+                f" {weights[members].sum():.12g}{which}, but a part may hold at most"
+                f" {one.upper.max():.12g}"
+            )
+    if pins is not None:
+        pin = np.full(count, -1)
+        np.maximum.at(pin, label, pins)
+        if (apart := (pins >= 0) & (pins != pin[label])).any():
+            v = apart.argmax()
+            raise InputError(
+                f"--together: the group of {_name(graph, v)} has vertices that are fixed in"
+                f" parts {pins[v]} and {pin[label[v]]}"
+            )
+
+
+def check_pins(graph: Graph, bounds: Bounds, pins: Longs) -> None:
+    """Refuse pins that overfill a part, or leave too little for another. Giants are excused."""
+    held, k = pins >= 0, len(bounds.target)
+    for weights, one, which in _each_weight(graph, bounds):
+        is_giant = weights > one.upper.max()
+        pinned = np.bincount(pins[held], (weights * ~is_giant)[held], k)
+        if (over := pinned > one.upper * (1 + ROUNDING * (pinned % 1 > 0))).any():
+            part = int(over.argmax())
+            raise InputError(
+                f"the fixed vertices of part {part} weigh {weights[pins == part].sum():.12g}"
+                f"{which}, but the part may hold at most {one.upper[part]:.12g}"
+            )
+        lacking, free = np.maximum(one.lower - pinned, 0).sum(), weights[~held].sum()
+        if lacking > free * (1 + ROUNDING) and not is_giant.any():
+            raise InputError(
+                f"the fixed vertices leave a free weight of {free:.12g}{which},"
+                f" but the parts need {lacking:.12g} more to reach their lower bounds"
+            )
+
+
+def check_none_empty(pins: Ids, k: int) -> None:
+    """Refuse pins that leave too few free vertices for the other parts."""
+    held = pins != NONE
+    unpinned, free = k - len(np.unique(pins[held])), int((~held).sum())
+    if free < unpinned:
+        raise InputError(
+            f"the fixed vertices would leave a part empty: {unpinned} parts have none of them,"
+            f" and only {free} vertices or groups are free"
+        )
+
+
+def to_connection(
+    graph: Graph, bounds: Bounds, pins: Longs | None, groups: Longs | None
+) -> str | None:
+    """Return a proof, if there is an easy one, that parts in these bounds cannot be connected."""
+    count, piece, _ = pieces_of(graph.indptr, graph.indices, np.zeros(graph.vertices, np.uint32))
+    if count > len(bounds.target):
+        return f"the graph has {count} components, more than the {len(bounds.target)} parts"
+    weights = np.bincount(piece, weight_columns(graph)[0])
+    fewest = np.ceil(weights / max(bounds.upper.max(), 1e-300) * (1 - ROUNDING))
+    if (misfit := fewest * bounds.lower.min() > weights).any():
+        return (
+            f"a component of weight {weights[misfit.argmax()]:.12g} cannot be made of whole parts"
+        )
+    if pins is not None and (v := _torn(pins, piece, count)) is not None:
+        return f"part {pins[v]} has fixed vertices in separate components"
+    if groups is not None and (v := _torn(groups, piece, count)) is not None:
+        return f"the group of {_name(graph, v)} lies in separate components"
+    return None
+
+
+def _torn(sets: Longs, piece: Ids, count: int) -> int | None:
+    """Return a vertex of a set that lies in several pieces. Set -1 is none."""
+    homes = np.unique((sets * count + piece)[sets >= 0]) // count
+    split = homes[1:][np.diff(homes) == 0]
+    return int(np.argmax(sets == split[0])) if len(split) else None
