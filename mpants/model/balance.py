@@ -88,14 +88,6 @@ def bounds_of(graph: Graph, options: Options) -> Bounds:
     return replace(first, others=tuple(others))
 
 
-def bounds_for(
-    graph: Graph, k: int, shares: Sequence[float] | None, imbalance: Slack | None
-) -> Bounds:
-    """Apply the exact rule, or a cap."""
-    listed = None if shares is None else tuple(shares)
-    return bounds_of(graph, Options(k=k, part_weights=listed, imbalance=imbalance))
-
-
 def _each_weight(slack: Slack | None, count: int, flag: str) -> list[float | None]:
     if not isinstance(slack, tuple):
         return [slack] * count
