@@ -11,6 +11,8 @@ import pytest
 import mpants
 from tests.helpers import MPANTS, ROOT, cli, grid, recount, run, write, write_col
 
+BUFFERED = {"PYTHONUNBUFFERED": ""}
+
 
 @pytest.fixture
 def graph():
@@ -159,13 +161,13 @@ def test_names_reach_the_terminal_as_text():
 @pytest.mark.parametrize("redirection", ["2>&-", "2>/dev/full"])
 def test_a_broken_log_spoils_nothing(graph, redirection):
     words = [*MPANTS, graph, "--rounds", 1, "--json"]
-    outcome = run("sh", "-c", f'"$@" {redirection}', "sh", *words)
+    outcome = run("sh", "-c", f'"$@" {redirection}', "sh", *words, env=BUFFERED)
     assert (outcome.status, outcome.summary["cut"]) == (0, 48)
 
 
 def test_a_full_standard_output_is_one_message(graph):
     words = [*MPANTS, "evaluate", graph, write("parts", "0\n" * 64)]
-    outcome = run("sh", "-c", '"$@" >/dev/full', "sh", *words)
+    outcome = run("sh", "-c", '"$@" >/dev/full', "sh", *words, env=BUFFERED)
     assert outcome.status == 1
     assert outcome.err.endswith("error: cannot write to standard output: No space left on device\n")
 

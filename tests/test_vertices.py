@@ -159,3 +159,9 @@ def test_the_table_keeps_text_as_text():
         ["'@x", "a,b", "-2.5", "'-x"],
     ]
     assert cli("evaluate", "g.csv", "out", "--vertices", "v.csv", "--json").summary["k"] == 2
+
+
+def test_a_graphs_own_weights_follow_its_vertices():
+    graph = mpants.Graph.from_edges([(0, 1), (1, 2)], weights=[5, 6], vertex_weights=[2, 3, 4])
+    found = mpants.evaluate(graph, [0, 1, 1, 1], vertices=[2, 3, 0, 1])
+    assert (found.cut, found.sizes.tolist()) == (6, [4, 6])
