@@ -8,13 +8,26 @@ from pathlib import Path
 import pytest
 
 from mpants.comm.environment import find_launch
-from tests.helpers import MPANTS, ROOT, grid, mpirun, recount, run, tangle, write, write_col
+from tests.helpers import (
+    MPANTS,
+    ROOT,
+    finish,
+    grid,
+    mpirun,
+    recount,
+    run,
+    started,
+    tangle,
+    write,
+    write_col,
+)
 
 
 def test_the_multi_rank_tests():
     # Under `python -m mpi4py`, a rank that fails aborts the others instead of hanging them.
     pytest_mpi = [sys.executable, "-m", "mpi4py", "-m", "pytest", "-x", "-q", "--with-mpi"]
-    outcome = run(*mpirun(3), *pytest_mpi, "-p", "no:cacheprovider", ROOT / "tests" / "mpi")
+    with started(*mpirun(3), *pytest_mpi, "-p", "no:cacheprovider", ROOT / "tests/mpi") as ranks:
+        outcome = finish(ranks, 600)  # They may compile every kernel, beside other tests.
     assert outcome.status == 0, outcome.out + outcome.err
     assert outcome.out.count(" passed") == 3
     assert "skipped" not in outcome.out
@@ -34,7 +47,7 @@ def test_bad_input_gives_one_message(words, cause):
     run(*mpirun(3), *MPANTS, write("bad.col", "p edge 2 1\ne 1 9\n"), *words).refused(cause)
 
 
-@pytest.mark.parametrize("place", ["colony.Colony._walk", "sharing.cast = sharing.pickle"])
+@pytest.mark.parametrize("place", ["colony.Colony._walk", "sharing.np.cumsum"])
 def test_a_crash_on_one_rank_gives_one_message(place):
     program = f"""
 import sys
@@ -153,9 +166,8 @@ def test_the_innermost_launcher_counts(monkeypatch, variables, rank_and_size):
     assert (launch and (launch.rank, launch.size)) == rank_and_size
 
 
+@pytest.mark.skipif("MPIRUN" in os.environ, reason="needs the mpich extra, which has no PMIx")
 def test_under_pmix_a_stale_size_starts_no_lone_copies():
-    if "MPIRUN" in os.environ:
-        pytest.skip("needs the mpich extra, which has no PMIx")
     variables = SRUN_PMIX | CALLER | {"PMIX_RANK": "0"}
     run(*MPANTS, write_col(grid(4, 4)), env=variables).refused("4 ranks", "--mpi=pmi2")
 
@@ -188,3 +200,11 @@ sys.exit(main())
 """
     outcome = run(*mpirun(2), sys.executable, "-c", program, write_col(grid(4, 4)), 2)
     outcome.refused("2 ranks of a node", "--mem")
+
+
+@pytest.mark.skipif("MPIRUN" not in os.environ, reason="needs Open MPI's launcher in MPIRUN")
+def test_a_sites_choice_of_windows_leaves_one_copy_a_node():
+    words = [write_col(grid(400, 400)), "--rounds", 1]
+    assert "own copy" not in run(*mpirun(2), *MPANTS, *words, env={"OMPI_MCA_osc": "ucx"}).err
+    barred = run(*mpirun(2), *MPANTS, *words, env={"OMPI_MCA_osc": "^sm"})
+    assert (barred.status, barred.err.count("no shared window")) == (0, 1), barred.err

@@ -154,8 +154,8 @@ def test_a_job_that_exits_in_its_grace_time_is_requeued(slurm):
 
 
 def test_a_job_that_is_warned_of_its_end_is_requeued(slurm):
-    # Slurm sends the signal at its first look at the limits, within 30 s.
-    flags = ["--ntasks=2", "--time=5", "--signal=USR1@290"]
+    # Slurm looks at limits every 30 s and errs early, so the signal comes after 35 to 65 s.
+    flags = ["--ntasks=2", "--time=5", "--signal=USR1@235"]
     job = slurm.submit("preemptible.sbatch", GRAPH, flags=flags)
     wait_for(lambda: list(Path().glob("*.parts")))
     wait_for(lambda: "Restarts=1" in slurm("sh", "-c", f"sleep 1; scontrol show job {job}"))
