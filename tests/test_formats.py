@@ -249,6 +249,8 @@ def test_a_dense_matrix():
         ("a,b\n#c,d\nb,d\n", "line 2 is skipped as a comment"),
         ("3\n1 2\n2 3\n3 4\n", "they are edges"),
         ("3 2 100\n1 2\n2 1 3\n3 2\n", "Chaco"),
+        ("a,Zo\u00eb\nZoe\u0308,b\n", "look alike"),
+        ("a,b c\nb\u00a0c\u200b,d\n", "look alike"),
         ("# Nodes: 5 Edges: 9\n0 1\n1 2\n", "truncated"),
     ],
 )

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
@@ -29,8 +30,10 @@ ENDINGS = {
     "pajek": (".net",),
     "gml": (".gml",),
     "json": ("triangles.json",),
+    "graphml": (".graphml",),
 }
 EXTRA = {
+    "graphml": ["".join(nx.generate_graphml(nx.Graph([(1, 2, {"weight": 3})]))).encode()],
     "edgelist": [b"% asym dynamic\n% 3 4 4\n1 2 +1 5\n1 2 -1 6\n2 3 +1 7\n"],
     "adjlist": [b"a: b, c\nb: a\nc:\n", b'node,neighbours\na,"b,c"\nb,[]\nc,a\n'],
     "matrix": [b"0 1 2\n0 1 0\n1 0 2\n0 2 0\n", b"Title\na,,1\nb,1,\n", b"a b\na 0 1\nb 1 0\n"],

@@ -3,7 +3,8 @@
 import re
 from array import array
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from mpants.formats.delimited import (
     take_separator_line,
     trimmed,
 )
-from mpants.formats.doubts import doubt
+from mpants.formats.doubts import doubt, of_lookalikes
 from mpants.formats.source import Source, quoted
 from mpants.model.graph import Graph, from_rows, loop_note
 from mpants.model.options import Reading
@@ -31,6 +32,13 @@ _TITLE_ROWS = 6
 _EXPANSION = 24
 
 
+class Layout(NamedTuple):
+    """The header's line or 0, and the columns that hold no vertices."""
+
+    header: int
+    skipped: set[int]
+
+
 def read(source: Source, reading: Reading) -> Graph:
     """Read the rows. An edge may be named at one of its ends, or at both."""
     source.check_utf8()
@@ -38,11 +46,11 @@ def read(source: Source, reading: Reading) -> Graph:
     source, separator = take_separator_line(source)
     source = _without_colons(source)
     separator = separator or _separator(source)
-    heads = {row[0] for _, row in split_rows(source, separator)}
-    rows, notes = _below_header(split_rows(source, separator), heads)
+    layout, notes = _layout(list(islice(split_rows(source, separator), SAMPLE_ROWS)))
+    heads = {row[0] for _, row in _rows(source, separator, layout)}
     place, tails, ends = dict[str, int](), array("I"), array("I")
     first_line, first_names, is_alone = 0, 0, True
-    for line, (name, *cells) in rows:
+    for line, (name, *cells) in _rows(source, separator, layout):
         if not name:
             raise source.error(line, "the row has neighbours, but no vertex in its first field")
         tail = place.setdefault(name, len(place))
@@ -58,7 +66,7 @@ def read(source: Source, reading: Reading) -> Graph:
     if is_alone and first_names < len(labels) and (first_names > 1 or " " in labels[0]):
         taken = f"line {first_line} is read as a vertex, though no other row shares a name with it"
         notes.append(doubt(taken, "it is a title or a header", "remove it"))
-    notes += _doubt_comments(source, separator, place)
+    notes += _doubt_comments(source, separator, place) + of_lookalikes(labels)
     found, loops = assembled(reading, source, len(labels), pairs, None, np.empty(0, np.int64))
     return from_rows(found, None, labels, notes + loop_note(loops))
 
@@ -89,16 +97,30 @@ def _separator(source: Source) -> str:
     return max(SEPARATORS, key=merit)
 
 
-def _below_header(rows: Iterator[Row], heads: set[str]) -> tuple[Iterator[Row], list[str]]:
-    """Skip a header such as `node,neighbour1,neighbour2`, and a title above it."""
-    first = list(islice(rows, SAMPLE_ROWS))
+def _layout(first: list[Row]) -> tuple[Layout, list[str]]:
+    """Find a header such as `node,neighbour1,neighbour2`, and any columns of other things."""
     for at, (line, row) in enumerate(first[: min(_TITLE_ROWS, len(first) - 1)]):
-        words = [roles.plain(field) for field in row]
-        is_named = len(row) > 1 and (_NEIGHBOURS.fullmatch(words[1]) or _HEADS.fullmatch(words[0]))
+        words = [roles.plain(field) for field in trimmed(row)]
+        vertex = next((column for column, word in enumerate(words) if word), len(words))
+        listing = [bool(_NEIGHBOURS.fullmatch(word)) for word in words[vertex + 1 :]]
         recurs = any(set(row) & set(other) - {""} for _, other in first[at + 1 :])
-        if is_named and not recurs and heads.isdisjoint(row[1:]):
-            return chain(first[at + 1 :], rows), [f"note: line {line} is the header"]
-    return chain(first, rows), []
+        if listing and (any(listing) or _HEADS.fullmatch(words[vertex])) and not recurs:
+            others = [
+                c for c, is_list in enumerate(listing, vertex + 1) if words[c] and not is_list
+            ]
+            others *= any(listing)
+            names = ", ".join(quoted(row[column]) for column in others[:10])
+            notes = [f"note: line {line} is the header" + f"; ignored {names}" * bool(others)]
+            return Layout(line, {*range(vertex), *others}), notes
+    return Layout(0, set()), []
+
+
+def _rows(source: Source, separator: str, layout: Layout) -> Iterator[Row]:
+    for line, row in split_rows(source, separator):
+        if line > layout.header:
+            if layout.skipped:
+                row = [field for column, field in enumerate(row) if column not in layout.skipped]
+            yield line, row or [""]
 
 
 def _neighbours(cells: list[str], heads: set[str]) -> list[str]:

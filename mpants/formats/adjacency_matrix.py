@@ -13,9 +13,8 @@ from mpants.model.errors import FormatError
 from mpants.model.graph import Graph, from_rows
 from mpants.model.options import Reading
 
-DOUBT = doubt(
-    "each row is read as an edge", "the table is an adjacency matrix", "say --format matrix"
-)
+OTHERWISE = ("the table is an adjacency matrix", "say --format matrix")
+DOUBT = doubt("each row is read as an edge", *OTHERWISE)
 _VALUES_NOTE = "note: any value but 0 is an edge of weight 1; --matrix-weights uses the values"
 
 

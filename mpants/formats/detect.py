@@ -6,7 +6,7 @@ from dataclasses import replace
 from importlib import import_module
 
 from mpants.formats import dimacs, plain_metis, signatures
-from mpants.formats.doubts import doubt
+from mpants.formats.doubts import doubt, hinted
 from mpants.formats.meshes import is_mesh_name, read_mesh
 from mpants.formats.source import FilePath, Source, as_text, read_bytes, within_memory
 from mpants.model.errors import FormatError, InputError
@@ -77,6 +77,8 @@ def parse_graph(name: str, data: bytes, reading: Reading) -> Graph:
     if chosen in (None, "dimacs") and dimacs.is_binary(data):
         _check_options(name, replace(reading, format="dimacs"))
         return dimacs.read_binary(name, data, reading)
+    if not chosen and suggested in ("graphml", "gexf") and data.startswith(b"<?xml"):
+        chosen = suggested
     if chosen is None or chosen in TEXT_READERS:
         source = as_text(name, data)
         chosen = chosen or signatures.by_text(source)
@@ -105,7 +107,14 @@ def _parse_text(source: Source, suggested: str | None, reading: Reading) -> Grap
 
     if (reading.ncommon or reading.nodal) and not unmarked.is_element_mesh(source):
         _check_options(source.name, reading)
-    return unmarked.read(source, suggested, reading)
+    try:
+        return unmarked.read(source, suggested, reading)
+    except FormatError as error:
+        if suggested in BYTE_READERS:  # It lacks the mark that its extension promises.
+            raise hinted(
+                error, f"it is meant as {suggested}", f"say --format {suggested}"
+            ) from None
+        raise
 
 
 def _check_options(name: str, reading: Reading) -> None:

@@ -1,6 +1,13 @@
 """The one way to say that a file could be read another way."""
 
+import re
+import unicodedata
+from collections.abc import Sequence
+
 from mpants.model.errors import FormatError
+
+# Soft hyphens, spaces without width, marks of direction and byte order marks.
+_INVISIBLE = re.compile(r"[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 
 
 def doubt(taken: str, otherwise: str, remedy: str) -> str:
@@ -11,3 +18,15 @@ def doubt(taken: str, otherwise: str, remedy: str) -> str:
 def hinted(error: FormatError, otherwise: str, remedy: str) -> FormatError:
     """Add to a refusal the reading under which the file might be sound."""
     return FormatError(f"{error} (if {otherwise}, {remedy})")
+
+
+def of_lookalikes(labels: Sequence[str]) -> list[str]:
+    """Warn of two labels that differ only where nobody can see it."""
+    unusual = [label for label in labels if not label.isascii()]
+    seen = {label: label for label in labels if label.isascii()} if unusual else {}
+    for label in unusual:
+        look = _INVISIBLE.sub("", unicodedata.normalize("NFC", label)).replace("\xa0", " ").strip()
+        if (other := seen.setdefault(look, label)) != label:
+            taken = f"{other[:60]!a} and {label[:60]!a} look alike, but are two vertices"
+            return [doubt(taken, "they are one", "spell them alike")]
+    return []

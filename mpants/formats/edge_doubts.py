@@ -60,12 +60,10 @@ def of_neighbours(head: Columns, layout: Layout, ends: Ids, labels: list[str]) -
     cells = [re.findall(r"[^\s,;|\[\]']+", row[other]) for row in rows]
     lists = [cell for cell in cells if len(cell) > 1]
     further = [field for row in rows for field in row[max(one, other) + 1 :] if field]
-    if not (lists or further):
+    if not (lists or further) or np.bincount(ends[:, 0]).max() > 1:  # A vertex has one list.
         return []
     if further and all(map(NUMBER.fullmatch, further)):
         # Small weights are vertex numbers too; but only neighbours name each other in return.
-        if len(ends) > len(labels) or len(np.unique(ends[:, 0])) < len(ends):
-            return []
         is_doubtful = _is_symmetric(
             Columns(head.source, head.separator, [one, other, other + 1]), layout
         )

@@ -16,6 +16,7 @@ from mpants.formats.delimited import (
     sample,
     take_separator_line,
 )
+from mpants.formats.doubts import of_lookalikes
 from mpants.formats.edge_layout import Layout, column_of, find_layout
 from mpants.formats.marked_rows import reveal
 from mpants.formats.numbers import count_notes
@@ -58,7 +59,9 @@ def read(source: Source, reading: Reading) -> Graph:
         labels = konect.with_isolated(source, header, labels)
     else:
         notes += edge_doubts.of_counts(table, layout, labels)
-        notes += [] if chosen else edge_doubts.of_neighbours(head, layout, ends, labels)
+        notes += [] if source.data.isascii() else of_lookalikes(labels)
+        if not (chosen or reading.format):
+            notes += edge_doubts.of_neighbours(head, layout, ends, labels)
     if header and is_dynamic:
         standing = konect.standing_edges(table, ends, header.directed)
         table.keep(standing)

@@ -13,7 +13,7 @@ from mpants.formats import (
     metis,
     scotch,
 )
-from mpants.formats.delimited import guess_separator, sample
+from mpants.formats.delimited import NUMBER, guess_separator, sample
 from mpants.formats.doubts import doubt, hinted
 from mpants.formats.edge_doubts import ADJACENCY
 from mpants.formats.source import Source
@@ -58,8 +58,8 @@ def read(source: Source, suggested: str | None, reading: Reading) -> Graph:
     except FormatError as error:
         if square:
             return adjacency_matrix.graph_of(source, square, reading)
-        if suggested not in ("metis", "mtx") and _may_list_neighbours(source):
-            raise hinted(error, *ADJACENCY) from None
+        if suggested not in ("metis", "mtx") and (hint := _other_reading(source)):
+            raise hinted(error, *hint) from None
         raise
     return replace(graph, notes=(*graph.notes, adjacency_matrix.DOUBT)) if square else graph
 
@@ -81,15 +81,20 @@ def _read_mesh(source: Source, rows: Words, reading: Reading) -> Graph:
     return graph if is_sure else replace(graph, notes=(_MESH_DOUBT, *graph.notes))
 
 
-def _may_list_neighbours(source: Source) -> bool:
-    """Say whether the first rows are long, open with different names, and name each other."""
+def _other_reading(source: Source) -> tuple[str, str] | None:
+    """Say what a refused text may be, if its first rows name each other or are about square."""
     with suppress(UnicodeError):
         head = sample(source, guess_separator(source))
         rows = [row for at in range(len(head.lines)) if (row := head.row(at))]
         heads = {row[0] for row in rows}
+        width = len(rows[-1]) if rows else 0
+        is_even = 2 * sum(len(row) == width for row in rows) > len(rows)
+        if is_even and _WIDEST < width >= len(rows) - _WIDEST and NUMBER.fullmatch(rows[-1][2]):
+            return adjacency_matrix.OTHERWISE
         further = [field in heads for row in rows for field in row[2:]]
-        return len(heads) == len(rows) and 2 * sum(further) > len(further)
-    return False
+        if len(heads) == len(rows) and 2 * sum(further) > len(further):
+            return ADJACENCY
+    return None
 
 
 def _read_rows(source: Source, rows: Words, suggested: str | None, reading: Reading) -> Graph:

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from mpants.formats.objects import as_graph
+from mpants.formats.source import quoted
 from mpants.model.errors import FormatError, InputError
 from mpants.model.graph import Graph
 from mpants.model.options import Reading
@@ -62,9 +63,7 @@ def with_text_labels(graph: Graph) -> Graph:
 def with_all_nodes(network: Any, listed: int) -> Any:
     """Refuse a graph to which networkx has added nodes, or in which it has merged some."""
     if len(network) > listed > 0:
-        raise InputError(
-            f"it lists {listed} nodes, and its edges name {len(network) - listed} more"
-        )
+        raise InputError(f"an edge names {quoted(str(list(network)[listed]))}, which is not a node")
     if len(network) < listed:
         cause = f"it lists {listed} nodes, but its first graph has {len(network)}"
         raise InputError(f"{cause}; save one flat graph, whose nodes have different ids")
