@@ -20,7 +20,8 @@ def reveal(head: Columns, layout: Layout, notes: list[str]) -> Source:
     source, separator = head.source, head.separator
     widths = {layout.width, *head.counts[layout.first_row :].tolist()}
     shaped = []
-    for match in _MARKED.finditer(b"\n" + source.data) if _has_marks(source) else ():
+    end = source.data.find(b"\n", max(map(source.data.rfind, b"#%")) + 1)
+    for match in _MARKED.finditer(b"\n" + source.data[:end]):
         fields = split_row(match[1].decode(), separator)
         is_plain = fields and match[1].startswith(fields[0].encode())
         if is_plain and len(fields) > max(layout.ends) and len(fields) in widths:
@@ -48,10 +49,6 @@ def reveal(head: Columns, layout: Layout, notes: list[str]) -> Source:
         taken = f"{_some(unsure)} skipped as a comment"
         notes.append(doubt(taken, "it is an edge", "put its first field in quotes"))
     return Source(source.name, b"".join([*pieces, source.data[done:]])) if edges else source
-
-
-def _has_marks(source: Source) -> bool:
-    return b"#" in source.data or b"%" in source.data
 
 
 def _some(lines: list[int]) -> str:

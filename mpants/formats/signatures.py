@@ -35,11 +35,12 @@ _BYTE_MARKS = {
     "mesh": rb"\s*+(\$MeshFormat\s|# vtk DataFile|MeshVersionFormatted\s)",
 }
 _TEXT_MARKS = {
-    "gml": rb'(?:\s++|#[^\n]*+|\w++[ \t]++(?:"[^"]*+"|[\d.]++))*+graph\s*+\[',
+    "gml": rb'(?:\s++|#[^\n]*+|[A-Za-z]\w*+[ \t]++(?:"[^"]*+"|[\d.]++))*+graph\s*+\[',
     "pajek": rb"(?i)(?:\s++|%[^\n]*+|\*network\b[^\n]*+)*+\*vertices[ \t]++\d",
     "json": rb'\s*+(\{\s*+"[^"\n]*+"\s*+:|\[\s*+(\{\s*+"|\[[^][]*+\]\s*+[],]))',
 }
-_HEAD_BYTES = 4096
+# Comments may stand before a mark, but no more of them than this.
+_HEAD_BYTES = 16384
 
 
 def named_format(word: object) -> str:
@@ -83,6 +84,5 @@ def by_text(source: Source) -> str | None:
             return "dimacs"
     if re.match(rb"(?i)p[ \t]+(edges?|col|sp|clq|cnf)[ \t]+\S+[ \t]+\S", first):
         return "dimacs"
-    if source.data[:1].isdigit():
-        return None
-    return next((name for name, mark in _TEXT_MARKS.items() if re.match(mark, source.data)), None)
+    head = source.data[:_HEAD_BYTES]
+    return next((name for name, mark in _TEXT_MARKS.items() if re.match(mark, head)), None)
