@@ -5,8 +5,13 @@ import numpy as np
 import pytest
 
 import mpants
+from mpants.comm.world import World
+from mpants.model.options import Inputs, Options
 from mpants.problem.tasks import Worker
 from mpants.run.checkpoint import Checkpoint
+from mpants.run.request import Request
+from mpants.run.solve import Hooks
+from mpants.run.solve import solve as solve_request
 from mpants.search.multilevel.method import Multilevel
 from tests.helpers import DATA, MPANTS, cli, grid, mpirun, run, tangle, write, write_col
 
@@ -34,6 +39,24 @@ def test_a_finished_run_returns_at_once(limit):
     assert second.summary()["steps"] == first.summary()["steps"]
     assert second.stop_reason == first.stop_reason
     assert (second.parts == first.parts).all()
+
+
+@pytest.mark.parametrize("initial_is_better", [False, True])
+def test_the_better_of_the_checkpoint_and_the_initial_partition_is_kept(initial_is_better):
+    rows, columns = np.divmod(np.arange(1600), 40)
+    saved = solve(grid(40, 40), 16, method="paper", rounds=1)
+    initial = rows // 10 * 4 + columns // 10 if initial_is_better else np.arange(1600) % 16
+    result = solve(grid(40, 40), 16, method="paper", rounds=1, initial=initial)
+    assert saved.cut > 240
+    assert (result.parts == (initial if initial_is_better else saved.parts)).all()
+
+
+def test_a_signal_while_a_resume_starts_returns_the_checkpoints_partition():
+    saved, graph = solve(), mpants.Graph.from_edges(grid(12, 12))
+    inputs = Inputs(checkpoint="saved", initial=[0] * 144)
+    request = Request(graph, Options(k=4, rounds=99), inputs)
+    result = solve_request(World(), lambda: request, Hooks(interrupted=lambda: True))
+    assert (result.stop_reason, result.cut) == ("signal", saved.cut)
 
 
 def test_the_elites_come_back(monkeypatch):
@@ -83,6 +106,8 @@ def test_it_resumes_on_another_number_of_ranks():
         ({"part_weights": [2, 1, 1, 1]}, "part weights"),
         ({"fixed": {0: 0}}, "fixed vertices"),
         ({"connected": True}, "connectivity"),
+        ({"together": [[0, 5]]}, "groups"),
+        ({"tolerance": 0.1}, "tolerance"),
     ],
 )
 def test_a_foreign_checkpoint_is_refused_and_untouched(change, word):

@@ -63,7 +63,8 @@ def ruled_out(sizes: Longs, pins: Ids, lower: Longs, upper: Longs) -> bool:
         return True
     if heaviest > upper.max() or sizes.min() > upper.min():
         return True
-    if heaviest <= (upper - lower).min() + 1 or len(sizes) > _SORTED_VERTICES:
+    spare = min(upper.sum(dtype=float) - total, total - lower.sum())
+    if spare >= len(lower) * (heaviest - 1) or len(sizes) > _SORTED_VERTICES:
         return False
     held = pins != NONE
     loads = np.bincount(pins[held], sizes[held], len(lower)).astype(np.int64)

@@ -152,7 +152,7 @@ class Problem:
     @property
     def separable(self) -> bool:
         """Whether some parts can be solved alone, since what lies outside them stays the same."""
-        return not (self.objective or self.migration or self.ungrouped)
+        return not (self.objective or self.migration or (self.ungrouped and self.connected))
 
     def restricted(self, parts: Ids, names: Ids) -> Task[tuple["Problem", Longs, Ids]]:
         """Return the named parts as a problem, its vertices, and their parts in its own numbers."""
@@ -172,7 +172,7 @@ class Problem:
         region = replace(
             self, graph=graph, lower=lower, upper=upper, extra=extra, fallbacks=tuple(fallbacks)
         )
-        return region.tightened(), members, local
+        return replace(region, ungrouped=None).tightened(), members, local
 
     def tightened(self) -> "Problem":
         """Return the problem with bounds that include what the other parts' bounds imply."""

@@ -22,6 +22,8 @@ TOLL = 0.3
 # Chains stop at this much work an arc, or at the fixed work if that is more: with very many parts
 # they would otherwise take longer than the search. Past the time limit they get a tenth.
 CHAIN_WORK_AN_ARC, CHAIN_WORK, LATE_SHARE = 400, 100_000_000, 0.1
+# The search for the cheapest chains is not sliced, and with more parts it would take too long.
+MOST_CHAINED_PARTS = 2000
 # Up to this size, packing afresh is tried even for bounds that may give way.
 ALWAYS_REPACK = 2000
 
@@ -37,7 +39,7 @@ def rebalance(
     worker = worker or Worker(np.random.default_rng(0))
     if not guarded and not loads.all():
         yield from _fill_empty(problem, parts)
-    if not (is_plain and problem.uniform):
+    if not (is_plain and problem.uniform) or problem.k > MOST_CHAINED_PARTS:
         yield from relieve(_within_reach(problem), parts, worker, guarded=guarded)
     if problem.extra:
         yield from _even_out_several(problem, parts, worker, guarded)
@@ -99,7 +101,7 @@ def _fill_empty(problem: Problem, parts: Ids) -> Task[None]:
 def _pass_along_chains(problem: Problem, parts: Ids, worker: Worker, guarded: bool) -> Task[None]:
     graph, k = problem.graph, problem.k
     loads = Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(k, np.int64))
-    if not 0 < problem.violation(loads.load) <= CHAIN_PASSES * k:
+    if k > MOST_CHAINED_PARTS or not 0 < problem.violation(loads.load) <= CHAIN_PASSES * k:
         return
     guard, routes = make_guard(problem.n, guarded), np.empty(k, ROUTE)
     allowed, spent = max(CHAIN_WORK_AN_ARC * len(graph.indices), CHAIN_WORK), 0

@@ -9,7 +9,7 @@ from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import WORK_A_SECOND, Task, Worker
 from mpants.refinement.contract import Refiner
 from mpants.repair import boundary, moves, recombining, relieving, spreading, trading
-from mpants.repair.balancing import rebalance
+from mpants.repair.balancing import MOST_CHAINED_PARTS, rebalance
 from mpants.repair.connecting import absorb_strays, link_pins
 from mpants.repair.districting import redistrict, spannable
 from mpants.repair.finishing import POLISH_SWEEPS, better, polish
@@ -60,7 +60,7 @@ def repair_kernels(problem: Problem) -> list["kernel[..., Any]"]:
     """List the kernels that the repairs of this problem may call."""
     needed: list[kernel[..., Any]] = [counting.move_costs, moves.shed, moves.list_moves]
     needed += [moves.pass_along, boundary.mark_loose]
-    if problem.extra or problem.migration or not problem.uniform:
+    if problem.extra or problem.migration or not problem.uniform or problem.k > MOST_CHAINED_PARTS:
         needed += [relieving.relieve_some]
     if not problem.uniform:
         needed += [components.find_pieces, boundary.fill_roster, trading.settle]

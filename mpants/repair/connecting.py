@@ -16,6 +16,9 @@ from mpants.repair.spreading import claim_path, flood
 LINKS = 64
 # Stray pieces up to this share of one part are the noise of annealing, and need no guard.
 SPECK = 0.08
+# Where more than this share of the graph is astray, as in trees and social networks, connecting
+# a level wrecks the pass. It runs on freely, so that failing to connect costs no cut.
+HOPELESS = 0.1
 
 
 class Pieces(NamedTuple):
@@ -71,5 +74,10 @@ def absorb_strays(graph: Csr, parts: Ids, k: int) -> Task[float]:
 
 def connect_level(problem: Problem, graph: Csr, parts: Ids) -> Task[bool]:
     """Connect the parts on one level of a pass; say if annealing must now keep them whole."""
-    yield from link_pins(graph, parts, problem.k)
-    return (yield from absorb_strays(graph, parts, problem.k)) > SPECK or len(problem.pinned) > 0
+    joined = parts.copy()
+    yield from link_pins(graph, joined, problem.k)
+    astray = yield from absorb_strays(graph, joined, problem.k)
+    if astray > HOPELESS * problem.k:
+        return False
+    parts[:] = joined
+    return astray > SPECK or len(problem.pinned) > 0

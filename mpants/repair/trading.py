@@ -1,4 +1,4 @@
-"""Even out weighted parts to the last unit, by trading one or two vertices at a time.
+"""Even out weighted parts to the last unit, by trading up to three vertices at a time.
 
 The parts settle in turn, each with those whose turn is still to come. The order is a breadth-first
 one, backwards, so that some of those are its neighbours.
@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.jit.arrays import NONE, Bytes, Ids, Longs, record, signed
+from mpants.jit.arrays import HUGE, NONE, Bytes, Ids, Longs, record, signed
 from mpants.jit.compiler import inline, kernel
 from mpants.model.components import pieces_of
 from mpants.problem.contraction import contracted
@@ -104,6 +104,22 @@ def best_deal(offers: Offers, count: int, low: int, high: int) -> tuple[int, int
     return one, other
 
 
+@inline
+def exact_triple(offers: Offers, count: int, low: int, high: int) -> tuple[int, int, int]:
+    """Pick the cheapest three offers whose total is within low .. high, or else three zeros."""
+    cheapest, chosen = HUGE, (0, 0, 0)
+    for last in range(3, count):
+        for j in range(2, last):
+            change = offers[j]["change"] + offers[last]["change"]
+            cost = offers[j]["cost"] + offers[last]["cost"]
+            for i in range(1, j):
+                if cost + offers[i]["cost"] >= cheapest:
+                    break
+                if low <= change + offers[i]["change"] <= high:
+                    cheapest, chosen = cost + offers[i]["cost"], (i, j, last)
+    return chosen
+
+
 @kernel
 def settle(
     graph: Csr, part: Ids, loads: Loads, guard: Guard, market: Market, trade: int
@@ -119,7 +135,13 @@ def settle(
         if low > 0 or high < 0:
             count, effort = _collect(graph, part, guard, market, trade)
             one, other = best_deal(market.offers, count, low, high)
-            for chosen in (other, one):
+            triple = (0, 0, 0)
+            if not low <= market.offers[one]["change"] + market.offers[other]["change"] <= high:
+                triple, effort = (
+                    exact_triple(market.offers, count, low, high),
+                    effort + count**3 // 12,
+                )
+            for chosen in triple if triple[2] else (other, one, 0):
                 v, target = market.offers[chosen]["vertex"], market.offers[chosen]["target"]
                 if chosen and (len(guard.marks) == 0 or keeps_whole(graph, part, guard, v, target)):
                     loads.load[part[v]] -= graph.vertex_weights[v]
