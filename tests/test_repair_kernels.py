@@ -16,7 +16,7 @@ from mpants.problem.framing import frame
 from mpants.problem.objectives import Migration
 from mpants.problem.packing import packed, ruled_out
 from mpants.problem.tasks import Worker, complete
-from mpants.refinement.guard import make_guard
+from mpants.refinement.guard import make_guard, movable
 from mpants.repair import recombining, relieving, trading
 from mpants.repair.boundary import loose_vertices, roster_of
 from mpants.repair.connecting import absorb_strays
@@ -150,6 +150,18 @@ def test_packing_is_greedy_and_leaves_no_part_empty(weights, k):
         loads[loads.index(min(loads))] += weight
     parts = complete(packed(np.array(weights), np.full(len(weights), NONE, "u4"), np.zeros(k)))
     assert (sorted(naive.loads(weights, parts, k)), len(set(parts))) == (sorted(loads), k)
+
+
+def test_the_guard_finds_a_detour_through_a_hub_that_it_does_not_scan():
+    edges = [*nx.star_graph(500).edges, (1, 501), (2, 501), (501, 502), (502, 503), (503, 3)]
+    graph = frame(mpants.Graph.from_edges([*edges, (501, 504), (503, 505)]), Options(k=2), None)[
+        1
+    ].graph
+    parts, allowed = np.isin(np.arange(506), (502, 504)).astype("u4"), np.empty(2, "u1")
+    movable(
+        graph, parts, make_guard(506, True), np.array([501, 503], "u4"), np.ones(2, "u4"), allowed
+    )
+    assert allowed.tolist() == [1, 0]
 
 
 def test_several_weights_are_repaired_at_little_cost():

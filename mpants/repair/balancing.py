@@ -24,6 +24,8 @@ TOLL = 0.3
 CHAIN_WORK_AN_ARC, CHAIN_WORK, LATE_SHARE = 400, 100_000_000, 0.1
 # The search for the cheapest chains is not sliced, and with more parts it would take too long.
 MOST_CHAINED_PARTS = 2000
+# Trades leave their errors to the last parts. Shedding spreads those out again, this often.
+TRADING_ROUNDS = 4
 # Up to this size, packing afresh is tried even for bounds that may give way.
 ALWAYS_REPACK = 2000
 
@@ -62,14 +64,20 @@ def _even_out(problem: Problem, parts: Ids, worker: Worker, guarded: bool) -> Ta
     """Meet the bounds of the first weight."""
     if problem.uniform:
         yield from _pass_along_chains(problem, parts, worker, guarded)
-    else:
-        yield from trade(problem, parts, guarded=guarded)
+        if not guarded:
+            yield from _shed(problem, parts)
+        return
+    if problem.fallbacks and worker.now() >= worker.end and problem.k > MOST_CHAINED_PARTS:
+        return
+    yield from trade(problem, parts, guarded=guarded)
     if guarded:
         return
-    yield from _shed(problem, parts, worker)
-    if problem.uniform:
-        return
-    yield from trade(problem, parts, guarded=False)
+    for _ in range(TRADING_ROUNDS):
+        before = problem.violation(problem.loads(parts))
+        yield from _shed(problem, parts)
+        yield from trade(problem, parts, guarded=False)
+        if problem.violation(problem.loads(parts)) in (0, before) or worker.now() >= worker.end:
+            break
     if not problem.fallbacks or problem.n <= ALWAYS_REPACK:
         yield from _repack(problem, parts)
 
@@ -140,7 +148,7 @@ def _list_moves(
     return count
 
 
-def _shed(problem: Problem, parts: Ids, worker: Worker) -> Task[None]:
+def _shed(problem: Problem, parts: Ids) -> Task[None]:
     """Make single moves while any helps. That ends within one vertex's weight of the bounds."""
     loads = Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(problem.k, np.int64))
     moved = 1
@@ -157,7 +165,7 @@ def _shed(problem: Problem, parts: Ids, worker: Worker) -> Task[None]:
                 batch = order[start:stop].astype(np.uint32)
                 moved += shed(problem.graph, parts, loads, batch, needy, goal)
                 yield 4 * work
-        if problem.fallbacks and worker.now() >= worker.end:
+        if problem.fallbacks:  # Exact weights need trades, not ever smaller gains.
             return
 
 

@@ -66,5 +66,5 @@ def repair_kernels(problem: Problem) -> list["kernel[..., Any]"]:
         needed += [components.find_pieces, boundary.fill_roster, trading.settle]
     if problem.connected:
         needed += [components.find_pieces, spreading.flood, spreading.claim_path]
-        needed += [boundary.fill_roster, recombining.recombine]
+        needed += [boundary.fill_roster, recombining.recombine, relieving.relieve_some]
     return needed

@@ -10,11 +10,13 @@ from mpants.problem.tasks import Task, Worker
 from mpants.refinement.annealing import BoundaryStats, anneal
 from mpants.refinement.patrol import Schedule
 from mpants.repair.balancing import rebalance
-from mpants.repair.connecting import absorb_strays, link_pins
+from mpants.repair.connecting import HOPELESS, absorb_strays, link_pins
 from mpants.repair.districting import rebalance_connected
 
 # Polishing starts at this share of a boundary vertex's edges and ends at this share of a light one.
 WARMTH, COLD, PRICE_RATE = 0.07, 0.15, 0.02
+# Near this warmth parts melt, which reshapes them.
+MELTING = 0.15
 # The sweeps that smooth what connecting has left; past the time limit, fewer.
 POLISH_SWEEPS, LATE_SWEEPS = 300, 10
 # Stray pieces below this share of a part are absorbed with no need to polish.
@@ -50,8 +52,9 @@ def _connect(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
     if not problem.loads(parts).all():
         yield from rebalance(problem, parts, worker)
     yield from link_pins(problem.graph, parts, problem.k, worker)
-    is_rough = (yield from absorb_strays(problem.graph, parts, problem.k)) > CRUMBS
-    if is_rough:
+    astray = yield from absorb_strays(problem.graph, parts, problem.k)
+    is_rough = astray > CRUMBS
+    if is_rough and astray <= HOPELESS * problem.k:
         parts = yield from polish(problem, parts, worker, POLISH_SWEEPS)
     for tier in range(len(problem.fallbacks) + 1):
         loose, mended = problem.loosened(tier), parts.copy()
@@ -82,11 +85,13 @@ def _connect_groups(problem: Problem, parts: Ids, worker: Worker) -> Task[Candid
     return better(best, (yield from problem.judge(linked)))
 
 
-def polish(problem: Problem, parts: Ids, worker: Worker, sweeps: int) -> Task[Ids]:
+def polish(
+    problem: Problem, parts: Ids, worker: Worker, sweeps: int, warmth: float = WARMTH
+) -> Task[Ids]:
     """Anneal `parts` gently, in place; return the best within the bounds, or else the last."""
 
     def plan(stats: BoundaryStats) -> Schedule:
-        hot, size = WARMTH * stats.strength, max(problem.total / problem.n, 1.0)
+        hot, size = warmth * stats.strength, max(problem.total / problem.n, 1.0)
         soft = hot * problem.k / max(stats.boundary, 1) / size**2
         length = sweeps if worker.now() < worker.end else min(sweeps, LATE_SWEEPS)
         cold, hard = COLD * problem.grain, 2 * problem.grain / size**2

@@ -136,7 +136,9 @@ def relieve(problem: Problem, parts: Ids, worker: Worker, *, guarded: bool) -> T
         return
     near = yield from likely_movers(problem, parts)
     guard, tally = make_guard(problem.n, guarded), np.zeros(problem.k, np.int64)
-    moving, waited = parts.copy(), 0
+    moving, waited, late = parts.copy(), 0, 0
+    # Past the limit, shedding finishes faster, but only for one weight and at any cost.
+    has_sequel = not (problem.extra or problem.migration)
     for _ in range(MOST_SWEEPS):
         any_short = bool((table["load"] < table["lower"]).any())
         room = (table["lower" if any_short else "upper"] - table["load"]) * table["unit"]
@@ -151,7 +153,10 @@ def relieve(problem: Problem, parts: Ids, worker: Worker, *, guarded: bool) -> T
         before, missed, waited = missed, [misses(one) for one in tables], waited + 1
         if (total := sum(one.sum() for one in missed)) < lowest:
             parts[:], lowest, waited = moving, total, 0
-        if total == 0 or waited > (PATIENCE if worker.now() < worker.end else LATE_PATIENCE):
+        late += worker.now() >= worker.end
+        if total == 0 or waited > (LATE_PATIENCE if late else PATIENCE):
+            return
+        if late > LATE_PATIENCE and (has_sequel or guarded):
             return
         for one, old, new in zip(tables, before, missed, strict=True):
             one["price"][new > SHRINKING * old] *= PRICE_RISE

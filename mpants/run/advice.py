@@ -7,13 +7,13 @@ import numpy as np
 from mpants.model.balance import Bounds
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Worker, complete
-from mpants.repair.finishing import polish
+from mpants.repair.finishing import MELTING, polish
 from mpants.run.recount import Recounted
 
 # Exact weights are worth a note when they add this share to the cut.
 NOTABLE_COST = 0.05
 # The trial without them comes after the time limit, so its sweeps visit only so many arcs.
-TRIAL_ARCS, TRIAL_SWEEPS = 10_000_000, 200
+TRIAL_ARCS, TRIAL_SWEEPS = 10_000_000, 1000
 
 
 def balance_advice(bounds: Bounds, best: Recounted) -> Iterator[str]:
@@ -50,7 +50,7 @@ def exactness_advice(problem: Problem, best: Candidate) -> Iterator[str]:
     if not problem.fallbacks or best.score[:2] != (0, 0) or best.score.cut == 0:
         return
     loose, worker = problem.loosened(1), Worker(np.random.default_rng(0))
-    parts = complete(polish(loose, best.parts.copy(), worker, max(sweeps, 1)))
+    parts = complete(polish(loose, best.parts.copy(), worker, max(sweeps, 1), MELTING))
     trial = complete(problem.judge(parts)).score
     if trial.violation <= 1 and best.score.cut > (1 + NOTABLE_COST) * trial.cut:
         saving = 1 - trial.cut / best.score.cut
