@@ -67,8 +67,9 @@ def _even_out(problem: Problem, parts: Ids, worker: Worker, guarded: bool) -> Ta
         if not guarded:
             yield from _shed(problem, parts)
         return
-    if problem.fallbacks and worker.now() >= worker.end and problem.k > MOST_CHAINED_PARTS:
-        return
+    is_exact = problem.fallbacks and (problem.upper - problem.lower).max() <= 1
+    if is_exact and problem.k > MOST_CHAINED_PARTS and worker.now() >= worker.end:
+        return  # So many trades would overrun the limit, and these bounds may give way.
     yield from trade(problem, parts, guarded=guarded)
     if guarded:
         return
