@@ -15,7 +15,7 @@ from mpants.repair.districting import redistrict, spannable
 from mpants.repair.finishing import POLISH_SWEEPS, better, polish
 
 # A recombination shorter than this has no time to leave its start.
-LEAST_WORK = 10_000_000
+LEAST_WORK = 20_000_000
 # Recombination gets as much time as all else where a part has this many vertices, and less and
 # less where it has more, since a random tree then seldom has a short cut.
 SMALL_PART, MOST_SHARE, LEAST_SHARE = 30, 20.0, 0.3

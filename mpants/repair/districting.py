@@ -19,7 +19,7 @@ REPAIR_WORK_AN_ARC, REPAIR_WORK = 600, 1_000_000
 NEARLY, NEARLY_PATIENCE = 0.03, 10
 # A search draws its first heat from this range. Its prices rise slowly, and fall as slowly, so
 # that parts pass through unbalanced shapes.
-HEATS, COLD, RISES = (0.15, 0.8), 0.1, (1.002, 1.05)
+HEATS, COLD, RISES = (0.2, 1.0), 0.1, (1.005, 1.05)
 # In this last share of a search no price falls, so that all the parts are in bounds at once.
 CLOSING = 0.15
 
