@@ -19,9 +19,10 @@ from hypothesis import strategies as st
 
 import mpants
 from mpants.cli import main
+from mpants.jit.arrays import NONE
 from mpants.model.graph import arc_tails
-from mpants.model.options import Options
-from mpants.problem.framing import frame
+from mpants.problem.csr import freeze
+from mpants.problem.problem import Problem
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -44,10 +45,13 @@ class Sample:
 
     @property
     def problem(self):
-        """The kernels' problem. The weights have no common divisor, so they are not scaled."""
-        problem = frame(self.graph, Options(k=self.k), None)[1]
-        pins = problem.graph.pins.base
+        """The kernels' problem, with the weights as they are and the exact bounds."""
+        graph, total, k = self.graph, sum(self.sizes), self.k
+        ones, pins = np.ones(len(graph.indices)), np.full(len(self.sizes), NONE, np.uint32)
+        weights = (ones if graph.edge_weights is None else graph.edge_weights).astype(np.int64)
         pins[list(self.pins)] = list(self.pins.values())
+        csr = freeze(graph.indptr, graph.indices, weights, np.array(self.sizes), pins)
+        problem = Problem(csr, np.full(k, total // k), np.full(k, -(-total // k))).tightened()
         return problem
 
     @property

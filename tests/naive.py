@@ -56,6 +56,7 @@ def optimum(edges, sizes, lower, upper, pins=(), connected=False):
             cut(edges, parts)
             for parts in product(*choices)
             if violation(loads(sizes, parts, k), lower, upper) == 0
+            and len(set(parts)) == k
             and (not connected or len(pieces(edges, parts)) == len(set(parts)))
         ),
         default=None,
@@ -172,3 +173,33 @@ def patrol(edges, sizes, pins, lower, upper, parts, schedule, seed):
                 enqueue(v)
                 parts, hints[v] = moved(parts, v, target), own
     return parts, prices
+
+
+def grow_regions(edges, label, order, weights, goals, steps=64):
+    free, label = 2**32 - 1, list(label)
+    members = [[v for v, own in enumerate(label) if own == r] for r in range(len(goals))]
+    for step, region in product(range(1, 2 * steps + 1), range(len(goals))):
+        due = goals[region] * step / steps if step < 2 * steps else math.inf
+        while (fill := sum(weights[v] for v in members[region])) < due:
+            near = [u for v in members[region] for u in sorted(neighbours(edges, v))]
+            choices = [u for u in near + order * (fill < goals[region] / 2) if label[u] == free]
+            if not choices:
+                break
+            label[choices[0]] = region
+            members[region].append(choices[0])
+    return [v * len(goals) // len(label) if own == free else own for v, own in enumerate(label)]
+
+
+def volume(edges, parts, sizes=None):
+    foreign = [{parts[u] for u in neighbours(edges, v)} - {own} for v, own in enumerate(parts)]
+    return sum(len(seen) * (sizes[v] if sizes else 1) for v, seen in enumerate(foreign))
+
+
+def machine_cost(edges, parts, hierarchy, distances):
+    def distance(one, other):
+        levels = 0
+        while one != other:
+            one, other, levels = one // hierarchy[levels], other // hierarchy[levels], levels + 1
+        return distances[levels - 1] if levels else 0
+
+    return sum(weight * distance(parts[u], parts[v]) for (u, v), weight in edges.items())

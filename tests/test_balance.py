@@ -108,7 +108,7 @@ def test_failing_to_connect_costs_little_cut():
 
 
 def test_parts_of_two_vertices_are_connected():
-    assert mpants.partition(grid(40, 40), 800, connected=True, rounds=1).connected
+    assert mpants.partition(grid(40, 40), 800, connected=True, rounds=3).connected
 
 
 @pytest.mark.parametrize(

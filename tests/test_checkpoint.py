@@ -9,6 +9,7 @@ from mpants.comm.world import World
 from mpants.model.options import Inputs, Options
 from mpants.problem.tasks import Worker
 from mpants.run.checkpoint import Checkpoint
+from mpants.run.numbering import Numbering
 from mpants.run.request import Request
 from mpants.run.solve import Hooks
 from mpants.run.solve import solve as solve_request
@@ -82,6 +83,7 @@ def test_a_large_graph_in_many_parts_resumes_with_the_same_partition():
 
 def test_a_resumed_run_draws_new_random_numbers(monkeypatch):
     seeds, draw = [], Worker.seed
+    monkeypatch.setattr(Numbering, "__call__", lambda self, problem, found: found)
     monkeypatch.setattr(Worker, "seed", lambda self: seeds.append(draw(self)) or seeds[-1])
     solve(tangle(), method="paper", rounds=1)
     first = len(seeds)

@@ -174,7 +174,7 @@ def test_labels_are_kept_as_typed(text, labels):
         ("a b 1\nb a 2\n", "line 2: .*--merge"),
         (b"a,b\nb,caf\x81\n", "line 2: .*UTF-8"),
         (b"PK\x03\x04\0\0", "spreadsheet"),
-        (gzip.compress(b"a b\n" * 99)[:-9], "truncated"),
+        (gzip.compress(b"a b\n" * 99, mtime=0)[:-9], "truncated"),
         ("% sym\n% 3 3 3\n1 2\n", "promises 3 edges"),
         ("p edge 3 1\ne 1 x\n", "line 2: vertex 'x' is not a whole"),
         ("p edge 3 1\ne 1 2.5\n", "line 2: vertex 2.5 is not a whole"),

@@ -9,15 +9,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mpants.coarsening import propagation as coarsen
-from mpants.initial import growing as grow
+from mpants.coarsening.regions import grown_regions
+from mpants.initial.bisection import bisect_recursively
 from mpants.jit.arrays import HUGE, NONE
 from mpants.model.components import pieces_of
 from mpants.problem import counting as count
 from mpants.problem import renumbering
 from mpants.problem.contraction import contracted, grouped
+from mpants.problem.problem import Problem
 from mpants.problem.tasks import Worker, complete
 from mpants.refinement import guard as pieces
 from mpants.refinement import patrol
+from mpants.refinement.boundary import Territories, make_boundary, survey, survey_territory
 from mpants.refinement.ledger import open_ledger
 from mpants.refinement.tallies import tallies_for
 from mpants.repair import moves as repair
@@ -28,8 +31,11 @@ from mpants.search.paper import ants as paper
 from mpants.search.paper.method import Paper
 from tests import naive
 from tests.helpers import edges_of, run, samples
+from tests.wrappers import movable
 
 SEEDS = st.integers(0, 2**62)
+# No machine, volume, further weights or budget.
+PLAIN = (None,) * 4
 
 
 def ledger_of(sample, problem):
@@ -109,16 +115,16 @@ def test_the_patrols_cached_figures_match_a_recount(guarded, sample, seed, rows,
     problem, n = sample.problem, len(sample.parts)
     ledger, boundary, guard = (
         ledger_of(sample, problem),
-        patrol.make_boundary(n),
-        pieces.make_guard(n, guarded),
+        make_boundary(n),
+        pieces.make_guard(n, True) if guarded else None,
     )
-    arcs = patrol.survey(problem.graph, ledger.part, boundary, np.zeros(sample.k, np.int64), 0, n)
+    arcs = survey(problem.graph, ledger.part, boundary, np.zeros(sample.k, np.int64), 0, n)
     assert arcs == 2 * naive.cut(sample.edges, sample.parts)
     tallies = complete(tallies_for(problem.graph, ledger.part, sample.k, np.arange(min(rows, n))))
     schedule = patrol.Schedule(20, heat, 0.1, 0.1, 1.0, 0.05)
     while boundary.cursor["sweep"][0] < 20:
         patrol.patrol(
-            problem.graph, ledger, boundary, tallies, guard, schedule, 40, seed := seed + 99
+            problem.graph, ledger, boundary, tallies, guard, *PLAIN, schedule, 40, seed := seed + 99
         )
     assert_books_balance(sample, problem, ledger)
     assert_tallies_hold(sample, tallies, ledger.part)
@@ -138,24 +144,24 @@ def test_the_patrols_cached_figures_match_a_recount(guarded, sample, seed, rows,
 @given(sample=samples(), seed=SEEDS, heat=st.sampled_from([0.37, 3.1]))
 def test_the_patrol_makes_the_same_moves_and_prices_as_its_twin(sample, seed, heat):
     problem, n = sample.problem, len(sample.parts)
-    ledger, boundary = ledger_of(sample, problem), patrol.make_boundary(n)
-    patrol.survey(problem.graph, ledger.part, boundary, np.zeros(sample.k, np.int64), 0, n)
+    ledger, boundary = ledger_of(sample, problem), make_boundary(n)
+    survey(problem.graph, ledger.part, boundary, np.zeros(sample.k, np.int64), 0, n)
     tallies = complete(tallies_for(problem.graph, ledger.part, sample.k, np.arange(0)))
-    schedule, guard = patrol.Schedule(8, heat, 0.11, 0.13, 1.1, 0.2), pieces.make_guard(n, False)
-    patrol.patrol(problem.graph, ledger, boundary, tallies, guard, schedule, 10**6, seed)
+    schedule = patrol.Schedule(8, heat, 0.11, 0.13, 1.1, 0.2)
+    patrol.patrol(problem.graph, ledger, boundary, tallies, None, *PLAIN, schedule, 10**6, seed)
     given = sample.edges, sample.sizes, sample.pins, problem.lower, problem.upper, sample.parts
     parts, prices = naive.patrol(*given, schedule, seed)
     assert ledger.part.tolist() == parts
     assert ledger.accounts["price"].tolist() == pytest.approx(prices)
 
 
-@given(samples(), SEEDS)
-def test_the_papers_costs_match_a_recount(sample, seed):
+@given(samples(), SEEDS, st.sampled_from([*paper.PARTNERS.values()]))
+def test_the_papers_costs_match_a_recount(sample, seed, partner):
     problem = sample.problem
     method = Paper(problem, Worker(np.random.default_rng(seed)), None, None, None)
     ledger = complete(method.settle(sample.array))
     violation, state = ledger.totals["violation"][0], method.state
-    paper.run_ants(problem.graph, ledger, state, method.ants, 0.9, 0.85, 20_000, seed)
+    paper.run_ants(problem.graph, ledger, state, method.ants, 0.9, 0.85, partner, 20_000, seed)
     assert_books_balance(sample, problem, ledger)
     assert ledger.totals["violation"][0] <= violation
     assert ledger.part[state.members].tolist() == sorted(sample.parts)
@@ -171,7 +177,7 @@ def test_a_sure_ant_gives_its_worst_neighbour_the_best_other_colour(sample, seed
     method = Paper(problem, Worker(np.random.default_rng(0)), None, None, None)
     ledger, ant = complete(method.settle(sample.array)), np.zeros(1, np.uint32)
     local_cost = method.state.foreign * method.state.share
-    paper.run_ants(problem.graph, ledger, method.state, ant, 1.0, 1.0, 1, seed)
+    paper.run_ants(problem.graph, ledger, method.state, ant, 1.0, 1.0, 1.0, 1, seed)
     v = int(ant[0])
     if around := naive.neighbours(edges, 0):
         assert v in around
@@ -199,15 +205,16 @@ def test_clustering(sample, cap):
     graph, n, side = sample.problem.graph, len(sample.parts), sample.array.astype(np.int64)
     label = np.arange(n, dtype=np.uint32)
     clusters = coarsen.Clusters(label, graph.vertex_weights.copy(), side, np.zeros(n, np.int64))
+    rule = coarsen.Rule(cap, 0.001, 0.0, True, 0, n)
     for v in range(n):
         alone, before = (label == label[v]).sum() == 1, label[v]
         ratings = naive.propagate(sample.edges, sample.sizes, side, cap, v, label)
-        coarsen.propagate(graph, clusters, np.array([v], "u4"), coarsen.Rule(cap, 0.001, True))
+        coarsen.propagate(graph, clusters, np.array([v], "u4"), rule)
         if alone and max(ratings.values(), default=0) > 0:
             assert ratings[label[v]] == pytest.approx(max(ratings.values()), rel=1e-3)
         elif alone:
             assert label[v] == before
-    coarsen.pair_leftovers(graph, clusters, np.full(n + 1, NONE, np.uint32), cap)
+    coarsen.pair_leftovers(graph, clusters, np.full(n + 1, NONE, np.uint32), rule)
     assert clusters.weight.tolist() == naive.loads(sample.sizes, label, n)
     for cluster in set(label):
         assert len(set(side[label == cluster])) == 1
@@ -218,23 +225,60 @@ def test_clustering(sample, cap):
     assert label.tolist() == expected
 
 
-@given(samples(weighted_vertices=False))
+@given(samples(weighted_vertices=False, pins=False))
 def test_growth_takes_the_best_neighbour_each_time(sample):
     graph, n, taken = sample.problem.graph, len(sample.parts), [0] * len(sample.parts)
     for goal in range(1, n + 1):
-        state = np.full(n, grow.OPEN, np.uint8)
-        growth = grow.Growth(state, np.empty(n, np.int64), np.empty(n, "u4"), np.empty(n, "u4"))
-        cut = grow.grow(graph, np.arange(n, dtype="u4"), 0, growth, float(goal))
+        split = Problem(graph, np.array([goal, n - goal]), np.array([goal, n - goal]))
+        parts = complete(bisect_recursively(split, 1, Worker(np.random.default_rng(0))))
         frontier = [
             v
             for v in range(n)
             if not taken[v] and any(taken[u] for u in naive.neighbours(sample.edges, v))
         ]
-        options = [naive.moved(taken, v, 1) for v in frontier or [taken.index(0)]]
-        taken = (state == grow.TAKEN).astype(int).tolist()
+        free = frontier or [v for v in range(n) if not taken[v]]
+        options, taken = [naive.moved(taken, v, 1) for v in free], (parts == 0).astype(int).tolist()
         assert taken in options
-        assert cut == naive.cut(sample.edges, taken)
-        assert cut == min(naive.cut(sample.edges, option) for option in options)
+        cuts = [naive.cut(sample.edges, option) for option in options]
+        assert not frontier or naive.cut(sample.edges, taken) == min(cuts)
+
+
+@given(samples(weighted_vertices=False), st.integers(1, 3), SEEDS)
+def test_recursive_bisection_keeps_the_pins_and_without_them_the_sizes(sample, tries, seed):
+    problem = sample.problem
+    parts = complete(bisect_recursively(problem, tries, Worker(np.random.default_rng(seed))))
+    assert all(parts[v] == part for v, part in sample.pins.items())
+    assert sample.pins or np.ptp(np.bincount(parts, minlength=sample.k)) <= 1
+
+
+@given(samples(most_parts=4, pins=False), st.randoms())
+def test_regions_grow_breadth_first_and_in_turns(sample, random):
+    n, k = len(sample.parts), sample.k
+    label, order = np.full(n, NONE, np.uint32), random.sample(range(n), n)
+    label[0] = k - 1
+    expected = naive.grow_regions(sample.edges, label.tolist(), order, sample.sizes, [3.0] * k)
+    weights = np.array(sample.sizes, float)
+    grown_regions(sample.problem.graph, label, np.array(order, "u4"), weights, np.full(k, 3.0))
+    assert label.tolist() == expected
+
+
+@given(samples(most_parts=3), st.integers(0, 2))
+def test_a_territory_opens_its_own_vertices_but_not_its_rim(sample, owner):
+    graph, n = sample.problem.graph, len(sample.parts)
+    tile, owners = np.arange(n, dtype="u4") % 5, np.array([0, 1, 2, 1, 0], "u4")
+    land, boundary = Territories(tile, *grouped(tile, 5), owners), make_boundary(n)
+    boundary.gain_cache["queued"] = 1
+    tiles = np.flatnonzero(owners == owner).astype("u4")
+    survey_territory(graph, sample.array, boundary, land, tiles, True)
+    queue = boundary.ring[: boundary.cursor["tail"][0]].tolist()
+    for v in range(n):
+        around = naive.neighbours(sample.edges, v)
+        is_free = (
+            max(owners[tile[[v, *around]]]) == owners[tile[v]] == owner and v not in sample.pins
+        )
+        assert (v in queue or not boundary.gain_cache[v]["queued"]) == is_free
+    survey_territory(graph, sample.array, boundary, land, tiles, False)
+    assert boundary.gain_cache["queued"].all()
 
 
 @given(samples(most_parts=3))
@@ -246,7 +290,7 @@ def test_pieces_and_the_guard(sample):
     assert sorted(order) == list(range(n))
     targets, allowed = (parts + 1) % sample.k, np.empty(n, np.uint8)
     guard = pieces.make_guard(n, True)
-    pieces.movable(graph, parts, guard, np.arange(n, dtype="u4"), targets, allowed)
+    movable(graph, parts, guard, np.arange(n, dtype="u4"), targets, allowed)
     assert not guard.marks.any()
     for v in range(n if sample.k > 1 else 0):
         touches = any(parts[u] == targets[v] for u in naive.neighbours(sample.edges, v))

@@ -1,9 +1,11 @@
-"""Repairs on odd graphs under mixed constraints, in counted work."""
+"""Repairs and searches on odd graphs under mixed constraints, in counted work."""
+
+from unittest import mock
 
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import mpants
@@ -13,6 +15,7 @@ from mpants.problem.framing import frame
 from mpants.problem.tasks import SLICE, Worker
 from mpants.repair.catalogue import REFINERS
 from mpants.repair.finishing import finish
+from mpants.run.loop import Island
 from mpants.run.recount import recount
 from tests import naive
 from tests.helpers import edges_of, grid
@@ -88,7 +91,7 @@ def test_no_slice_is_long_no_part_is_empty_pins_hold_and_the_flags_are_true(
     for task in tasks:
         found, slices = counted(task(best), worker)
         assert best is None or found.score <= best.score
-        best, counts = found, recount(framed, found)
+        best, counts = found, recount(framed, options, found)
         assert max(slices) <= LONGEST
         assert len(set(counts.parts)) == k
         assert not has_pins or (counts.parts == pins)[pins >= 0].all()
@@ -121,3 +124,47 @@ def test_large_repairs_pause_often_and_end_soon_after_the_limit(edges, k, heavie
     assert (len(set(found.parts)), problem.tier(problem.loads(found.parts))) in ((k, 0), (k, 1))
     assert max(slices) <= LONGEST
     assert sum(slices) <= 400 * SLICE
+
+
+AIMS = [{}, {"objective": "volume"}, {"hierarchy": True}, {"previous": True}, {"quick": True}]
+
+
+@settings(max_examples=settings().max_examples * 2 // 3)
+@given(
+    st.sampled_from(list(SHAPES)),
+    st.sampled_from(list(WEIGHTS)),
+    st.sampled_from(RULES),
+    st.sampled_from(AIMS),
+    st.integers(0, 2**32),
+)
+def test_whole_searches_keep_their_promises(shape, kind, rule, aim, seed):
+    def advance(island):
+        before = island._work
+        going = original(island)
+        slices.append(island._work - before)
+        return going
+
+    rng, slices, original = np.random.default_rng(seed), [], Island._advance
+    n = 4 * int(rng.integers(2, 60))
+    k, weights = int(rng.choice([2, 4, 6, n // 2, n])), WEIGHTS[kind](rng, n)
+    graph = mpants.Graph.from_edges(
+        list(SHAPES[shape](n).edges), vertices=n, vertex_weights=weights
+    )
+    connected, has_pins, has_groups, in_company = rng.random(4) < (0.4, 0.4, 0.3, 0.3)
+    extras = {"hierarchy": [k // 2, 2], "previous": rng.integers(-1, k + 1, n)}
+    options = {name: extras.get(name, value) for name, value in aim.items()} | rule
+    options |= {"fixed": {1: k - 1} if has_pins else None, "together": [[2, 5]] * int(has_groups)}
+    options |= {"connected": connected, "workers": 1 + in_company, "method": "multilevel"}
+    with mock.patch.object(Island, "_advance", advance):
+        try:
+            result = mpants.partition(graph, k, rounds=1, **options)
+        except mpants.InputError:
+            assume(not (has_pins or has_groups))
+            raise
+    assert max(slices) <= LONGEST
+    assert len(set(result.parts)) == k
+    assert not has_pins or result.parts[1] == k - 1
+    assert not has_groups or result.parts[2] == result.parts[5]
+    is_whole = len(naive.pieces(edges_of(graph), result.parts)) == k
+    assert result.connected == (is_whole if connected else None)
+    assert result.balanced == mpants.evaluate(graph, result, k, **rule).balanced

@@ -10,7 +10,7 @@ from mpants.problem.framing import frame
 from mpants.problem.tasks import Worker, complete
 from mpants.refinement import annealing
 from mpants.search.colony import method as colony
-from mpants.search.multilevel import passes as descent
+from mpants.search.multilevel import passes
 from tests.helpers import grid, tangle
 
 
@@ -36,14 +36,12 @@ def test_combining_joins_nothing_that_either_parent_separates(monkeypatch):
         built.append((yield from coarsen(*given)))
         return built[-1][0].copy(), *built[-1][1:]
 
-    built, coarsen = [], descent.coarsen
-    monkeypatch.setattr(descent, "coarsen", spy)
+    built, coarsen = [], passes.coarsen
+    monkeypatch.setattr(passes, "coarsen", spy)
     problem = frame(mpants.Graph.from_edges(grid(30, 30)), Options(k=2), None)[1]
     parents = [(axis // 15).astype(np.uint32) for axis in np.divmod(np.arange(900), 30)]
     complete(
-        descent.multilevel_pass(
-            problem, parents, descent.Style(2), Worker(np.random.default_rng(0))
-        )
+        passes.multilevel_pass(problem, parents, passes.Style(2), Worker(np.random.default_rng(0)))
     )
     cluster = np.arange(900)
     for level in built[0][0]:

@@ -16,7 +16,7 @@ from mpants.problem.framing import frame
 from mpants.problem.objectives import Migration
 from mpants.problem.packing import packed, ruled_out
 from mpants.problem.tasks import Worker, complete
-from mpants.refinement.guard import make_guard, movable
+from mpants.refinement.guard import make_guard
 from mpants.repair import recombining, relieving, trading
 from mpants.repair.boundary import loose_vertices, roster_of
 from mpants.repair.connecting import absorb_strays
@@ -24,6 +24,7 @@ from mpants.repair.finishing import finish
 from mpants.repair.quotas import LEAST_MISS, open_quotas
 from tests import naive
 from tests.helpers import edges_of, grid, samples
+from tests.wrappers import movable
 
 SEEDS = st.integers(0, 2**62)
 

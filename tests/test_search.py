@@ -13,8 +13,9 @@ from mpants.model.options import Options
 from mpants.problem.tasks import Worker, complete
 from mpants.repair.balancing import rebalance
 from mpants.run.stopping import Stop, StopRule
-from mpants.search.multilevel.passes import Style, multilevel_pass
+from mpants.search.multilevel.passes import multilevel_pass
 from mpants.search.multilevel.regions import rework
+from mpants.search.multilevel.schedules import Style
 from tests import naive
 from tests.helpers import grid, samples, tangle
 

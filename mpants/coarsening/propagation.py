@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mpants.jit.arrays import NONE, Ids, Longs, signed
 from mpants.jit.compiler import kernel
 from mpants.problem.csr import Csr
@@ -17,11 +19,18 @@ class Clusters(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """A vertex joins the cluster with the highest edge weight / (cluster weight + damping)."""
+    """A vertex joins the cluster with the highest edge weight / (cluster weight + damping).
+
+    For modularity, the edge weight is less `repulsion` times the two weights. Only the vertices
+    first .. stop - 1 take part.
+    """
 
     cap: int
     damping: float
+    repulsion: float
     singles_only: bool
+    first: int
+    stop: int
 
 
 @kernel
@@ -34,14 +43,17 @@ def propagate(graph: Csr, clusters: Clusters, order: Ids, rule: Rule) -> None:
             continue
         for arc in range(graph.indptr[v], graph.indptr[v + 1]):
             u = graph.indices[arc]
-            tally[label[u]] += graph.weights[arc] * (side[u] == side[v])
+            tally[label[u]] += graph.weights[arc] * (
+                (side[u] == side[v]) & (rule.first <= u) & (u < rule.stop)
+            )
         weight[own] -= size
-        best, highest = own, tally[own] / (weight[own] + rule.damping)
+        push = rule.repulsion * size
+        best, highest = own, (tally[own] - push * weight[own]) / (weight[own] + rule.damping)
         for arc in range(graph.indptr[v], graph.indptr[v + 1]):
             other = label[graph.indices[arc]]
-            rating = (
-                tally[other] * (weight[other] + size <= rule.cap) / (weight[other] + rule.damping)
-            )
+            fits = (weight[other] + size <= rule.cap) & (tally[other] > 0)
+            rating = (tally[other] - push * weight[other]) / (weight[other] + rule.damping)
+            rating = rating if fits else -np.inf
             # Without a random tie-break, clusters lean towards the low-numbered neighbours.
             rating *= 1 + 1e-6 * ((signed(other) * 40503 + order[0] * signed(v)) % 251)
             best = other if rating > highest else best
@@ -52,13 +64,13 @@ def propagate(graph: Csr, clusters: Clusters, order: Ids, rule: Rule) -> None:
 
 
 @kernel
-def pair_leftovers(graph: Csr, clusters: Clusters, waiting: Ids, cap: int) -> None:
+def pair_leftovers(graph: Csr, clusters: Clusters, waiting: Ids, rule: Rule) -> None:
     """Join lone vertices that hang on the same cluster, or on nothing.
 
     `waiting` starts as NONE and has one more entry than there are vertices.
     """
     label, weight, side, _ = clusters
-    for v in range(len(label)):
+    for v in range(rule.first, rule.stop):
         size = graph.vertex_weights[v]
         if weight[label[v]] > size:
             continue
@@ -67,7 +79,7 @@ def pair_leftovers(graph: Csr, clusters: Clusters, waiting: Ids, cap: int) -> No
             if graph.weights[arc] > heaviest:
                 hub, heaviest = label[graph.indices[arc]], graph.weights[arc]
         mate = waiting[hub]
-        if mate != NONE and side[mate] == side[v] and weight[label[mate]] + size <= cap:
+        if mate != NONE and side[mate] == side[v] and weight[label[mate]] + size <= rule.cap:
             weight[label[v]] -= size
             label[v] = label[mate]
             weight[label[v]] += size

@@ -1,5 +1,6 @@
 """The ranks of an MPI communicator."""
 
+import copy
 import pickle
 import time
 from collections.abc import Sequence
@@ -35,13 +36,14 @@ class MpiWorld(World):
         self.wait(self.node.Iallreduce(MPI.IN_PLACE, cores, MPI.BOR))
         self.nodes, self.cores = map(round, self.sum([first, first * int(cores.sum())]))
         self.windows: list[Any] = []
+        self.parts: list[Any] = []
 
     def wait(self, request: Any, idle: Idle | None = None) -> None:
         """Poll, since a blocking call spins and starves the other ranks of a shared core."""
         try:
             self._poll(request, idle)
         except KeyboardInterrupt as error:  # Leaving now would strand the other ranks.
-            self.interruption = error
+            self.root.interruption = error
             self._poll(request, None)
 
     def _poll(self, request: Any, idle: Idle | None) -> None:
@@ -85,10 +87,32 @@ class MpiWorld(World):
         self.broadcast(buffer, root)
         return value if self.rank == root else pickle.loads(buffer.data)
 
+    def gather(self, values: Sequence[int]) -> NDArray[np.int64]:
+        table = np.empty((self.size, len(values)), np.int64)
+        table[self.rank] = values
+        self.wait(self.comm.Iallgather(self.mpi.IN_PLACE, table))
+        return table
+
+    def join(self, array: NDArray[Any], lengths: NDArray[np.int64]) -> NDArray[Any]:
+        joined, array = np.empty(lengths.sum(), array.dtype), np.ascontiguousarray(array)
+        if len(joined):
+            self.wait(self.comm.Iallgatherv(array, [joined, lengths.tolist()]))
+        self.bytes_sent += joined.nbytes
+        return joined
+
+    def split(self, colour: int) -> World:
+        self.minloc([0])  # It blocks, so arrive together.
+        part = copy.copy(self)
+        part.comm = self.mpi.Intracomm(self.comm.Split(colour))
+        part.rank, part.size = part.comm.rank, part.comm.size
+        part.waiting_seconds, part.bytes_sent = 0.0, 0
+        self.parts.append(part.comm)
+        return part
+
     def __exit__(self, kind: type[BaseException] | None, error: object = None, *_: object) -> None:
         # Freeing is collective, and after a failure of this rank alone nobody would join in.
         if kind is not None and error is not self.common_failure:
             return
         self.minloc([0])  # It blocks, too, so arrive together.
-        for resource in (*self.windows, self.node, self.comm):
+        for resource in (*self.windows, *self.parts, self.node, self.comm):
             resource.Free()

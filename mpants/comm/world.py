@@ -35,6 +35,8 @@ class World:
     def __init__(self) -> None:
         self.waiting_seconds = 0.0
         self.bytes_sent = 0
+        # The world that this one was split from.
+        self.root = self
         self.cores = int(usable_cores().sum())
 
     def minloc(self, values: Sequence[int], idle: Idle | None = None) -> list[tuple[int, int]]:
@@ -54,6 +56,18 @@ class World:
     def announce(self, value: T, root: int = 0) -> T:
         """Return the root's small Python value."""
         return value
+
+    def gather(self, values: Sequence[int]) -> NDArray[np.int64]:
+        """Return a row of values for each rank."""
+        return np.array([values], np.int64)
+
+    def join(self, array: NDArray[Any], lengths: NDArray[np.int64]) -> NDArray[Any]:
+        """Return the ranks' arrays, which have these lengths, end to end."""
+        return array
+
+    def split(self, colour: int) -> "World":
+        """Return the world of the ranks with this colour. It closes with this one."""
+        return self
 
     def __enter__(self) -> Self:
         return self

@@ -6,9 +6,12 @@ import numpy as np
 
 from mpants.jit.arrays import HUGE, NONE, FrozenIds, Ids, Longs, signed
 from mpants.jit.compiler import kernel
+from mpants.jit.prefetch import prefetch
 
 # A breadth-first search visits this many arcs and vertices in about a millisecond.
 _VISITS_A_SLICE = 150_000
+# In a graph that is numbered at random, memory is asked for so many vertices ahead.
+_AHEAD = 6
 
 
 @kernel
@@ -32,6 +35,12 @@ def find_pieces(
                 root += 1
             piece[root], order[tail] = pieces, root
             pieces, tail = pieces + 1, tail + 1
+        if head + 3 * _AHEAD < tail:
+            prefetch(indptr, order[head + 3 * _AHEAD])
+            prefetch(indices, indptr[order[head + 2 * _AHEAD]])
+            near = order[head + _AHEAD]
+            for arc in range(indptr[near], indptr[near + 1]):
+                prefetch(piece, indices[arc])
         v = order[head]
         own, head = part[v], head + 1
         for arc in range(indptr[v], indptr[v + 1]):

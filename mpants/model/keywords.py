@@ -9,6 +9,7 @@ from mpants.model.options import Inputs, Options, Reading
 
 _DECLARED = {name: one for table in (Options, Inputs, Reading) for name, _, one in table.declared()}
 _FORMATS = "edgelist|adjlist|matrix|metis|dimacs|mtx|scotch|gml|graphml|gexf|pajek|json|mesh|npz"
+_FORMATS += "|gset|parquet"
 _FLAG = r"""(?<![\w/.'"-])--([a-z][a-z-]*)(?: ([\w|]+(?:[.:,][\w\[\]]+|\[,\w+\])*%?))?"""
 
 

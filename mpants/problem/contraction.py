@@ -7,7 +7,7 @@ import numpy as np
 from mpants.jit.arrays import NONE, FrozenIds, Ids, Longs, signed
 from mpants.jit.compiler import kernel
 from mpants.problem.csr import Csr, freeze
-from mpants.problem.tasks import Task, spans
+from mpants.problem.tasks import Task, Worker, spans
 
 
 class Contracted(NamedTuple):
@@ -37,9 +37,19 @@ def group(label: FrozenIds, starts: Ids, members: Ids) -> None:
 
 @kernel
 def contract(
-    graph: Csr, label: FrozenIds, starts: Ids, members: Ids, out: Contracted, start: int, stop: int
+    graph: Csr,
+    label: FrozenIds,
+    starts: Ids,
+    members: Ids,
+    out: Contracted,
+    offset: int,
+    start: int,
+    stop: int,
 ) -> None:
-    """Build the rows of the clusters start .. stop - 1. Vertices labelled NONE are left out."""
+    """Build the rows start .. stop - 1, which are the clusters from `offset` on.
+
+    Vertices labelled NONE are left out.
+    """
     end = signed(out.indptr[start])
     for cluster in range(start, stop):
         first, size, pin = end, 0, np.uint32(NONE)
@@ -56,8 +66,8 @@ def contract(
                 known = out.slot[other] > first
                 at = signed(out.slot[other]) - 1 if known else end
                 out.weights[np.uint32(at)] += graph.weights[arc]
-                out.slot[other] = (at + 1) * (other != cluster)
-                end += (other != cluster) & (not known)
+                out.slot[other] = (at + 1) * (other != cluster + offset)
+                end += (other != cluster + offset) & (not known)
         out.indptr[cluster + 1], out.vertex_weights[cluster], out.pins[cluster] = end, size, pin
 
 
@@ -68,20 +78,44 @@ def grouped(label: Ids, count: int) -> tuple[Ids, Ids]:
     return starts[:-1], members[: starts[count]]
 
 
-def contracted(graph: Csr, label: Ids, count: int) -> Task[Csr]:
-    """Merge the vertices of each label into one, and leave out those labelled NONE."""
-    starts, members = grouped(label, count)
+def contracted(graph: Csr, label: Ids, count: int, rows: slice | None = None) -> Task[Csr]:
+    """Merge the vertices of each label into one, and leave out those labelled NONE.
+
+    With `rows`, only the merged vertices of that range get a row.
+    """
+    first, stop = (rows.start, rows.stop) if rows else (0, count)
+    own = (
+        label if rows is None else np.where((first <= label) & (label < stop), label - first, NONE)
+    )
+    starts, members = grouped(own, stop - first)
     room = len(graph.indices) + 1
     out = Contracted(
-        indptr=np.zeros(count + 1, np.uint32),
+        indptr=np.zeros(stop - first + 1, np.uint32),
         indices=np.empty(room, np.uint32),
         weights=np.empty(room, np.int64),
-        vertex_weights=np.empty(count, np.int64),
-        pins=np.empty(count, np.uint32),
+        vertex_weights=np.empty(stop - first, np.int64),
+        pins=np.empty(stop - first, np.uint32),
         slot=np.zeros(count, np.uint32),
     )
-    for start, stop, work in spans(graph, count):
-        contract(graph, label, starts, members, out, start, stop)
-        yield 10_000 + 3 * work * len(members) // len(label)
-    arcs = out.indptr[count]
+    yield len(label) * (len(members) < len(label))
+    for start, end, work in spans(graph, stop - first, len(members) / len(label)):
+        contract(graph, label, starts, members, out, first, start, end)
+        yield 10_000 + 3 * work
+    arcs = out.indptr[-1]
     return freeze(out.indptr, out.indices[:arcs], out.weights[:arcs], out.vertex_weights, out.pins)
+
+
+def contracted_together(
+    graph: Csr, label: Ids, count: int, rows: tuple[int, int], worker: Worker
+) -> Task[Csr]:
+    """Contract as a team, each member its own range of rows, in the members' order."""
+    own = yield from contracted(graph, label, count, slice(*rows))
+    # Most levels' weights fit in a byte or two, which halves the message.
+    (heaviest,) = yield from worker.meet(own.weights.max(initial=0, keepdims=True))
+    weights = own.weights.astype(np.min_scalar_type(heaviest.max()))
+    arrays = np.diff(own.indptr), own.indices, weights, own.vertex_weights, own.pins
+    del own, weights
+    degrees, indices, weights, vertex_weights, pins = yield from worker.meet(*arrays)
+    indptr = np.zeros(count + 1, np.uint32)
+    np.cumsum(degrees, out=indptr[1:])
+    return freeze(indptr, indices, weights.astype(np.int64), vertex_weights, pins)

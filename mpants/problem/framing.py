@@ -49,7 +49,7 @@ class Frame:
         """The graph's hash."""
         return fingerprint(self.graph)
 
-    def outward(self, parts: Ids) -> Longs:
+    def outward(self, parts: Ids | Longs) -> Longs:
         """Put a partition of the problem into the user's order."""
         return (parts if self.place is None else parts[self.place]).astype(np.int64)
 

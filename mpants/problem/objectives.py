@@ -9,6 +9,9 @@ from mpants.jit.compiler import inline, kernel
 from mpants.problem.csr import Csr
 from mpants.problem.tasks import Task, spans
 
+# The edges of a vertex hold it about as strongly as this many times its size does under the volume.
+VOLUME_PULL = 8
+
 
 class Distances(NamedTuple):
     """A machine: `groups[part, level]`, and how much further each level is than the one below."""

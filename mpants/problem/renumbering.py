@@ -4,8 +4,12 @@ import numpy as np
 
 from mpants.jit.arrays import Ids, Longs
 from mpants.jit.compiler import kernel
+from mpants.jit.prefetch import prefetch
 from mpants.model.components import pieces_of
 from mpants.problem.csr import Csr, freeze
+
+# The rows lie at random, so each is asked for so many vertices ahead.
+AHEAD = 12
 
 
 @kernel
@@ -13,6 +17,9 @@ def permute(graph: Csr, order: Ids, place: Ids, indptr: Ids, indices: Ids, weigh
     """List the rows in the given order, under the vertices' new numbers."""
     end = np.uint32(0)
     for i, v in enumerate(order):
+        if i + 2 * AHEAD < len(order):
+            prefetch(graph.indptr, order[i + 2 * AHEAD])
+            prefetch(graph.indices, graph.indptr[order[i + AHEAD]])
         for arc in range(graph.indptr[v], graph.indptr[v + 1]):
             indices[end] = place[graph.indices[arc]]
             if len(weights):
@@ -22,6 +29,7 @@ def permute(graph: Csr, order: Ids, place: Ids, indptr: Ids, indices: Ids, weigh
 
 
 def renumbered(graph: Csr, *, weighted: bool) -> tuple[Csr, Ids]:
+    """Return the graph in its new order, and each vertex's place in it."""
     n = len(graph.vertex_weights)
     order = pieces_of(graph.indptr, graph.indices, np.zeros(n, np.uint32))[2]
     place, indptr = np.empty(n, np.uint32), np.zeros(n + 1, np.uint32)

@@ -1,25 +1,42 @@
 """Run the boundary ants on one graph."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from mpants.jit.arrays import HUGE, Floats, Ids
+from mpants.jit.arrays import HUGE, Floats, Ids, frozen
 from mpants.problem.csr import Csr
+from mpants.problem.objectives import Distances, Volume
 from mpants.problem.problem import Problem
-from mpants.problem.tasks import SLICE, Task, Worker, spans
-from mpants.refinement.guard import make_guard
-from mpants.refinement.ledger import open_ledger
-from mpants.refinement.patrol import Boundary, Schedule, make_boundary, patrol, survey
-from mpants.refinement.tallies import tallies_for
+from mpants.problem.tasks import SLICE, WORK_A_SECOND, Task, Worker, spans
+from mpants.refinement.boundary import Boundary, make_boundary, survey
+from mpants.refinement.gains import Budget, ExtraLoads
+from mpants.refinement.guard import Guard, make_guard
+from mpants.refinement.ledger import Accounts, Ledger, excesses, open_accounts, open_ledger
+from mpants.refinement.patrol import Schedule, patrol
+from mpants.refinement.tallies import Tallies, tallies_for
 
 # With fewer neighbours than this, a look at all of them is as quick as a row of tallies.
 HUB_DEGREE = 12
 # Rows pay once this share of the boundary's arcs belongs to vertices with a negative margin.
 HUB_SHARE = 0.2
+# The volume looks at neighbours' neighbours, so rows pay sooner.
+VOLUME_HUB_DEGREE = 7
+# Under the volume, the heat follows this many mean vertex sizes, and more by the degree.
+VOLUME_STRENGTH, VOLUME_STRENGTH_AN_EDGE = 2.0, 0.2
 # In a mesh, a boundary vertex has about this share of its edges inside its part, or more.
 MESH_INSIDE = 0.58
+# The heat follows the mean edge weight, but at most this many medians: else a few heavy edges
+# would melt all the light ones.
+HEAVY_TAIL = 2.0
+# The boundary's figures are taken from about this many of its vertices.
+SAMPLE = 2048
+# A schedule that follows the clock has this many stages, and at least so many calls.
+STAGES, FEWEST_CALLS, LAST_SWEEPS = 1 << 40, 48, 2
+# The interpreter's share of setting up a level, and of one call, in units of work.
+SETUP_WORK, CALL_WORK = 60_000, 10_000
 
 
 class BoundaryStats(NamedTuple):
@@ -30,11 +47,81 @@ class BoundaryStats(NamedTuple):
 
 
 class Annealed(NamedTuple):
-    """`parts` is the best partition within the bounds, or the last if there was none."""
+    """`parts` is the best partition within the bounds, or the last if there was none.
+
+    `worth` is the last one's cost, with its excess loads at their prices.
+    """
 
     parts: Ids
     last: Ids
     prices: Floats
+    worth: float
+
+
+@dataclass
+class Ants:
+    """The patrol's state on one level."""
+
+    graph: Csr
+    ledger: Ledger
+    boundary: Boundary
+    tallies: Tallies
+    guard: Guard | None
+    objective: Distances | Volume | None
+    extra: ExtraLoads | None
+    budget: Budget | None
+    stats: BoundaryStats
+
+    @property
+    def books(self) -> list[Accounts]:
+        """All the accounts: the first weight's, the further weights' and the budget's."""
+        return [one.accounts for one in (self.ledger, self.extra, self.budget) if one]
+
+    @property
+    def border(self) -> Ids:
+        """The queued vertices, before any has been taken."""
+        return self.boundary.ring[: self.boundary.cursor["tail"][0]]
+
+    def run(self, schedule: Schedule, limit: int, worker: Worker) -> int:
+        """Call the kernel once, and return its work."""
+        machine = self.objective if isinstance(self.objective, Distances) else None
+        volume = self.objective if isinstance(self.objective, Volume) else None
+        state = self.graph, self.ledger, self.boundary, self.tallies, self.guard
+        work = patrol(
+            *state, machine, volume, self.extra, self.budget, schedule, limit, worker.seed()
+        )
+        steps = self.ledger.totals["steps"]
+        worker.steps += int(steps[0])
+        worker.annealing_work += work + CALL_WORK
+        steps[0] = 0
+        return work
+
+    def follow(self, schedule: Schedule, worker: Worker, until: float | None = None) -> Task[None]:
+        """Go through a schedule: by its sweeps, or else so that it ends at a given time."""
+        sweep, began = self.boundary.cursor["sweep"], worker.now()
+        if until is None:
+            while sweep[0] < schedule.sweeps:
+                yield CALL_WORK + self.run(schedule, SLICE, worker)
+            return
+        limit = int(min(max((until - began) * WORK_A_SECOND / FEWEST_CALLS, CALL_WORK), SLICE))
+        schedule = schedule._replace(sweeps=STAGES)
+        while (now := worker.now()) < until:
+            sweep[0] = STAGES * (now - began) / (until - began)
+            yield CALL_WORK + self.run(schedule, limit, worker)
+        # However short the time was, the level must end cold.
+        sweep[0], cold, hard = 0, schedule.cold, schedule.hard
+        yield from self.follow(
+            Schedule(LAST_SWEEPS, cold, cold, hard, hard, schedule.price_rate), worker
+        )
+
+    def result(self) -> Annealed:
+        """Return where the ants have got to."""
+        ledger, books = self.ledger, self.books
+        balanced = bool(-HUGE < ledger.totals["best_cut"][0] < HUGE)
+        prices = np.concatenate([accounts["price"] for accounts in books])
+        owed = sum(float(accounts["price"] @ excesses(accounts)) for accounts in books)
+        worth = int(ledger.totals["cut"][0]) + max(owed, 0)
+        return Annealed(ledger.best if balanced else ledger.part, ledger.part, prices, worth)
 
 
 def anneal(
@@ -47,40 +134,91 @@ def anneal(
     prices: Floats | None = None,
     guarded: bool = False,
 ) -> Task[Annealed]:
-    """Anneal `parts` in place on the problem's graph or a coarser one. `guarded` splits no part."""
-    boundary, loads, arcs = make_boundary(len(parts)), np.zeros(problem.k, np.int64), 0
+    """Anneal `parts` in place on the problem's graph. `guarded` splits no part."""
+    ants = yield from set_out(problem, parts, prices, guarded, graph)
+    yield from ants.follow(plan(ants.stats), worker)
+    return ants.result()
+
+
+def set_out(
+    problem: Problem, parts: Ids, prices: Floats | None, guarded: bool, graph: Csr | None = None
+) -> Task[Ants]:
+    """Survey a partition, which the ants will change in place."""
+    graph, k, objective = graph or problem.graph, problem.k, problem.objective
+    if isinstance(objective, Volume):
+        graph = graph._replace(weights=frozen(np.ones(len(graph.indices), np.int64)))
+    boundary, loads, arcs = make_boundary(len(parts)), np.zeros(k, np.int64), 0
     for start, stop, work in spans(graph):
         arcs += survey(graph, parts, boundary, loads, start, stop)
         yield work
     border = boundary.ring[: boundary.cursor["tail"][0]]
-    strength, margin = (
-        boundary.gain_cache[name][border].sum(dtype=float) for name in ("strength", "margin")
-    )
-    # Where most edges are cut anyway, only the others hold a vertex, and parts melt much sooner.
-    strength = min(strength, (strength + margin) / 2 / MESH_INSIDE) / max(len(border), 1)
-    schedule = plan(BoundaryStats(len(border), max(float(strength), problem.grain)))
-    tallies = yield from tallies_for(
-        graph, parts, problem.k, _hubs(graph, boundary, border, problem.k)
-    )
+    sample = border[:: 1 + len(border) // SAMPLE]
+    entries, degrees = boundary.gain_cache[sample], graph.indptr[sample + 1] - graph.indptr[sample]
+    if isinstance(objective, Volume):
+        hubs = np.flatnonzero(np.diff(graph.indptr) >= max(VOLUME_HUB_DEGREE, k // 4))
+    else:
+        hubs = _hubs(graph, border, degrees, entries["margin"], k)
+    tallies = yield from tallies_for(graph, parts, k, hubs)
+    # Other objectives count from the cut, since only their changes matter here.
     ledger = open_ledger(parts, loads, problem.lower, problem.upper, arcs // 2)
-    if prices is not None:
-        ledger.accounts["price"] = prices
-    guard, sweep = make_guard(len(parts), guarded), boundary.cursor["sweep"]
-    steps, counted = ledger.totals["steps"], 0
-    yield 60_000
-    while sweep[0] < schedule.sweeps:
-        work = patrol(graph, ledger, boundary, tallies, guard, schedule, SLICE, worker.seed())
-        worker.steps += int(steps[0]) - counted
-        counted = int(steps[0])
-        worker.annealing_work += work
-        yield work
-    balanced = bool(ledger.totals["best_cut"][0] < HUGE)
-    return Annealed(ledger.best if balanced else parts, parts, ledger.accounts["price"])
+    guard = make_guard(len(parts), True) if guarded else None
+    strength = max(_strength(entries, degrees), problem.grain)
+    if isinstance(objective, Volume):
+        sizes = VOLUME_STRENGTH + VOLUME_STRENGTH_AN_EDGE * degrees.sum() / max(len(degrees), 1)
+        strength = max(sizes * float(objective.sizes.mean()), 1.0)
+    elif objective:  # At the heat that suits the nearest parts, the further ones only go downhill.
+        strength *= min(filter(None, np.cumsum(objective.steps).tolist()), default=1)
+    stats = BoundaryStats(len(border), strength)
+    extra, budget = other_accounts(problem, parts)
+    ants = Ants(graph, ledger, boundary, tallies, guard, objective, extra, budget, stats)
+    for accounts in ants.books[1:]:
+        ledger.totals["violation"] += abs(excesses(accounts)).sum()
+    for accounts in ants.books if prices is not None else ():
+        assert prices is not None
+        accounts["price"], prices = prices[: len(accounts)], prices[len(accounts) :]
+    yield SETUP_WORK
+    return ants
 
 
-def _hubs(graph: Csr, boundary: Boundary, border: Ids, k: int) -> np.ndarray:
+def other_accounts(problem: Problem, parts: Ids) -> tuple[ExtraLoads | None, Budget | None]:
+    """Open the accounts of the further weights and of the migration, where there are any."""
+    extra = budget = None
+    if more := problem.extra:
+        tables = more.loads(parts), more.lower, more.upper
+        accounts = open_accounts(*(table.T.ravel() for table in tables))
+        accounts["scale"] = np.repeat(np.maximum(more.scale**2, 1e-100), problem.k)
+        extra = ExtraLoads(more.weights, accounts, np.zeros(len(more.scale)))
+    if migration := problem.migration:
+        figures = migration.moved(problem.graph, parts), 0, migration.limit
+        budget = Budget(migration.home, open_accounts(*np.array(figures)[:, None]))
+        budget.accounts["scale"] = 1 / problem.k  # All the parts' boundaries push on it.
+    return extra, budget
+
+
+def patrol_variants(problem: Problem) -> list[tuple[object, ...]]:
+    """Return examples of the choices that the patrol will be called with."""
+    extra, budget = other_accounts(problem, np.zeros(problem.n, np.uint32))
+    guards = [None, *[make_guard(0, True)] * problem.connected]
+    costs: list[tuple[object, object]] = [(None, None)]
+    if objective := problem.objective:
+        costs += [(None, objective) if isinstance(objective, Volume) else (objective, None)]
+    return [(guard, *cost, extra, budget) for guard in guards for cost in costs]
+
+
+def _strength(entries: np.ndarray, degrees: Ids) -> float:
+    """Return the edge weight that holds a typical boundary vertex."""
+    if len(entries) == 0:
+        return 0.0
+    strength, margin = entries["strength"].astype(float), entries["margin"].astype(float)
+    # Where most edges are cut anyway, only the others hold a vertex, and parts melt much sooner.
+    mean = min(strength.sum(), (strength + margin).sum() / 2 / MESH_INSIDE) / len(entries)
+    edge = np.sort(strength / np.maximum(degrees, 1))[len(entries) // 2]
+    return float(min(mean, HEAVY_TAIL * edge * degrees.sum() / len(entries)))
+
+
+def _hubs(graph: Csr, border: Ids, degrees: Ids, margins: np.ndarray, k: int) -> np.ndarray:
     """Give rows to busy vertices if many lie mostly outside, where margins filter nothing."""
-    degrees = graph.indptr[border + 1] - graph.indptr[border]
-    is_hub = (degrees >= max(HUB_DEGREE, k // 4)) & (boundary.gain_cache["margin"][border] < 0)
-    worthwhile = degrees[is_hub].sum() > HUB_SHARE * degrees.sum()
-    return border[degrees >= max(HUB_DEGREE, k // 4)] if worthwhile else border[:0]
+    least = max(HUB_DEGREE, k // 4)
+    if degrees[(degrees >= least) & (margins < 0)].sum() <= HUB_SHARE * degrees.sum():
+        return border[:0]
+    return border[graph.indptr[border + 1] - graph.indptr[border] >= least]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mpants.jit.arrays import Bytes, Ids, signed
-from mpants.jit.compiler import inline, kernel
+from mpants.jit.compiler import inline
 from mpants.problem.csr import Csr
 
 # The search for a detour gives up after so many vertices, or so many arcs for each of the moving
@@ -73,10 +73,3 @@ def keeps_whole(graph: Csr, part: Ids, guard: Guard, v: np.uint32, target: np.ui
         marks[graph.indices[arc]] = 0
     marks[v] = 0
     return tail > 0 and missing == 0
-
-
-@kernel
-def movable(graph: Csr, part: Ids, guard: Guard, vertices: Ids, targets: Ids, out: Bytes) -> None:
-    """Mark the vertices that could, each alone, move to their target and split nothing."""
-    for i in range(len(vertices)):
-        out[i] = keeps_whole(graph, part, guard, vertices[i], targets[i])

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from mpants.jit.arrays import HUGE, Bytes, Ids, Longs, record
 from mpants.jit.compiler import inline
 
-# Loads are whole numbers below 2^53, so floats hold them exactly.
-ACCOUNT = record(load="f8", lower="f8", upper="f8", price="f8", low="f8", high="f8")
+# Loads are whole numbers below 2^53, so floats hold them exactly. `scale` multiplies the stiffness.
+ACCOUNT = record(load="f8", lower="f8", upper="f8", price="f8", low="f8", high="f8", scale="f8")
 TOTALS = record(violation="f8", cut="i8", best_cut="i8", changed="i8", steps="i8", uphill="i8")
 Accounts = Annotated[NDArray[np.void], ACCOUNT, 1, False]
 Totals = Annotated[NDArray[np.void], TOTALS, 1, False]
@@ -31,13 +31,25 @@ class Ledger(NamedTuple):
     is_changed: Bytes
 
 
+def open_accounts(loads: Longs, lower: Longs, upper: Longs) -> Accounts:
+    """Start an account for each load."""
+    accounts = np.zeros(len(loads), ACCOUNT)
+    accounts["load"], accounts["lower"], accounts["upper"] = loads, lower, upper
+    accounts["scale"] = 1
+    return accounts
+
+
+def excesses(accounts: Accounts) -> NDArray[np.float64]:
+    """Return how far each load is above (positive) or below (negative) its bounds."""
+    load = accounts["load"]
+    return load - np.minimum(np.maximum(load, accounts["lower"]), accounts["upper"])
+
+
 def open_ledger(part: Ids, loads: Longs, lower: Longs, upper: Longs, cut: int) -> Ledger:
     """Start the accounts of `part`, which the kernels then change in place."""
-    accounts, totals = np.zeros(len(loads), ACCOUNT), np.zeros(1, TOTALS)
-    accounts["load"], accounts["lower"], accounts["upper"] = loads, lower, upper
-    violation = np.maximum(np.maximum(loads - upper, lower - loads), 0).sum()
+    accounts, totals = open_accounts(loads, lower, upper), np.zeros(1, TOTALS)
     # The start is not kept as a best: its owner has it already, and wants something new.
-    totals[0] = (violation, cut, HUGE, 0, 0, 0)
+    totals[0] = (abs(excesses(accounts)).sum(), cut, HUGE, 0, 0, 0)
     changed, flags = np.empty(len(part) + 1, np.uint32), np.zeros(len(part), np.uint8)
     return Ledger(part, accounts, totals, part.copy(), changed, flags)
 
@@ -54,26 +66,30 @@ def penalty_change(accounts: Accounts, part: np.uint32, change: float) -> float:
     account = accounts[part]
     before = excess(account["load"], account["low"], account["high"])
     after = excess(account["load"] + change, account["low"], account["high"])
-    return 0.5 * (after * after - before * before)
+    return 0.5 * account["scale"] * (after * after - before * before)
 
 
 @inline
 def update_prices(accounts: Accounts, stiffness: float, rate: float) -> float:
-    """Take a step of the method of multipliers; return the lowest excess over shifted bounds."""
+    """Take a step of the method of multipliers; return the lowest slope at stiffness 1."""
     lowest = 0.0
     for part in range(len(accounts)):
         account = accounts[part]
-        shifted = account["load"] + account["price"] / stiffness
-        pressure = stiffness * excess(shifted, account["lower"], account["upper"])
+        own = stiffness * account["scale"]
+        give = 1 / own
+        shifted = account["load"] + account["price"] * give
+        pressure = own * excess(shifted, account["lower"], account["upper"])
         account["price"] += rate * (pressure - account["price"])
-        account["low"] = account["lower"] - account["price"] / stiffness
-        account["high"] = account["upper"] - account["price"] / stiffness
-        lowest = min(lowest, excess(account["load"], account["low"], account["high"]))
+        account["low"] = account["lower"] - account["price"] * give
+        account["high"] = account["upper"] - account["price"] * give
+        slope = account["scale"] * excess(account["load"], account["low"], account["high"])
+        lowest = min(lowest, slope)
     return lowest
 
 
 @inline
-def _book(accounts: Accounts, part: np.uint32, change: float) -> float:
+def book(accounts: Accounts, part: np.uint32, change: float) -> float:
+    """Change a load; return how much further from its bounds it is."""
     account = accounts[part]
     before = abs(excess(account["load"], account["lower"], account["upper"]))
     account["load"] += change
@@ -84,8 +100,8 @@ def _book(accounts: Accounts, part: np.uint32, change: float) -> float:
 def record_move(ledger: Ledger, v: np.uint32, target: np.uint32, size: float, cost: int) -> None:
     """Move v, and keep the partition if it is the best that was within the bounds."""
     totals = ledger.totals[0]
-    totals["violation"] += _book(ledger.accounts, ledger.part[v], -size)
-    totals["violation"] += _book(ledger.accounts, target, size)
+    totals["violation"] += book(ledger.accounts, ledger.part[v], -size)
+    totals["violation"] += book(ledger.accounts, target, size)
     totals["cut"] += cost
     totals["uphill"] += cost > 0
     ledger.part[v] = target

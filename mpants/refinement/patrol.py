@@ -5,42 +5,45 @@ boundary, and proposes a move. Most proposals fail on the vertex's cached margin
 at its neighbours.
 """
 
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpants.jit.arrays import NONE, Ids, Longs, record, signed
+from mpants.jit.arrays import NONE, Ids, signed
 from mpants.jit.compiler import inline, kernel
+from mpants.jit.prefetch import prefetch
 from mpants.jit.rng import below, chance, draw, noise
 from mpants.problem.csr import Csr
+from mpants.problem.objectives import Distances, Volume
+from mpants.refinement.boundary import Boundary, enqueue
+from mpants.refinement.gains import (
+    Budget,
+    ExtraLoads,
+    book_extra,
+    extra_penalty,
+    least_extra_penalty,
+    leaves_home,
+    mapping_change,
+    price_extra,
+    volume_change,
+)
 from mpants.refinement.guard import Guard, keeps_whole
-from mpants.refinement.ledger import Ledger, penalty_change, record_move, update_prices
+from mpants.refinement.ledger import Ledger, book, penalty_change, record_move, update_prices
 from mpants.refinement.tallies import Tallies, shift_tallies
-
-# strength: the weight of all edges. margin: those inside the part, less those that leave it.
-# hint: the part to propose next.
-GAIN_ENTRY = record(margin="i8", strength="i8", size="f8", hint="u4", queued="u4")
-CURSOR = record(head="i8", tail="i8", sweep="i8", sweep_end="i8")
-GainCache = Annotated[NDArray[np.void], GAIN_ENTRY, 1, False]
-Cursor = Annotated[NDArray[np.void], CURSOR, 1, False]
 
 # The share of proposals that go to any part: leaves and small components fit anywhere.
 ANYWHERE = 1 / 16
 # One vertex from anywhere joins a sweep for every so many on the boundary.
 SCOUT_EVERY = 32
-
-
-class Boundary(NamedTuple):
-    """The boundary. `ring` has a power-of-two length above the vertex count."""
-
-    gain_cache: GainCache
-    ring: Ids
-    cursor: Cursor
+# A boundary above this length outgrows the cache, so memory is asked for so many visits ahead.
+CACHED, AHEAD = 4000, 8
 
 
 class Schedule(NamedTuple):
-    """Over the sweeps, the heat falls from hot to cold and the penalty goes from soft to hard."""
+    """Over the sweeps, the heat falls from hot to cold and the penalty goes from soft to hard.
+
+    Both follow the progress to the power `bend`.
+    """
 
     sweeps: int
     hot: float
@@ -48,43 +51,7 @@ class Schedule(NamedTuple):
     soft: float
     hard: float
     price_rate: float
-
-
-def make_boundary(vertices: int) -> Boundary:
-    """Allocate a Boundary for `survey` to fill."""
-    ring = np.empty(1 << vertices.bit_length(), np.uint32)
-    return Boundary(np.empty(vertices, GAIN_ENTRY), ring, np.zeros(1, CURSOR))
-
-
-@kernel
-def survey(graph: Csr, part: Ids, boundary: Boundary, loads: Longs, start: int, stop: int) -> int:
-    """Fill in the vertices start .. stop - 1 and their loads; return their cut arcs' weight."""
-    cursor, cut = boundary.cursor[0], 0
-    for v in range(start, stop):
-        own, hint, strength, outside = part[v], part[v], 0, 0
-        for arc in range(graph.indptr[v], graph.indptr[v + 1]):
-            other = part[graph.indices[arc]]
-            strength += graph.weights[arc]
-            outside += graph.weights[arc] * (other != own)
-            hint = other if other != own else hint
-        entry = boundary.gain_cache[v]
-        entry["margin"], entry["strength"] = strength - 2 * outside, strength
-        entry["size"], entry["hint"] = graph.vertex_weights[v], hint
-        loads[own] += graph.vertex_weights[v]
-        cut += outside
-        # A pinned vertex counts as queued, so that nothing ever queues it.
-        entry["queued"] = graph.pins[v] != NONE
-        if outside > 0 or strength == 0:
-            cursor["tail"] = _enqueue(boundary, np.uint32(v), cursor["tail"])
-    return cut
-
-
-@inline
-def _enqueue(boundary: Boundary, v: np.uint32, tail: int) -> int:
-    boundary.ring[np.uint32(tail & (len(boundary.ring) - 1))] = v
-    tail += 1 - boundary.gain_cache[v]["queued"]
-    boundary.gain_cache[v]["queued"] = 1
-    return tail
+    bend: float = 1.0
 
 
 @inline
@@ -108,8 +75,20 @@ def _tell_neighbours(
         other, entry = part[u], boundary.gain_cache[u]
         entry["margin"] += 2 * graph.weights[arc] * (int(other == target) - int(other == own))
         entry["hint"] = target if other == own else entry["hint"]
-        tail = _enqueue(boundary, u, tail)
+        tail = enqueue(boundary, u, tail)
     return tail
+
+
+@inline
+def _look_ahead(graph: Csr, part: Ids, boundary: Boundary, head: int) -> None:
+    mask = len(boundary.ring) - 1
+    far = boundary.ring[np.uint32((head + 2 * AHEAD) & mask)]
+    prefetch(boundary.gain_cache, far)
+    prefetch(part, far)
+    prefetch(graph.indptr, far)
+    first = graph.indptr[boundary.ring[np.uint32((head + AHEAD) & mask)]]
+    prefetch(graph.indices, first)
+    prefetch(graph.weights, first)
 
 
 @kernel
@@ -118,31 +97,43 @@ def patrol(
     ledger: Ledger,
     boundary: Boundary,
     tallies: Tallies,
-    guard: Guard,
+    guard: Guard | None,
+    machine: Distances | None,
+    volume: Volume | None,
+    extra: ExtraLoads | None,
+    budget: Budget | None,
     schedule: Schedule,
-    budget: int,
+    limit: int,
     seed: int,
 ) -> int:
-    """Follow the schedule until it ends or the budget of work is spent; return the work done."""
+    """Follow the schedule until it ends or the limit of work is reached; return the work done."""
     part, accounts, cursor = ledger.part, ledger.accounts, boundary.cursor[0]
     head, tail, mask = cursor["head"], cursor["tail"], len(boundary.ring) - 1
-    counter, work = np.uint64(seed), 0
-    while cursor["sweep"] < schedule.sweeps and work < budget:
-        progress = cursor["sweep"] / max(schedule.sweeps - 1, 1)
+    counter, work, k, only = np.uint64(seed), 0, len(accounts), np.uint32(0)
+    is_large = tail - head > CACHED
+    while cursor["sweep"] < schedule.sweeps and work < limit:
+        progress = (cursor["sweep"] / max(schedule.sweeps - 1, 1)) ** schedule.bend
         heat = schedule.hot + (schedule.cold - schedule.hot) * progress
         stiffness = schedule.soft * (schedule.hard / schedule.soft) ** (progress * progress)
         fresh = head >= cursor["sweep_end"]
         lowest = update_prices(accounts, stiffness, schedule.price_rate * fresh)
+        if extra is not None:
+            price_extra(extra, k, stiffness, schedule.price_rate * fresh)
+        if budget is not None:
+            update_prices(budget.accounts, stiffness, schedule.price_rate * fresh)
         if fresh:
             for _ in range(1 + (tail - head) // SCOUT_EVERY):
                 counter, bits = draw(counter)
-                tail = _enqueue(boundary, below(bits, len(part)), tail)
+                tail = enqueue(boundary, below(bits, len(part)), tail)
             cursor["sweep_end"] = tail
-        visits = min(cursor["sweep_end"] - head, 1 + budget // 8)
-        work += 3 * visits + 2 * len(accounts) + 40
-        ledger.totals[0]["steps"] += visits
-        for at in range(head, head + visits):
-            v = boundary.ring[np.uint32(at & mask)]
+        visits = min(cursor["sweep_end"] - head, 1 + limit // 8)
+        work += 2 * k + 40
+        stop = head + visits
+        while head < stop:
+            v = boundary.ring[np.uint32(head & mask)]
+            head += 1
+            if is_large and head + 2 * AHEAD < tail:
+                _look_ahead(graph, part, boundary, head)
             entry, own = boundary.gain_cache[v], part[v]
             margin, strength, size = entry["margin"], entry["strength"], entry["size"]
             stays = (margin < strength) | (strength == 0)
@@ -152,13 +143,28 @@ def patrol(
 
             counter, bits = draw(counter)
             allowed = heat * noise(bits) - stiffness * penalty_change(accounts, own, -size)
-            if margin > allowed - stiffness * size * lowest:
+            least = margin + stiffness * size * lowest
+            if machine is not None:  # By the triangle inequality, no edge gains more than d.
+                least += (machine.steps[0] - 1) * margin if margin >= 0 else -np.inf
+            if volume is not None:  # The margin bounds nothing, but the interior can wait.
+                least = least + margin * volume.sizes[v] if margin == strength else -np.inf
+            if extra is not None:
+                allowed -= stiffness * extra_penalty(extra, k, v, own, -1.0)
+                least += stiffness * least_extra_penalty(extra, v)
+                work += 3 * len(extra.lowest)
+            if budget is not None:
+                way = leaves_home(budget, v, own, budget.home[v] if own != budget.home[v] else ~own)
+                least += stiffness * penalty_change(budget.accounts, only, way * size)
+                work += 2
+            if least > allowed:
                 continue
+            if work > 2 * limit:  # Hubs can make a few visits very long.
+                stop = head
 
             first, degree = graph.indptr[v], signed(graph.indptr[v + 1] - graph.indptr[v])
-            row, target = tallies.row[v], entry["hint"]
+            row, target = tallies.row[v] if len(tallies.cells) else only, entry["hint"]
             if margin == strength or chance(bits, ANYWHERE):
-                target = below(bits, len(accounts))
+                target = below(bits, k)
             elif row:
                 target = part[graph.indices[first + below(bits, degree)]]
             if row:
@@ -168,22 +174,40 @@ def patrol(
                 joined, entry["hint"] = _scan(graph, part, v, target)
                 work += 8 + degree
             cost = (strength + margin) // 2 - joined
-            rise = cost + stiffness * penalty_change(accounts, target, size)
-            if (target == own) | (rise > allowed):
+            if machine is not None:
+                cost = mapping_change(graph, part, machine, v, target)
+                work += degree * len(machine.steps)
+            if volume is not None:
+                cost, looked = volume_change(graph, part, volume, tallies, v, target)
+                work += looked
+            penalty = penalty_change(accounts, target, size)
+            if extra is not None:
+                penalty += extra_penalty(extra, k, v, target, 1.0)
+            if budget is not None:
+                way = leaves_home(budget, v, own, target)
+                penalty += penalty_change(budget.accounts, only, way * size)
+            if (target == own) | (cost + stiffness * penalty > allowed):
                 continue
-            if len(guard.marks):
-                work += 12 * degree
+            if guard is not None:
+                work += 12 * degree + 18 * max(degree - 12, 0)  # Detours are longer around hubs.
                 if not keeps_whole(graph, part, guard, v, target):
                     continue
 
-            tail = _enqueue(boundary, v, _tell_neighbours(graph, part, boundary, v, target, tail))
+            tail = enqueue(boundary, v, _tell_neighbours(graph, part, boundary, v, target, tail))
             entry["margin"], entry["hint"] = 2 * joined - strength, own
             if len(tallies.cells):
                 shift_tallies(graph, tallies, v, own, target)
                 work += degree
+            if extra is not None:
+                ledger.totals[0]["violation"] += book_extra(extra, k, v, own, target)
+            if budget is not None:
+                ledger.totals[0]["violation"] += book(budget.accounts, only, way * size)
             record_move(ledger, v, target, size, cost)
             work += 16 + 2 * degree
-        head += visits
+        visits = head - cursor["head"]
+        work += 3 * visits
+        ledger.totals[0]["steps"] += visits
+        cursor["head"] = head
         cursor["sweep"] += head >= cursor["sweep_end"]
-    cursor["head"], cursor["tail"] = head, tail
+    cursor["tail"] = tail
     return work

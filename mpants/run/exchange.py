@@ -11,7 +11,8 @@ from mpants.problem.problem import Candidate, Score
 from mpants.run.stopping import Stop
 from mpants.search.base import Method
 
-# A rank lags if its cut is this many standard deviations above the mean. Of two, one always does.
+# An island lags if its cut is this many standard deviations above the mean. Of two, one always
+# does.
 LAG = 0.8
 # Fewer ranks than this reseed less often, lest they all become one.
 CROWD = 8
@@ -19,7 +20,10 @@ CROWD = 8
 
 @dataclass
 class Exchange:
-    """One rank's side of the exchange. `best` and `steps` are the same on every rank."""
+    """One rank's side of the exchange. `best` and `steps` are the same on every rank.
+
+    A team is one island, for which its first rank speaks.
+    """
 
     world: World
     method: Method
@@ -29,34 +33,44 @@ class Exchange:
     reseeds: int = 0
 
     def meet(self, stop: Stop, *, reseeding: bool, idle: Idle | None = None) -> Stop:
-        """Share the best partition, and return the weightiest reason to stop that any rank has."""
+        """Share the best partition, and return the weightiest reason to stop that any rank has.
+
+        `Stop.QUICK` alone needs every rank.
+        """
         world, method, own = self.world, self.method, self.method.best
-        standing = method.standing() if reseeding and self.policy != "none" else None
+        speaks = reseeding and self.policy != "none" and method.team.rank == 0
+        standing = method.standing() if speaks else None
         wants_reseed = standing is not None and method.wants_reseed(max(CROWD // world.size, 1))
-        is_valid = own is not None and own.score[:2] == (0, 0)
-        (stop_code, _), (violation, _), record, (lowest, leader), (none_wants, _) = world.minloc(
+        pairs = world.minloc(
             [
-                stop,
-                own.score.violation if own else HUGE,
-                own.score.cut if own and is_valid else HUGE,
-                HUGE if standing is None else standing,
+                Stop.NOT_YET if stop == Stop.QUICK else stop,
+                stop == Stop.QUICK,
                 not wants_reseed,
+                own.score.violation if own else HUGE,
+                own.score.cut if own and own.score[:2] == (0, 0) else HUGE,
+                HUGE if standing is None else standing.cut,
             ],
             idle,
         )
-        gap = 0.0 if standing is None else float(standing - lowest)
-        moments = [method.worker.steps, standing is not None, gap, gap * gap]
-        self.steps, count, total, squares = world.sum(moments, idle)
+        (stop_code, _), (all_done, _), (none_wants, _), (violation, _), record, lead = pairs
         if violation < HUGE:
             self._share_best(own, violation, *record)
-        if stop_code == Stop.NOT_YET and not none_wants and total > 0:
-            mean = total / count
-            lags = gap >= mean + LAG * math.sqrt(max(squares / count - mean * mean, 0))
-            parts = self._leaders_partition(leader)
+        shared = self.best if method.leads_with_best else None
+        top = shared.score if shared else Score(0, 0, lead[0])
+        # A broken constraint counts for more than any cut.
+        behind = standing is not None and standing[:2] > top[:2]
+        counts = standing is not None and not behind
+        gap = float(standing.cut - top.cut) if standing and counts else 0.0
+        moments = [method.worker.steps, counts, gap, gap * gap, behind]
+        self.steps, count, total, squares, any_behind = world.sum(moments, idle)
+        if stop_code == Stop.NOT_YET and not none_wants and (total > 0 or any_behind):
+            mean = total / max(count, 1)
+            lags = gap >= mean + LAG * math.sqrt(max(squares / max(count, 1) - mean * mean, 0))
+            parts = shared.parts if shared else self._leaders_partition(lead[1])
             if wants_reseed:
-                takes = gap > 0 and (lags or self.policy == "all")
+                takes = behind or (gap > 0 and (lags or self.policy == "all"))
                 self.reseeds += method.reseed(parts if takes else None)
-        return Stop(stop_code)
+        return Stop.QUICK if all_done and stop_code == Stop.NOT_YET else Stop(stop_code)
 
     def _share_best(self, own: Candidate | None, violation: int, cut: int, owner: int) -> None:
         strays = 0
@@ -68,10 +82,9 @@ class Exchange:
         score = Score(violation, strays, cut)
         if self.best is None or score < self.best.score:
             self.best = Candidate(score, self._broadcast(own.parts if own else None, owner))
+            self.method.shared_best = self.best
 
     def _leaders_partition(self, leader: int) -> Ids:
-        if self.method.leads_with_best and self.best is not None:
-            return self.best.parts
         return self._broadcast(self.method.lead() if self.world.rank == leader else None, leader)
 
     def _broadcast(self, parts: Ids | None, root: int) -> Ids:

@@ -9,6 +9,9 @@ from mpants.problem.tasks import WORK_A_SECOND
 from mpants.run.exchange import Exchange
 from mpants.run.stopping import Clock, Stop, StopRule
 
+# Under --quick, a method that has no single pass gets this many rounds.
+QUICK_ROUNDS = 3
+
 
 def round_seconds(vertices: int) -> float:
     """Return a round's length. It grows with the partition that may have to be broadcast."""
@@ -37,7 +40,10 @@ class Island:
     interrupted: Callable[[], bool]
     search_seconds: float = 0.0
     exchange_seconds: float = 0.0
+    # When there was first a partition, however poor.
+    first_seconds: float = 0.0
     _work: int = 0
+    _finished: bool = False
     _failure: BaseException | None = None
 
     def run(self, starts: Sequence[Candidate], after_round: Callable[[], None]) -> Stop:
@@ -47,7 +53,8 @@ class Island:
         self._set_pace(length)
         self._search, self._earlier_steps = exchange.method.search(starts), account.steps
         if starts:
-            exchange.best = starts[0]
+            exchange.best = exchange.method.shared_best = starts[0]
+            self.first_seconds = account.history[0][0] if account.history else 0.0
             self._note_best()
         while True:
             wish = self._verdict(after_round)
@@ -62,12 +69,14 @@ class Island:
 
     def _set_pace(self, length: float) -> None:
         worker, rounds = self.exchange.method.worker, self.rule.options.rounds
-        if rounds is None:
+        if not self.rule.counted:
             worker.now, worker.end = self.clock, self.rule.deadline
             worker.open_ended = self.rule.open_ended
         else:
             self._work = round(self.account.rounds * length * WORK_A_SECOND)
+            rounds = rounds or self.account.rounds + QUICK_ROUNDS
             worker.now, worker.end = lambda: self._work / WORK_A_SECOND, rounds * length
+        worker.team.seconds = worker.now() if self.rule.counted else self.account.seconds
 
     def _verdict(self, after_round: Callable[[], None]) -> Stop:
         account, best = self.account, self.exchange.best
@@ -84,9 +93,9 @@ class Island:
         return min(by_progress, self.rule.by_clock(account.seconds))
 
     def _search_round(self, length: float) -> Stop:
-        method, timed = self.exchange.method, self.rule.options.rounds is None
+        method, timed = self.exchange.method, not self.rule.counted
         end = method.worker.now() + length if timed else (self.account.rounds + 1) * length
-        while self._advance():
+        while not self._finished and self._advance():
             if self.interrupted():
                 return Stop.SIGNAL
             if (seconds := self.clock()) >= self.rule.deadline:
@@ -94,9 +103,14 @@ class Island:
                     return self.rule.by_clock(seconds)
                 if seconds >= self.rule.job_end:
                     return Stop.JOB_END
-            if method.worker.now() >= end or (timed and method.best and not self.exchange.best):
-                return Stop.NOT_YET
-        return Stop.ERROR
+            is_first = timed and method.best and not self.exchange.best
+            if self._finished or method.team.paused or method.worker.now() >= end or is_first:
+                break
+        if self._failure:
+            return Stop.ERROR
+        if self.rule.options.quick and not method.quick and method.best:
+            self._finished = method.worker.now() >= method.worker.end
+        return Stop.QUICK if self._finished else Stop.NOT_YET
 
     def _advance(self) -> bool:
         """Search for one slice; return False if the search has failed."""
@@ -105,6 +119,8 @@ class Island:
             started = time.perf_counter()
             try:
                 self._work += next(self._search)
+            except StopIteration:
+                self._finished = True
             except (Exception, KeyboardInterrupt) as error:
                 self._failure = error
             self.search_seconds += time.perf_counter() - started
@@ -112,16 +128,20 @@ class Island:
 
     def _meet(self, wish: Stop) -> Stop:
         exchange, world, options = self.exchange, self.exchange.world, self.rule.options
-        before, started = exchange.best, time.perf_counter()
+        team, before, started = exchange.method.team, exchange.best, time.perf_counter()
+        team.end_round()
         elsewhere = self.search_seconds + world.waiting_seconds
         # A repeatable run must not let the other ranks' speed decide how far it gets.
-        idle = self._advance if options.rounds is None and wish == Stop.NOT_YET else None
+        is_free = not self.rule.counted and team.size == 1 and wish == Stop.NOT_YET
+        idle = self._advance if is_free else None
         reseeding = (self.account.rounds + 1) % options.exchange_every == 0
         stop = exchange.meet(wish, reseeding=reseeding, idle=idle)
         if stop != Stop.NOT_YET:
             world.raise_first(self._failure)
         self.account.steps = self._earlier_steps + round(exchange.steps)
         if exchange.best is not before:
+            if before and exchange.best and before.score[:2] != exchange.best.score[:2]:
+                self.account.history.clear()  # Those cuts broke a constraint that this one keeps.
             self._note_best()
         elsewhere = self.search_seconds + world.waiting_seconds - elsewhere
         self.exchange_seconds += time.perf_counter() - started - elsewhere
@@ -130,5 +150,6 @@ class Island:
     def _note_best(self) -> None:
         assert self.exchange.best is not None
         cut, history = self.exchange.best.score.cut * self.unit, self.account.history
+        self.first_seconds = self.first_seconds or self.clock()
         if not history or history[-1][1] != cut:
             history.append([round(self.clock(), 4), cut])

@@ -13,13 +13,17 @@ from mpants.formats.groups import as_groups
 from mpants.jit.arrays import Longs
 from mpants.model.balance import SEVERAL_WEIGHTS_IMBALANCE
 from mpants.model.errors import InputError
-from mpants.model.options import Options
+from mpants.model.graph import array_fingerprint
+from mpants.model.options import Inputs, Options
+from mpants.problem.aims import with_budget, with_objective
 from mpants.problem.framing import Frame, frame, obstacle_to_connection
+from mpants.problem.objectives import Volume
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import Task, Worker, complete
 from mpants.repair.finishing import finish
 from mpants.run.checkpoint import Checkpoint, identity
 from mpants.run.loop import Account
+from mpants.run.numbering import Numbering
 from mpants.run.request import Request
 from mpants.search import auto
 
@@ -47,6 +51,9 @@ class Prepared:
     tied_to: dict[str, Any]
     obstacle: str | None
     problem: Problem | None
+    numbering: Numbering
+    previous: Longs | None
+    max_moved: float | None
 
     def take_problem(self) -> Problem | None:
         """Give the problem up, so that this copy is freed once the node shares one."""
@@ -73,7 +80,16 @@ def prepare(
     pins = None if inputs.fixed is None else as_parts(inputs.fixed, graph, options.k, pins=True)
     groups = None if inputs.together is None else as_groups(inputs.together, graph)
     framed, problem = frame(graph, options, pins, groups)
-    method = _method_for_several_weights(options, say) if problem.extra else options.method
+    method = _method_for(options, inputs, problem, say)
+    framed, problem = with_objective(framed, problem, options)
+    previous = max_moved = None
+    if inputs.previous is not None:
+        previous = as_parts(inputs.previous, graph, None, previous=True)
+        problem, max_moved, forced = with_budget(framed, problem, previous, options.max_moved)
+        if options.max_moved is None:
+            say(f"note: the balance moves {forced:.1%}, so --max-moved {max_moved:.1%} applies")
+    elif options.max_moved is not None:
+        raise InputError("--max-moved needs --previous")
     obstacle = obstacle_to_connection(framed) if options.connected else None
     if obstacle:
         say(f"note: connected parts are impossible, so only the balance is kept: {obstacle}")
@@ -82,12 +98,16 @@ def prepare(
     if inputs.checkpoint is not None:
         checkpoint = Checkpoint(inputs.checkpoint)
         resources.callback(checkpoint.close)
-        tied_to = identity(framed.fingerprint, options, fixed=pins, together=groups)
+        arrays = {"fixed": pins, "together": groups, "previous": previous}
+        tied_to = identity(framed.fingerprint, options, **arrays)
+        if options.objective == "volume" and isinstance(problem.objective, Volume):
+            tied_to["vertex sizes"] = array_fingerprint(framed.outward(problem.objective.sizes))
         saved = checkpoint.load(tied_to, graph.vertices)
     account, elites = saved or (Account(), [])
     starts = [complete(problem.judge(framed.inward(elite))) for elite in elites]
     if saved:
         say(f"note: resuming from {inputs.checkpoint} after {account.seconds:.1f} s")
+    kept = min((one.score for one in starts), default=None)
     between = (lambda: None) if saved else check_stop
     if (initial := _read_initial(request, bool(saved), say)) is not None:
         start = complete(_warm_start(initial, framed, problem, options.seed, say), between)
@@ -99,7 +119,30 @@ def prepare(
     if method == "multilevel" and options.ants is not None:
         say("note: --ants has no effect on the multilevel method")
     settings = Settings(options, method, framed.unit, account, [start.score for start in starts])
-    return Prepared(settings, framed, starts, checkpoint, tied_to, obstacle, problem)
+    # One pass of --quick numbers its parts by recursive bisection already. A graph for which
+    # `auto` takes the colony has no neighbourhoods.
+    compact = not options.quick and (options.method, method) != ("auto", "colony")
+    like = None if initial is None else framed.inward(initial)
+    numbering = (
+        Numbering(like, kept, compact) if _interchangeable(options, pins, previous) else Numbering()
+    )
+    return Prepared(
+        settings,
+        framed,
+        starts,
+        checkpoint,
+        tied_to,
+        obstacle,
+        problem,
+        numbering,
+        previous,
+        max_moved,
+    )
+
+
+def _interchangeable(options: Options, pins: Longs | None, previous: Longs | None) -> bool:
+    is_free = previous is None and (pins is None or pins.max() < 0) and options.hierarchy is None
+    return is_free and len(set(options.part_weights or ())) <= 1
 
 
 def _without_connection(problem: Problem) -> Problem:
@@ -109,10 +152,22 @@ def _without_connection(problem: Problem) -> Problem:
     return replace(problem, connected=False, ungrouped=ungrouped)
 
 
-def _method_for_several_weights(options: Options, say: Callable[[str], None]) -> str:
+def _method_for(
+    options: Options, inputs: Inputs, problem: Problem, say: Callable[[str], None]
+) -> str:
+    """Return the method that the request needs, or else the one that it names."""
+    needs = {
+        "several weights a vertex need": problem.extra,
+        "--objective volume needs": options.objective == "volume",
+        "--hierarchy needs": options.hierarchy,
+        "--previous needs": inputs.previous is not None,
+    }
+    if not any(needs.values()):
+        return "multilevel" if options.quick and options.method == "auto" else options.method
     if options.method not in ("auto", "multilevel"):
-        raise InputError(f"several weights a vertex need --method multilevel, not {options.method}")
-    if options.imbalance is None and options.tolerance is None:
+        reason = next(words for words, given in needs.items() if given)
+        raise InputError(f"{reason} --method multilevel, not {options.method}")
+    if problem.extra and options.imbalance is None and options.tolerance is None:
         which = "each" if options.max_size is None else "each but the first"
         say(
             f"note: the vertices have several weights, so --imbalance"

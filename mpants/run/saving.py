@@ -4,19 +4,19 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from mpants.jit.arrays import Longs
-from mpants.problem.framing import Frame
 from mpants.problem.problem import Candidate
-from mpants.run.checkpoint import Checkpoint
 from mpants.run.loop import Island
-from mpants.run.recount import recount
+from mpants.run.preparing import Prepared
+from mpants.run.recount import recount_best
 
 # Saves are this far apart, or further, so that they take no more than this share of the run.
 SAVE_SECONDS, SAVE_SHARE = 2.0, 0.015
+# A save that takes more seconds than this is taken for a stall.
+LONGEST_SAVE = 5.0
 # A checkpoint holds this many partitions at most, and this many entries in all.
 ELITES, ELITE_ENTRIES = 8, 4_000_000
 
@@ -25,11 +25,9 @@ ELITES, ELITE_ENTRIES = 8, 4_000_000
 class Saver:
     """Writes the checkpoint, and then hands each new best to `write`."""
 
-    frame: Frame
+    prepared: Prepared
     say: Callable[[str], None]
     write: Callable[[Longs], None] | None
-    checkpoint: Checkpoint | None
-    tied_to: dict[str, Any]
     starts: list[Candidate]
     seconds: float = 0.0
     _due: float = 0.0
@@ -41,21 +39,23 @@ class Saver:
         """Save, if it is time."""
         best, started = island.exchange.best, time.monotonic()
         is_news = self.write is not None and best is not self._written
-        if best is None or started < self._due or not (is_news or self.checkpoint):
+        if best is None or started < self._due or not (is_news or self.prepared.checkpoint):
             return
-        parts, write = recount(self.frame, best).parts, self.write
+        parts, write = recount_best(self.prepared, island).parts, self.write
         self.save_checkpoint(island)
         if is_news and write and self._attempt("partition", lambda: write(parts)):
             self._written = best
         cost = time.monotonic() - started
         self.seconds += cost
         # One stall of the file system must not suspend the saving for long.
-        self._due = started + max(SAVE_SECONDS, min(cost, 2 * self._last_cost, 5.0) / SAVE_SHARE)
+        self._due = started + max(
+            SAVE_SECONDS, min(cost, 2 * self._last_cost, LONGEST_SAVE) / SAVE_SHARE
+        )
         self._last_cost = cost
 
     def save_checkpoint(self, island: Island) -> None:
         """Write the shared best, this rank's other elites, and the progress."""
-        best, checkpoint = island.exchange.best, self.checkpoint
+        best, checkpoint = island.exchange.best, self.prepared.checkpoint
         if checkpoint is None or best is None:
             return
         # Until the method has elites of its own, those that it started from are kept.
@@ -66,8 +66,11 @@ class Saver:
             if one.score >= best.score and not np.array_equal(one.parts, best.parts)
         ]
         room = min(ELITES, ELITE_ENTRIES // len(best.parts))
-        elites = [self.frame.outward(one.parts) for one in [best, *others][: max(room, 1)]]
-        self._attempt("checkpoint", lambda: checkpoint.save(self.tied_to, island.account, elites))
+        best = self.prepared.numbering(island.exchange.method.problem, best)
+        elites = [self.prepared.frame.outward(one.parts) for one in [best, *others][: max(room, 1)]]
+        self._attempt(
+            "checkpoint", lambda: checkpoint.save(self.prepared.tied_to, island.account, elites)
+        )
 
     def _attempt(self, what: str, write: Callable[[], None]) -> bool:
         try:

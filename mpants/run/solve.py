@@ -1,5 +1,6 @@
 """One run from end to end: rank 0 prepares, all ranks search, and rank 0 reports."""
 
+import copy
 import math
 import time
 from collections.abc import Callable
@@ -9,22 +10,27 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mpants.comm.sharing import share
+from mpants.comm.team import form_team
+from mpants.comm.threads import ThreadWorld, on_threads
 from mpants.comm.world import World
 from mpants.jit.arrays import Longs
 from mpants.jit.compiler import Watch, watched
-from mpants.model.errors import MpantsError
+from mpants.model.errors import InputError, MpantsError
+from mpants.model.options import Options
 from mpants.model.progress import Progress
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Worker
 from mpants.result import Result
 from mpants.run.exchange import Exchange
-from mpants.run.loop import Island
-from mpants.run.preparing import Prepared, prepare
+from mpants.run.loop import Island, round_seconds
+from mpants.run.preparing import Prepared, Settings, is_resuming, prepare
 from mpants.run.request import Request
 from mpants.run.saving import Saver
-from mpants.run.stopping import Clock, Stop, StopRule, patience_for
+from mpants.run.stopping import Clock, Stop, StopRule, patience_for, reserve_for
 from mpants.run.summary import conclude
 from mpants.search import catalogue
+from mpants.search.base import Method
+from mpants.search.multilevel.teams import count_teams
 
 
 class Stopped(MpantsError):
@@ -44,39 +50,25 @@ class Hooks:
     job_end: float = math.inf
 
 
-def stream(seed: int, rank: int, rounds: int) -> np.random.Generator:
-    """Return a rank's own random stream; a resumed run gets new ones."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(rank, rounds)))
+def stream(seed: int, *key: int) -> np.random.Generator:
+    """Return the random stream of a rank or a team; a resumed run gets new ones."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
 
 def solve(world: World, load: Callable[[], Request], hooks: Hooks) -> Result | None:
     """Search on every rank; return the result on rank 0. Only rank 0 calls `load`."""
-    run = _Run(world, hooks)
+    run = _Run(hooks, world.rank)
     with watched(run.watch), ExitStack() as resources:
         prepared = world.together(
-            lambda: None if world.rank else prepare(load(), run.say, run.check_stop, resources)
+            lambda: None if world.rank else run.prepare(load(), world, resources)
         )
-        island, starts = run.set_out(prepared)
-        saver = prepared and Saver(
-            prepared.frame, run.say, hooks.write, prepared.checkpoint, prepared.tied_to, starts
-        )
-        try:
-            stop = island.run(starts, lambda: run.after_round(island, saver))
-        finally:
-            if saver:
-                saver.save_checkpoint(island)
-        if island.exchange.best is None:
-            world.fail(_too_early(stop))
-        own = [island.search_seconds, world.waiting_seconds, island.exchange_seconds]
-        *sums, reseeds = world.sum([*own, island.exchange.reseeds])
-        means = (total / world.size for total in sums)
-        run.timing |= dict(zip(("search", "waiting", "exchange"), means, strict=True))
-        run.timing["writing"] = saver.seconds if saver else 0.0
-        return world.together(
-            lambda: (
-                prepared
-                and conclude(prepared, island, stop, run.timing, reseeds, run.say, run.notes)
-            )
+        if run.threads == 1:
+            return run.search(world, prepared)
+        return on_threads(
+            run.threads,
+            lambda one: (
+                _Run(hooks, one.rank).search(one, None) if one.rank else run.search(one, prepared)
+            ),
         )
 
 
@@ -86,21 +78,23 @@ def _too_early(stop: Stop) -> Stopped:
 
 
 class _Run:
-    """The state that the steps of `solve` share."""
+    """The state that one rank's steps share."""
 
-    def __init__(self, world: World, hooks: Hooks) -> None:
-        self.world, self.hooks = world, hooks
+    def __init__(self, hooks: Hooks, rank: int) -> None:
+        self.hooks, self.rank, self.threads = hooks, rank, 1
         self.watch = Watch(self._before_compiling)
         self.notes: list[str] = []
         self.timing: dict[str, float] = {}
-        self._has_compiled = False
+        self._has_compiled = self._has_partition = False
 
     def say(self, message: str) -> None:
         self.notes.append(message)
         self.hooks.say(message)
 
     def check_stop(self) -> None:
-        """Give up before the search, on a signal or at the job's end."""
+        """Give up before the search, on a signal or at the job's end, unless there is a result."""
+        if self._has_partition:
+            return
         if self.hooks.interrupted():
             raise _too_early(Stop.SIGNAL)
         if time.monotonic() > self.hooks.job_end:
@@ -108,51 +102,89 @@ class _Run:
 
     def _before_compiling(self) -> None:
         self.check_stop()
-        if not self._has_compiled and self.world.rank == 0:
+        if not self._has_compiled and self.rank == 0:
             self.hooks.say("note: compiling the kernels for this machine; later runs skip this")
         self._has_compiled = True
 
-    def set_out(self, prepared: Prepared | None) -> tuple[Island, list[Candidate]]:
+    def prepare(self, request: Request, world: World, resources: ExitStack) -> Prepared:
+        """Do rank 0's work before the search."""
+        workers = request.options.workers
+        if workers != 1 and world.size > 1:
+            raise InputError(f"--workers needs a lone process, but there are {world.size} ranks")
+        self.threads = world.cores if isinstance(workers, str) else workers
+        self._has_partition = is_resuming(request)
+        return prepare(request, self.say, self.check_stop, resources)
+
+    def search(self, world: World, prepared: Prepared | None) -> Result | None:
+        """Go from rank 0's preparations to its result."""
+        island, starts = self._set_out(world, prepared)
+        saver = prepared and Saver(prepared, self.say, self.hooks.write, starts)
+        try:
+            stop = island.run(starts, lambda: self._after_round(island, saver))
+        finally:
+            if saver:
+                saver.save_checkpoint(island)
+        if island.exchange.best is None:
+            world.fail(_too_early(stop))
+        # What a team spends in its meetings is inside the search's slices.
+        team = island.exchange.method.team.world
+        met = team.waiting_seconds if team.size > 1 else 0.0
+        own = [island.search_seconds - met, world.waiting_seconds + met, island.exchange_seconds]
+        *sums, reseeds = world.sum([*own, island.exchange.reseeds])
+        means = (max(total, 0) / world.size for total in sums)
+        self.timing |= dict(zip(("search", "waiting", "exchange"), means, strict=True))
+        self.timing["writing"] = saver.seconds if saver else 0.0
+        figures = stop, self.timing, reseeds, self.say, self.notes
+        return world.together(lambda: prepared and conclude(prepared, island, *figures))
+
+    def _set_out(self, world: World, prepared: Prepared | None) -> tuple[Island, list[Candidate]]:
         """Hand rank 0's problem to all ranks, load the kernels, and start the clocks together."""
-        world, watch, hooks = self.world, self.watch, self.hooks
+        watch, hooks = self.watch, self.hooks
         settings = world.announce(prepared and prepared.settings)
         assert settings is not None
+        account = settings.account if prepared else copy.deepcopy(settings.account)
+        self._has_partition = bool(settings.start_scores)
         problem: Problem = share(world, prepared and prepared.take_problem(), self.say)
         starts = []
         for i, score in enumerate(settings.start_scores):
             parts = prepared.starts[i].parts if prepared else np.empty(problem.n, np.uint32)
             world.broadcast(parts, 0)
             starts.append(Candidate(score, parts))
-        compiled_early = watch.seconds
-        worker = Worker(stream(settings.options.seed, world.rank, settings.account.rounds))
-        world.together(lambda: self._load_kernels(settings.method, problem))
-        method = world.together(
-            lambda: catalogue.build(settings.method, problem, settings.options, worker)
-        )
+        compiled_early, method = watch.seconds, self._build(world, settings, problem)
         ((slowest, _),) = world.minloc([-round(1e6 * (watch.seconds - compiled_early))])
         self.timing["compiling"] = compiled_early - slowest / 1e6
-        spent = time.monotonic() - hooks.started - self.timing["compiling"]
-        self.timing["reading"] = spent
-        seconds, left = world.announce(
-            (settings.account.seconds + spent, hooks.job_end - time.monotonic())
-        )
+        spent = self.timing["reading"] = time.monotonic() - hooks.started - self.timing["compiling"]
+        seconds, left = world.announce((account.seconds + spent, hooks.job_end - time.monotonic()))
         clock, arcs = Clock(), len(problem.graph.indices)
         clock.set(seconds)
-        world.waiting_seconds, world.bytes_sent = 0.0, 0
-        reserve = max(2.5e-8 * arcs - 0.3, 0.0)
-        rule = StopRule(settings.options, patience_for(problem.n, arcs), seconds + left, reserve)
-        exchange = Exchange(world, method, settings.options.exchange)
-        return Island(
-            exchange, rule, clock, settings.account, settings.unit, hooks.interrupted
-        ), starts
+        account.seconds, world.waiting_seconds, world.bytes_sent = seconds, 0.0, 0
+        options = settings.options
+        rule = StopRule(options, patience_for(problem.n, arcs), seconds + left, reserve_for(arcs))
+        exchange = Exchange(world, method, options.exchange)
+        return Island(exchange, rule, clock, account, settings.unit, hooks.interrupted), starts
 
-    def _load_kernels(self, method: str, problem: Problem) -> None:
-        kernels = catalogue.kernels_of(method, problem)
-        # From both ends, so that two cores share a first compilation.
-        for kernel in kernels[:: -1 if self.world.rank % 2 else 1]:
-            kernel.load()
+    def _build(self, world: World, settings: Settings, problem: Problem) -> Method:
+        options, rounds = settings.options, settings.account.rounds
+        teams = world.size
+        if settings.method == "multilevel" and options.exchange != "none" and world.size > 1:
+            limit = _seconds_left(options, settings, problem)
+            teams = world.announce(0 if world.rank else count_teams(problem, world.size, limit))
+        worker = Worker(stream(options.seed, world.rank, rounds), team=form_team(world, teams))
+        if worker.team.size > 1:
+            worker.team_rng = stream(options.seed, world.rank - worker.team.rank, rounds, 0)
+        method = world.together(lambda: catalogue.build(settings.method, problem, options, worker))
+        # From both ends, so that two cores share a first compilation. Threads share the code.
+        loaders = catalogue.loaders_of(method, numbered=options.method != "auto")[
+            :: -1 if world.rank % 2 else 1
+        ]
+        world.together(
+            lambda: [
+                one() for one in loaders * (not (world.rank and isinstance(world, ThreadWorld)))
+            ]
+        )
+        return method
 
-    def after_round(self, island: Island, saver: Saver | None) -> None:
+    def _after_round(self, island: Island, saver: Saver | None) -> None:
         """Let rank 0 save and report."""
         if saver is None:
             return
@@ -161,3 +193,12 @@ class _Run:
             account = island.account
             cut = account.history[-1][1] if account.history else None
             self.hooks.progress(Progress(account.seconds, account.rounds, account.steps, cut))
+
+
+def _seconds_left(options: Options, settings: Settings, problem: Problem) -> float | None:
+    """Return the limit as the search will count it, or None if there is none."""
+    if options.quick:
+        return 0.0
+    if options.rounds:
+        return (options.rounds - settings.account.rounds) * round_seconds(problem.n)
+    return options.time_limit and options.time_limit - settings.account.seconds

@@ -9,6 +9,9 @@ from mpants.model.options import Options
 
 # With no limit given, the search ends after this many seconds at the latest.
 DEFAULT_SECONDS = 60.0
+# A search has stalled when it has gained nothing for this many times as long as it took to its
+# best.
+STALL_RATIO = 1.25
 
 
 class Stop(IntEnum):
@@ -21,7 +24,8 @@ class Stop(IntEnum):
     TIME = 4
     JOB_END = 5
     STALLED = 6
-    NOT_YET = 7
+    QUICK = 7
+    NOT_YET = 8
 
 
 @dataclass
@@ -51,7 +55,12 @@ class StopRule:
     @property
     def open_ended(self) -> bool:
         """Whether the user set no limit."""
-        return self.options.time_limit is None and self.options.rounds is None
+        return self.options.time_limit is None and not self.counted
+
+    @property
+    def counted(self) -> bool:
+        """Whether the search goes by counted work, and so repeats."""
+        return self.options.rounds is not None or self.options.quick
 
     @property
     def time_limit(self) -> float:
@@ -79,7 +88,7 @@ class StopRule:
         if rounds >= (self.options.rounds or math.inf):
             return Stop.ROUNDS
         first_at, improved_at = history[0][0], history[-1][0]
-        patience = max(self.patience, 1.25 * (improved_at - first_at))
+        patience = max(self.patience, STALL_RATIO * (improved_at - first_at))
         if self.open_ended and seconds - improved_at > patience:
             return Stop.STALLED
         return Stop.NOT_YET
@@ -88,3 +97,8 @@ class StopRule:
 def patience_for(vertices: int, arcs: int) -> float:
     """Return how long a search of this size may go without an improvement."""
     return min(0.5 + math.sqrt(vertices + arcs / 8) / 20, 30.0)
+
+
+def reserve_for(arcs: int) -> float:
+    """Return the seconds that a very large graph needs to recount and write its result."""
+    return max(2.5e-8 * arcs - 0.3, 0.0)

@@ -1,17 +1,17 @@
 """What rank 0 does after the search: recount, warn, and sum up."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from typing import Any
 
 import mpants
+from mpants.model.balance import ROUNDING
 from mpants.model.graph import array_fingerprint
-from mpants.model.metrics import pieces_by_part
+from mpants.model.metrics import moved_of, pieces_by_part
 from mpants.result import Result
 from mpants.run.advice import balance_advice, connection_advice, exactness_advice
 from mpants.run.loop import Island
 from mpants.run.preparing import Prepared
-from mpants.run.recount import recount
+from mpants.run.recount import recount_best
 from mpants.run.stopping import Stop
 
 # The version of the summary's layout, for programs that read stored ones.
@@ -31,7 +31,7 @@ def conclude(
     frame, options, account = prepared.frame, prepared.settings.options, island.account
     graph, world = frame.graph, island.exchange.world
     assert island.exchange.best is not None
-    best, connected = recount(frame, island.exchange.best), None
+    best, connected = recount_best(prepared, island), None
     advice = list(balance_advice(frame.bounds, best))
     if options.connected:
         split = int((pieces_by_part(graph, best.parts, options.k) > 1).sum())
@@ -39,22 +39,36 @@ def conclude(
             advice += connection_advice(split, options.k, prepared.obstacle)
     if best.balanced and stop not in (Stop.SIGNAL, Stop.JOB_END):
         advice += exactness_advice(island.exchange.method.problem, island.exchange.best)
+    moved, settings = None, island.exchange.method.settings
+    if prepared.previous is not None and prepared.max_moved is not None:
+        moved, settings["max_moved"] = (
+            moved_of(graph, best.parts, prepared.previous),
+            prepared.max_moved,
+        )
+        if moved > prepared.max_moved + ROUNDING:
+            advice += [
+                f"warning: {moved:.2%} of the weight has moved; no balanced partition"
+                " within --max-moved was found"
+            ]
     for message in advice:
         say(message)
-    if (first := account.history[0][0]) > (options.time_limit or float("inf")):
+    if (first := island.first_seconds) > (options.time_limit or float("inf")):
         say(f"warning: the time limit is too short; the first partition took {first:.1f} s")
     history = [
-        [seconds, round(cut) if isinstance(best.cut, int) else cut]
+        [seconds, round(cut) if isinstance(best.cost, int) else cut]
         for seconds, cut in account.history[:-1]
     ]
-    history.append([account.history[-1][0], best.cut])
-    inputs = ("fixed", frame.pins), ("together", frame.groups)
+    history.append([account.history[-1][0], best.cost])
+    inputs = ("fixed", frame.pins), ("together", frame.groups), ("previous", prepared.previous)
     summary: dict[str, Any] = {
         "graph": graph._source,
         "vertices": graph.vertices,
         "edges": graph.edges,
         "k": options.k,
         "cut": best.cut,
+        "objective": options.objective,
+        "cost": best.cost,
+        "moved": moved,
         "sizes": best.sizes.tolist(),
         "loads": best.loads.tolist(),
         "balanced": best.balanced,
@@ -73,7 +87,8 @@ def conclude(
         "cores": world.cores,
         "mpi_library": world.library,
         "fingerprint": frame.fingerprint,
-        "options": asdict(options) | {name: array_fingerprint(one) for name, one in inputs},
+        "options": vars(options) | {name: array_fingerprint(one) for name, one in inputs},
+        "settings": {"team_size": 1} | settings,
         "timing": {phase: round(seconds, 4) for phase, seconds in timing.items()},
         "history": history,
         "version": mpants.__version__,

@@ -8,7 +8,8 @@ from mpants.coarsening.hierarchy import Coarsening, coarsen
 from mpants.problem.csr import freeze
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import Task, Worker
-from mpants.search.multilevel.passes import Style, multilevel_pass
+from mpants.search.multilevel.passes import multilevel_pass
+from mpants.search.multilevel.schedules import Style
 
 # A graph with this share of all possible edges is dense.
 DENSE = 0.08
@@ -45,9 +46,13 @@ def _locality(problem: Problem, worker: Worker) -> Task[float]:
     plain = freeze(
         graph.indptr, graph.indices, ones[: len(graph.indices)], ones[: problem.n], graph.pins
     )
-    _, coarse, _ = yield from coarsen(
-        plain, np.zeros(problem.n, np.int64), Coarsening(4, 4, True), worker
+    _, level, _ = yield from coarsen(
+        Problem(plain, problem.lower, problem.upper),
+        np.zeros(problem.n, np.int64),
+        Coarsening(4, 4, 2),
+        worker,
     )
+    coarse = level.graph
     edges = int(coarse.weights.sum())
     density = max(edges, 1) / len(coarse.vertex_weights) ** 2
     return edges / max(len(coarse.indices), 1) * -math.expm1(-density) / density

@@ -2,10 +2,10 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from mpants.jit.arrays import Ids
-from mpants.problem.problem import Candidate, Problem
+from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import Task, Worker
 
 
@@ -15,10 +15,21 @@ class Method(ABC):
     name: ClassVar[str]
     # Whether `lead` is the best partition, which every rank has already.
     leads_with_best: ClassVar[bool] = False
+    # Whether `search` ends after one pass.
+    quick = False
 
     def __init__(self, problem: Problem, worker: Worker) -> None:
         self.problem, self.worker = problem, worker
+        # The worker leaves its team now and then.
+        self.team = worker.team
         self.best: Candidate | None = None
+        # The best of all ranks, as of the last round.
+        self.shared_best: Candidate | None = None
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The values that this method has chosen or been given, for the summary."""
+        return {}
 
     def offer(self, candidate: Candidate) -> None:
         """Keep a candidate if it beats the best."""
@@ -34,8 +45,8 @@ class Method(ABC):
         """Search for ever, from the given partitions if there are any."""
 
     @abstractmethod
-    def standing(self) -> int | None:
-        """Return the cut by which ranks are compared, or None while there is none."""
+    def standing(self) -> Score | None:
+        """Return the score by which ranks are compared, or None while there is none."""
 
     @abstractmethod
     def lead(self) -> Ids:

@@ -1,20 +1,25 @@
 """The methods by name, and the kernels that each needs."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from mpants.coarsening import propagation
+from mpants.coarsening import propagation, regions
 from mpants.initial import growing
 from mpants.jit.compiler import kernel
 from mpants.model.options import Options
-from mpants.problem import contraction, counting
+from mpants.problem import contraction, counting, objectives
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import Worker
-from mpants.refinement import patrol, tallies
+from mpants.refinement import boundary, flows, network, patrol, tallies
+from mpants.refinement.annealing import patrol_variants
 from mpants.repair.catalogue import repair_kernels
 from mpants.search.base import Method
 from mpants.search.colony import walk
 from mpants.search.colony.method import Colony
 from mpants.search.multilevel.method import Multilevel
+from mpants.search.multilevel.multisection import Multisection
+from mpants.search.multilevel.sowing import Start, starts_for
 from mpants.search.paper import ants
 from mpants.search.paper.method import Paper
 
@@ -22,14 +27,17 @@ from mpants.search.paper.method import Paper
 def build(name: str, problem: Problem, options: Options, worker: Worker) -> Method:
     """Make one rank's method."""
     if name == "paper":
-        return Paper(problem, worker, options.ants, options.pm, options.pc)
-    return (
-        Colony(problem, worker, options.ants) if name == "colony" else Multilevel(problem, worker)
-    )
+        return Paper(problem, worker, options.ants, options.pm, options.pc, options.partner)
+    if name == "colony":
+        return Colony(problem, worker, options.ants)
+    if isinstance(problem.objective, objectives.Distances) and not problem.migration:
+        return Multisection(problem, worker, options.quick)
+    return Multilevel(problem, worker, options.quick)
 
 
-def kernels_of(name: str, problem: Problem) -> list["kernel[..., Any]"]:
+def loaders_of(method: Method, *, numbered: bool) -> list[Callable[[], object]]:
     """List what to load before the clock matters, so that nothing compiles in mid-search."""
+    name, problem = method.name, method.problem
     needed: list[kernel[..., Any]] = [counting.weigh, contraction.group, contraction.contract]
     needed += repair_kernels(problem)
     if name == "paper":
@@ -38,7 +46,18 @@ def kernels_of(name: str, problem: Problem) -> list["kernel[..., Any]"]:
         needed += [walk.walk, walk.fill_dense, tallies.fill_tallies]
     if name == "multilevel":
         needed += [propagation.propagate, propagation.pair_leftovers, propagation.renumber]
-        needed += [growing.grow]
-    if name == "multilevel" or problem.connected:
-        needed += [patrol.patrol, patrol.survey, tallies.fill_tallies]
-    return needed
+        needed += [] if method.quick else [flows.list_contacts, network.recut]
+    if numbered or name == "multilevel":
+        needed += [growing.split]
+    if method.team.size > 1:
+        needed += [boundary.survey_territory]
+    if method.team.size > 1 or (name == "multilevel" and starts_for(problem) != [Start()]):
+        needed += [regions.grow_regions]
+    if problem.objective:
+        is_volume = isinstance(problem.objective, objectives.Volume)
+        needed += [objectives.volume_cost if is_volume else objectives.mapping_cost]
+    variants = []
+    if name == "multilevel" or problem.connected or problem.fallbacks:
+        needed += [boundary.survey, tallies.fill_tallies]
+        variants = [partial(patrol.patrol.load, *choices) for choices in patrol_variants(problem)]
+    return [*variants, *(one.load for one in needed)]

@@ -8,6 +8,9 @@ from mpants.problem.tasks import Task, Worker
 from mpants.refinement.ledger import Ledger
 from mpants.search.base import Method
 
+# The best is copied out once in so much work a vertex.
+WORK_A_COPIED_VERTEX = 20
+
 
 class FlatMethod(Method):
     """A method with one partition in motion. Ranks compare, and copy, that partition."""
@@ -27,10 +30,10 @@ class FlatMethod(Method):
     def reseed_interval(self) -> float:
         """Return the least time between two reseedings."""
 
-    def standing(self) -> int | None:
+    def standing(self) -> Score | None:
         if self.ledger is None:
             return None
-        return int(self.ledger.totals["cut"][0])
+        return Score(0, 0, int(self.ledger.totals["cut"][0]))
 
     def lead(self) -> Ids:
         assert self.ledger is not None
@@ -57,7 +60,11 @@ class FlatMethod(Method):
         ledger.totals["steps"] = 0
         self._uncollected += work
         cut = int(ledger.totals["best_cut"][0])
-        if self._uncollected > 20 * self.problem.n and cut < HUGE and not self.problem.connected:
+        if (
+            self._uncollected > WORK_A_COPIED_VERTEX * self.problem.n
+            and cut < HUGE
+            and not self.problem.connected
+        ):
             self._uncollected = 0
             if self.best is None or Score(0, 0, cut) < self.best.score:
                 self.best = Candidate(Score(0, 0, cut), ledger.best.copy())

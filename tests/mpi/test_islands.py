@@ -11,9 +11,12 @@ from mpants.model.options import Options
 from mpants.problem.framing import frame
 from mpants.problem.problem import Candidate, Score
 from mpants.problem.tasks import Worker, complete
+from mpants.refinement import territories
 from mpants.run.exchange import Exchange
 from mpants.run.stopping import Stop
+from mpants.search import catalogue
 from mpants.search.colony.method import Colony
+from mpants.search.multilevel.breeding import Breeder
 from mpants.search.multilevel.method import Multilevel
 from mpants.search.paper.method import Paper
 from tests.helpers import grid, tangle
@@ -63,15 +66,15 @@ def test_no_two_ranks_share_a_random_stream(comm, monkeypatch):
 @pytest.mark.parametrize("method", METHODS)
 def test_by_default_a_rank_takes_up_anothers_partition(comm, method, ranks, monkeypatch):
     offered = spy(monkeypatch, METHODS[method], "reseed")
-    worked_on, name = set(), "_breed" if method == "multilevel" else "settle"
-    original = getattr(METHODS[method], name)
+    owner, name = (Breeder, "breed") if method == "multilevel" else (METHODS[method], "settle")
+    worked_on, original = set(), getattr(owner, name)
 
     def noting(self, *arguments):
         given = [one.parts for one in arguments[1]] if method == "multilevel" else arguments
         worked_on.update(parts.tobytes() for parts in given)
         return original(self, *arguments)
 
-    monkeypatch.setattr(METHODS[method], name, noting)
+    monkeypatch.setattr(owner, name, noting)
     group = comm.Split(comm.rank >= (ranks or comm.size))
     mpants.partition(tangle(600, 3000), method=method, rounds=24, comm=group)
     arrivals = {arguments[0].tobytes() for _, arguments, taken in offered if taken}
@@ -88,22 +91,36 @@ def test_the_exchange_rules_reseed_more_and_more_ranks(comm):
     assert 0 == none < rare < best <= every
 
 
-@pytest.mark.parametrize("policy", ["best", "all", "none"])
-@pytest.mark.parametrize("leader", [0, 1, 2])
-def test_who_reseeds_and_from_whom(comm, policy, leader):
-    problem = frame(mpants.Graph.from_edges(grid(4, 4)), Options(), None)[1]
-    method, place = (
-        Paper(problem, Worker(np.random.default_rng(0)), 1, 1, 1),
-        (comm.rank - leader) % comm.size,
-    )
-    ledger = complete(method.settle(np.full(16, comm.rank, np.uint32)))
-    ledger.totals["cut"], method.reseeded_at = 100 if place == comm.size - 1 else 10 + place, -99
-    ledger.totals["violation"] = 0
+def reseeded_from(comm, policy, method):
+    """Hold one exchange; return the rank whose partition this one takes, if any."""
     with MpiWorld(comm) as world:
         Exchange(world, method, policy).meet(Stop.NOT_YET, reseeding=True)
+    return None if method.arrival is None else int(method.arrival[0])
+
+
+@pytest.mark.parametrize("policy", ["best", "all", "none"])
+@pytest.mark.parametrize("leader", [0, 1, 2])
+@pytest.mark.parametrize("name", METHODS)
+def test_who_reseeds_and_from_whom(comm, policy, leader, name):
+    problem = frame(mpants.Graph.from_edges(grid(4, 4)), Options(), None)[1]
+    method = catalogue.build(name, problem, Options(), Worker(np.random.default_rng(0)))
+    place, parts = (comm.rank - leader) % comm.size, np.full(16, comm.rank, np.uint32)
+    cut = 100 if place == comm.size - 1 else 10 + place
+    method.reseeded_at = method.next_arrival = -99
+    if name == "colony":
+        complete(method.settle(parts)).totals["cut"], method.selecting = cut, True
+    else:
+        method.best = Candidate(Score(0, 0, cut), parts)
     takes = {"best": place == comm.size - 1, "all": place > 0, "none": False}[policy]
-    taken = None if method.arrival is None else set(method.arrival.tolist())
-    assert taken == ({leader % comm.size} if takes else None)
+    assert reseeded_from(comm, policy, method) == (leader % comm.size if takes else None)
+
+
+def test_a_rank_with_a_low_cut_in_pieces_lags(comm):
+    problem = frame(mpants.Graph.from_edges(grid(4, 4)), Options(), None)[1]
+    method = Multilevel(problem, Worker(np.random.default_rng(0)))
+    score = Score(0, 0, 99) if comm.rank else Score(1, 1, 5)
+    method.best, method.next_arrival = Candidate(score, np.full(16, comm.rank, np.uint32)), -99
+    assert reseeded_from(comm, "best", method) == (None if comm.rank else 1)
 
 
 def test_a_balanced_partition_beats_a_lopsided_one_with_a_lower_cut(comm):
@@ -120,6 +137,30 @@ def test_a_balanced_partition_beats_a_lopsided_one_with_a_lower_cut(comm):
                 winner,
                 last,
             )
+
+
+MESH = {"graph": grid(190, 190), "k": 64}
+
+
+def test_a_team_gives_the_bytes_of_as_many_workers(comm):
+    result = mpants.partition(**MESH, rounds=5, comm=comm)
+    assert result.summary()["settings"]["team_size"] == comm.size
+    if comm.rank == 0:
+        assert (mpants.partition(**MESH, rounds=5, workers=comm.size).parts == result.parts).all()
+
+
+@pytest.mark.parametrize("limit", [{"rounds": 20}, {"time_limit": 5}])
+@pytest.mark.parametrize("fault", [ZeroDivisionError, KeyboardInterrupt])
+def test_a_member_that_never_comes_to_a_meeting_ends_all(comm, monkeypatch, limit, fault):
+    def fail(*_):
+        raise fault
+
+    if comm.rank == 1:
+        monkeypatch.setattr(territories, "_merge", fail)
+    with pytest.raises((fault, mpants.MpantsError)):
+        mpants.partition(**MESH, comm=comm, **limit)
+    monkeypatch.undo()
+    assert mpants.partition(grid(4, 4), 2, rounds=1, comm=comm).cut == 4
 
 
 def test_bad_input_on_rank_0_is_raised_everywhere(comm):
@@ -165,4 +206,4 @@ def test_a_node_shares_a_large_graph_if_it_has_room(comm, monkeypatch, side, roo
             shared.lower[0] = 7
         comm.Barrier()
         assert (shared.lower[0] == 7) == (one_copy or comm.rank == 0)
-    assert len(notes) == noted
+    assert len(notes) == (noted and comm.rank == 0)

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from mpants.initial.dealing import deal_out
-from mpants.jit.arrays import HUGE, Ids
-from mpants.problem.problem import Candidate, Problem
+from mpants.jit.arrays import HUGE, Ids, frozen
+from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import SLICE, Task, Worker, spans
 from mpants.refinement.ledger import Ledger, open_ledger
 from mpants.refinement.tallies import tallies_for
@@ -24,6 +26,23 @@ PRICE_RATE = 0.02
 SOFT, HARD = 0.2, 1.0
 # The fast paths' memory: cells of the adjacency matrix, and of a row of tallies for every vertex.
 MATRIX_CELLS, TALLY_CELLS = 1 << 26, 1 << 22
+# The matrix pays if at least one cell in so many is an edge; a lone row, from this degree.
+MATRIX_SPARSITY, ROW_DEGREE = 48, 8
+# The first cycle has at least this many seconds a vertex. With no limit, cycles grow more slowly.
+CYCLE_SECONDS_A_VERTEX, OPEN_GROWTH = 2e-6, 2.0
+# The last cycle leaves this share of the time, and these seconds for the repairs.
+SPARE, REPAIR_AN_ARC, REPAIR_A_PART, CONNECTING = 0.01, 1e-7, 1e-4, 10
+# Ranks copy each other between these points of a cycle, at most so often.
+SELECTING, RESEEDS_A_CYCLE = (0.1, 0.95), 50
+# The soft penalty is this many times the pull of a part's clustering, and can rise by e to this
+# power over a cycle while parts stay out of bounds.
+PULL_MARGIN, BOOST_RATE = 1.5, 10
+# Calibration: a stage's steps, as a base, a share a vertex and a cap; the cooling far above the
+# hot end and near it; and the lowest heat, in light edges.
+STAGE_STEPS = (20_000, 5, 400_000)
+FAR_ABOVE, FAST_COOLING, SLOW_COOLING, LOWEST_HEAT = 2.5, 0.6, 0.88, 0.1
+# A cycle ends with a quench, from this point on and down to this share of the cold end.
+QUENCH_FROM, QUENCHED = 0.95, 0.2
 
 
 class Colony(FlatMethod):
@@ -35,6 +54,9 @@ class Colony(FlatMethod):
 
     def __init__(self, problem: Problem, worker: Worker, ants: int | None = None) -> None:
         super().__init__(problem, worker)
+        self.true_problem = problem
+        problem, self.offset = _without_floor(problem)
+        self.problem, self.has_lagged = problem, False
         self.ants = np.zeros(ants or ANTS, np.uint32)
         self.size = max(problem.total / problem.n, 1.0)
         self.cycle = FIRST_CYCLE
@@ -43,28 +65,37 @@ class Colony(FlatMethod):
         # The clustering of a part pulls vertices in; the penalty must outweigh that.
         self.pull = float(problem.graph.weights.sum()) / problem.n**2
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"ants": len(self.ants)}
+
     def search(self, starts: Sequence[Candidate]) -> Task[None]:
         problem, worker = self.problem, self.worker
         began, plain = worker.now(), deal_out(problem, np.arange(problem.n))
-        self.offer(starts[0] if starts else (yield from finish(problem, plain.copy(), worker)))
+        self.offer(
+            starts[0] if starts else (yield from finish(self.true_problem, plain.copy(), worker))
+        )
         hot, cold = yield from self._calibrate(plain)
         self.ants[:] = worker.rng.integers(problem.n, size=len(self.ants))
         for cycle in self._cycles(began):
             self.cycle, began = cycle, began + cycle
             if began > worker.now():
                 assert self.best is not None
-                yield from self._anneal(self.best.parts.copy(), began, hot, cold)
+                start = min(self.best, self.shared_best or self.best, key=lambda one: one.score)
+                start, self.has_lagged = start if self.has_lagged else self.best, False
+                yield from self._anneal(start.parts.copy(), began, hot, cold)
 
     def _cycles(self, began: float) -> Iterator[float]:
         """Yield the cycles' lengths. All ranks plan alike, so their temperatures stay in phase."""
         problem, worker = self.problem, self.worker
-        length = max(FIRST_CYCLE, 2e-6 * problem.n)
+        length = max(FIRST_CYCLE, CYCLE_SECONDS_A_VERTEX * problem.n)
         # A run that may stop on stalling must finish each cycle before its patience ends.
-        growth = 2.0 if worker.open_ended else CYCLE_GROWTH
+        growth = OPEN_GROWTH if worker.open_ended else CYCLE_GROWTH
         arcs = 0 if len(self.dense.table) else len(problem.graph.indices)
-        repair_seconds = (1e-7 * arcs + 1e-4 * problem.k) * (10 if problem.connected else 1)
+        repair_seconds = REPAIR_AN_ARC * arcs + REPAIR_A_PART * problem.k
+        repair_seconds *= CONNECTING if problem.connected else 1
         while True:
-            left = 0.99 * (worker.end - began)
+            left = (1 - SPARE) * (worker.end - began)
             left -= min(repair_seconds, left / 3)
             cycle = left if 0 < left < length * (1 + growth) else length
             yield cycle
@@ -77,12 +108,12 @@ class Colony(FlatMethod):
         self.arrival, boost, progress = None, 1.0, 0.0
         while (now := worker.now()) < end:
             before, progress = progress, (now - begin) / (end - begin)
-            self.selecting = 0.1 < progress < 0.95
+            self.selecting = SELECTING[0] < progress < SELECTING[1]
             ledger = yield from self.take_arrival(ledger)
             # Cliques and heavy edges can hold parts out of bounds; then the penalty must stiffen.
             tolerated = (1 - progress) * self.size * self.problem.k
             direction = 1 if ledger.totals["violation"][0] > tolerated else -1
-            boost = max(boost * math.exp(10 * direction * (progress - before)), 1)
+            boost = max(boost * math.exp(BOOST_RATE * direction * (progress - before)), 1)
             heat = _cooling(hot, cold, progress)
             stiffness = boost * self._stiffness(heat, progress)
             work = self._walk(ledger, heat, stiffness, SLICE, worker.seed())
@@ -90,10 +121,10 @@ class Colony(FlatMethod):
             yield work
         self.selecting = False
         reached = ledger.best if ledger.totals["best_cut"][0] < HUGE else ledger.part
-        self.offer((yield from finish(self.problem, reached.copy(), worker)))
+        self.offer((yield from finish(self.true_problem, reached.copy(), worker)))
 
     def _stiffness(self, heat: float, progress: float) -> float:
-        soft, hard = SOFT * heat + 1.5 * self.pull, HARD * self.problem.grain + self.pull
+        soft, hard = SOFT * heat + PULL_MARGIN * self.pull, HARD * self.problem.grain + self.pull
         return (soft + max(hard - soft, 0) * progress**2) / self.size**2
 
     def _walk(self, ledger: Ledger, heat: float, stiffness: float, budget: int, seed: int) -> int:
@@ -106,9 +137,9 @@ class Colony(FlatMethod):
         problem = self.problem
         ledger = yield from self.settle(parts)
         heat = hot = max(self.pull * problem.n / 2, problem.grain)
-        stage, seed = min(20_000 + 5 * problem.n, 400_000), 0
+        stage, seed = min(STAGE_STEPS[0] + STAGE_STEPS[1] * problem.n, STAGE_STEPS[2]), 0
         steps, uphill = ledger.totals["steps"], ledger.totals["uphill"]
-        while heat > 0.1 * problem.grain:
+        while heat > LOWEST_HEAT * problem.grain:
             steps[0] = uphill[0] = 0
             while steps[0] < stage:
                 seed += 1
@@ -118,13 +149,13 @@ class Colony(FlatMethod):
             if share < COLD_UPHILL:
                 break
             hot = heat if share >= HOT_UPHILL else hot
-            heat *= 0.6 if share > 2.5 * HOT_UPHILL else 0.88
+            heat *= FAST_COOLING if share > FAR_ABOVE * HOT_UPHILL else SLOW_COOLING
         return hot, min(heat, hot / 2)
 
     def _allocate_dense(self) -> Dense:
         graph, n = self.problem.graph, self.problem.n
         width = -(-n // ROW_BLOCK) * ROW_BLOCK
-        fits = n * width <= MATRIX_CELLS and n * n <= 48 * len(graph.indices)
+        fits = n * width <= MATRIX_CELLS and n * n <= MATRIX_SPARSITY * len(graph.indices)
         if fits:
             heaviest = int(graph.weights.max())
             fits = heaviest < 2**7 and heaviest * int(np.diff(graph.indptr).max()) < 2**15
@@ -142,22 +173,42 @@ class Colony(FlatMethod):
         elif problem.n * k <= TALLY_CELLS:
             chosen = np.arange(problem.n)
         else:
-            chosen = np.flatnonzero(np.diff(graph.indptr) >= max(8, k // 4))
+            chosen = np.flatnonzero(np.diff(graph.indptr) >= max(ROW_DEGREE, k // 4))
         self.tallies = yield from tallies_for(graph, parts, k, chosen)
-        cut = (yield from problem.judge(parts)).score.cut
+        cut = (yield from problem.judge(parts)).score.cut + self.offset
         ledger = open_ledger(parts, problem.loads(parts), problem.lower, problem.upper, cut)
         self.ledger = ledger
         return ledger
 
-    def standing(self) -> int | None:
+    def standing(self) -> Score | None:
         return super().standing() if self.selecting else None
 
+    def reseed(self, parts: Ids | None) -> bool:
+        self.has_lagged |= parts is not None
+        return super().reseed(parts)
+
     def reseed_interval(self) -> float:
-        return self.cycle / 50
+        return self.cycle / RESEEDS_A_CYCLE
+
+
+def _without_floor(problem: Problem) -> tuple[Problem, int]:
+    """Take the lightest weight off every edge of a complete graph; return what a cut loses.
+
+    With fixed sizes it changes no comparison, but it would freeze single moves.
+    """
+    graph, n, k = problem.graph, problem.n, problem.k
+    is_even = (problem.lower >= n // k).all() and (problem.upper <= -(-n // k)).all()
+    is_fixed = is_even or (problem.lower == problem.upper).all()
+    if not (0 < len(graph.indices) == n * (n - 1) and problem.uniform and is_fixed):
+        return problem, 0
+    floor, sizes = int(graph.weights.min()), problem.lower.copy()
+    sizes[: n - sizes.sum()] += 1
+    lighter = graph._replace(weights=frozen(graph.weights - floor))
+    return replace(problem, graph=lighter), floor * (n * n - int(sizes @ sizes)) // 2
 
 
 def _cooling(hot: float, cold: float, progress: float) -> float:
     """Fall in a line to the cold end, and quench in the last twentieth."""
-    if progress < 0.95:
-        return hot + (cold - hot) * progress / 0.95
-    return cold * 0.2 ** ((progress - 0.95) / 0.05)
+    if progress < QUENCH_FROM:
+        return hot + (cold - hot) * progress / QUENCH_FROM
+    return cold * QUENCHED ** ((progress - QUENCH_FROM) / (1 - QUENCH_FROM))

@@ -1,30 +1,39 @@
-"""The search: a small population of partitions that combine, and shrinks as time runs out."""
+"""The search: one long pass, or a small population that combines and shrinks as time runs out.
+
+The members of a team all run this code, and take the same decisions.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from mpants.jit.arrays import Ids
-from mpants.problem.problem import Candidate, Problem
+from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import Task, Worker
 from mpants.search.base import Method
-from mpants.search.multilevel.budget import QUICK_SWEEPS, USUAL_SWEEPS, Costs
-from mpants.search.multilevel.operators import (
-    COMBINE,
-    FRESH,
-    Chooser,
-    Operator,
-    draw_style,
-    rework_regions,
-)
-from mpants.search.multilevel.passes import Style, multilevel_pass
+from mpants.search.multilevel.breeding import Breeder
+from mpants.search.multilevel.budget import USUAL_SWEEPS
+from mpants.search.multilevel.operators import COMBINE, FRESH, Chooser, draw_style
+from mpants.search.multilevel.schedules import Style
 
 # This share of an epoch goes to fresh partitions, the best of which form the population.
 SOWING = 0.25
 # Epochs, in usual passes: the first of an open-ended run, and the longest.
 FIRST_EPOCH, LONGEST_EPOCH = 40, 20_000
+# An epoch stretches by up to this factor, to end with the run.
+STRETCH = 1.5
 # The best of earlier epochs joins this late, so that it cannot take over.
 CHAMPION_JOINS = 0.7
 # A rank takes in the shared best at most this many times an epoch.
 MIGRATIONS = 20
+# Before a long pass, short ones try these styles in this share of its time. They also leave a
+# good partition, should the run be stopped.
+PROBES = (Style(0, 0.15, 12), Style(0, 0.13, 12, communities=2), Style(0, 0.17, 12))
+PROBING = 0.1
+# If the probes differ by more than this share, luck counts for more than length does.
+LUCK = 0.03
 
 
 class Multilevel(Method):
@@ -33,43 +42,105 @@ class Multilevel(Method):
     name = "multilevel"
     leads_with_best = True
 
-    def __init__(self, problem: Problem, worker: Worker) -> None:
+    def __init__(self, problem: Problem, worker: Worker, quick: bool = False) -> None:
         super().__init__(problem, worker)
+        self.quick = quick
+        self.given: Score | None = None
         self.population: list[Candidate] = []
-        self.costs, self.chooser = Costs(), Chooser(problem)
+        self.breeder, self.chooser = Breeder(problem, worker, self.offer), Chooser(problem)
         self.arrival: Ids | None = None
         self.last_arrival: Ids | None = None
         self.immigrant: Candidate | None = None
         self.next_arrival, self.epoch_seconds = float("inf"), 0.0
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"team_size": self.team.size}
+
     def search(self, starts: Sequence[Candidate]) -> Task[None]:
-        problem, worker = self.problem, self.worker
+        worker = self.worker
+        self.given = starts[0].score if starts else None
         for start in starts:
             self.offer(start)
-        quick = Style(QUICK_SWEEPS, 0.1 if starts else 0.14, growth=7.0)
-        task = multilevel_pass(problem, [start.parts for start in starts[:1]], quick, worker)
-        first = yield from self.costs.learn(task, quick.sweeps, worker)
-        self.offer(first)
-        self.population = [*starts, first]
-        usual = self.costs.seconds(USUAL_SWEEPS)
+        self.population = [*starts, (yield from self._begin(starts))]
+        if self.quick:
+            return
+        yield from self.breeder.get_ready()
+        self.population += yield from self.breeder.try_starts()
+        usual = self.breeder.costs.seconds(USUAL_SWEEPS)
         length = FIRST_EPOCH * usual if worker.open_ended else LONGEST_EPOCH * usual
         while True:
-            left = worker.end - worker.now()
-            yield from self._epoch(left if 0 < left < 1.5 * length else length)
+            left = worker.end - worker.agreed()
+            yield from self._epoch(left if 0 < left < STRETCH * length else length)
             self.population, length = [], min(2 * length, LONGEST_EPOCH * usual)
 
+    def search_for(self, seconds: float) -> Task[Candidate]:
+        """Search for a while, as one step of a larger search. With no time, make one pass."""
+        worker, end = self.worker, self.worker.end
+        worker.end = worker.now() + seconds
+        try:
+            self.population = [(yield from self._begin([]))]
+            if (left := worker.end - worker.now()) > self.breeder.costs.seconds(USUAL_SWEEPS):
+                yield from self._epoch(left)
+        finally:
+            worker.end = end
+        assert self.best is not None
+        return self.best
+
+    def _begin(self, starts: Sequence[Candidate]) -> Task[Candidate]:
+        return self.breeder.first_pass(starts[:1], self.quick)
+
     def _epoch(self, seconds: float) -> Task[None]:
-        worker, costs, began = self.worker, self.costs, self.worker.now()
+        worker, end = self.worker, self.worker.agreed() + seconds
         champion = None if self.population else self.best
-        self.epoch_seconds, self.next_arrival = seconds, began + SOWING * seconds
+        self.next_arrival = float("inf")
+        if self.breeder.prefers_one_pass(seconds):
+            yield from self._long_pass(end)
+        if end - worker.agreed() > self.breeder.costs.overhead or not self.population:
+            yield from self._evolve(max(end - worker.agreed(), 1e-6), champion)
+        else:
+            yield from self._generation(USUAL_SWEEPS)
+
+    def _long_pass(self, end: float) -> Task[None]:
+        """Spend the epoch on one pass, unless the probes speak against it."""
+        worker, breeder, costs = self.worker, self.breeder, self.breeder.costs
+        probing, cuts = PROBING * (end - worker.agreed()), {}
+        count = min(int(probing / costs.seconds(USUAL_SWEEPS)), len(PROBES))
+        for style in PROBES[:count]:
+            self.population.append(
+                (yield from breeder.fresh(replace(style, seconds=probing / count)))
+            )
+            cuts[style] = self.population[-1].score.cut
+        if cuts and max(cuts.values()) > (1 + LUCK) * min(cuts.values()):
+            return
+        if cuts and self.given and self.given.cut < (1 - LUCK / 3) * min(cuts.values()):
+            return  # A long search has been here already.
+        if breeder.prefers_one_pass(left := end - worker.agreed()):
+            style = min(cuts, key=cuts.__getitem__, default=PROBES[0])
+            style = replace(style, seconds=costs.annealing_within(left))
+            self.population.append((yield from breeder.fresh(style, sure=True)))
+
+    def _evolve(self, seconds: float, champion: Candidate | None) -> Task[None]:
+        worker, breeder, costs, began = (
+            self.worker,
+            self.breeder,
+            self.breeder.costs,
+            self.worker.agreed(),
+        )
+        self.epoch_seconds = breeder.epoch_seconds = seconds
+        self.next_arrival = began + SOWING * seconds
         while True:
-            self.population.append((yield from self._breed(FRESH, [], costs.sweeps_for(seconds))))
+            style = draw_style(FRESH, breeder.fitted(costs.sweeps_for(seconds)), worker)
+            if self.population and costs.seconds(style.sweeps) > seconds / 2:
+                break
+            self.population.append((yield from breeder.fresh(style)))
             self._keep_best(costs.population_for(seconds))
-            halfway_through_next = worker.now() + costs.seconds(costs.sweeps_for(seconds)) / 2
+            halfway_through_next = worker.agreed() + costs.seconds(style.sweeps) / 2
             if halfway_through_next >= began + SOWING * seconds:
                 break
+        self._keep_best(costs.population_for(seconds))
         size = len(self.population)
-        while (progress := (worker.now() - began) / seconds) < 1:
+        while (progress := (worker.agreed() - began) / seconds) < 1:
             evolved = max(progress - SOWING, 0) / (1 - SOWING)
             self._keep_best(max(round(size ** (1 - evolved)), min(size, 2)))
             if champion and progress > CHAMPION_JOINS:
@@ -83,8 +154,9 @@ class Multilevel(Method):
     def _generation(self, sweeps: float) -> Task[None]:
         """Make one child, and let it replace its first parent if it is no worse."""
         worker, population = self.worker, self.population
-        if self.arrival is not None:
-            parts, self.arrival = self.arrival, None
+        arrival, self.arrival = self.arrival, None
+        (parts,) = yield from worker.meet(np.empty(0, np.uint32) if arrival is None else arrival)
+        if len(parts):
             newcomer = yield from self.problem.judge(parts)
             # The shared best has one place, or its descendants would crowd out the rank's own.
             population[:] = [one for one in population if one is not self.immigrant] or population
@@ -92,44 +164,22 @@ class Multilevel(Method):
             population.append(newcomer)
             self.immigrant = newcomer
         else:
-            operator = self.chooser.choose(len(population), self.problem.k)
-            drawn = worker.rng.permutation(len(population))[: max(operator.parents, 1)]
+            operator = self.chooser.choose(len(population))
+            drawn = worker.shared_rng.permutation(len(population))[: max(operator.parents, 1)]
             parents = sorted((population[i] for i in drawn), key=lambda one: one.score)
-        base, began = parents[0], worker.now()
-        child = yield from self._breed(operator, parents, sweeps)
+        base, began = parents[0], worker.agreed()
+        child = yield from self.breeder.breed(operator, parents, sweeps)
         gain = base.score.cut - child.score.cut if child.score < base.score else 0
-        self.chooser.credit(operator, worker.now() - began, max(gain, 0))
+        self.chooser.credit(operator, worker.agreed() - began, max(gain, 0))
         if child.score <= base.score:
             population[population.index(base)] = child
             self.immigrant = child if base is self.immigrant else self.immigrant
 
-    def _breed(
-        self, operator: Operator, parents: list[Candidate], sweeps: float
-    ) -> Task[Candidate]:
-        problem, worker, costs = self.problem, self.worker, self.costs
-        left = worker.end - worker.now()
-        sweeps = max(min(sweeps, costs.sweeps_within(left)), QUICK_SWEEPS)
-        if operator.flat:  # The finest level is about half of a pass's annealing.
-            affordable = 2 * costs.sweeps_within(min(left, self.epoch_seconds / 6))
-            sweeps = min(sweeps, max(affordable / operator.effort, 2))
-        if operator.refiner:
-            until = min(worker.now() + costs.seconds(sweeps), worker.end)
-            child = yield from operator.refiner.refine(problem, parents[0], worker, until)
-        elif operator.regional:
-            until = worker.end - 6 * costs.seconds(sweeps) / problem.k
-            child = yield from rework_regions(problem, parents[0], operator, sweeps, worker, until)
-        else:
-            style = draw_style(operator, sweeps, worker)
-            task = multilevel_pass(problem, [parent.parts for parent in parents], style, worker)
-            child = yield from (task if operator.flat else costs.learn(task, sweeps, worker))
-        self.offer(child)
-        return child
-
     def elites(self) -> list[Candidate]:
         return sorted(self.population, key=lambda one: one.score)
 
-    def standing(self) -> int | None:
-        return self.best.score.cut if self.best else None
+    def standing(self) -> Score | None:
+        return self.best.score if self.best else None
 
     def lead(self) -> Ids:
         assert self.best is not None

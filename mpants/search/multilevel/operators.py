@@ -10,9 +10,12 @@ from mpants.problem.contraction import contracted
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Task, Worker
 from mpants.refinement.contract import Refiner
-from mpants.repair.catalogue import REFINERS
-from mpants.search.multilevel.passes import Style, multilevel_pass
+from mpants.refinement.flows import FLOWS
+from mpants.repair import catalogue as repairs
+from mpants.search.multilevel.passes import multilevel_pass
 from mpants.search.multilevel.regions import neighbourhood, rework
+from mpants.search.multilevel.schedules import Style
+from mpants.search.multilevel.sowing import is_skewed
 
 
 @dataclass(frozen=True)
@@ -39,22 +42,36 @@ OPERATORS = (
     Operator(0.7, (0.09, 0.19), parents=0, regional=True),
     Operator(0.7, (0.05, 0.14), parents=1, regional=True),
 )
+# In a network the hubs set the heat, at which its many small vertices are still molten.
+COOL = (
+    Operator(2.0, (0.008, 0.035), parents=1, effort=0.5),
+    Operator(1.5, (0.01, 0.035), parents=2),
+)
 # A region has between these numbers of parts.
 REGION = (2, 7)
 # The share that is added for the operator that has paid best.
 BONUS = 3.0
+# Each child makes the earlier ones count for this much.
+MEMORY = 0.98
+# The ranges of a pass's resolution and growth, and the rounds of one that follows communities.
+RESOLUTION, GROWTH, COMMUNITY_ROUNDS = (4, 20), (3, 6), 2
+REFINERS = (FLOWS, *repairs.REFINERS)
 
 
 def draw_style(operator: Operator, sweeps: float, worker: Worker) -> Style:
     """Vary the passes, since no one setting suits every graph."""
 
     def between(low: float, high: float) -> float:
-        return low * (high / low) ** worker.rng.random()
+        return low * (high / low) ** worker.shared_rng.random()
 
-    resolution = math.inf if operator.flat else between(4, 20)
-    communities = worker.rng.random() < 0.5
+    resolution = math.inf if operator.flat else between(*RESOLUTION)
+    communities = COMMUNITY_ROUNDS * int(worker.shared_rng.random() < 0.5)
     return Style(
-        sweeps * operator.effort, between(*operator.warmth), resolution, between(3, 6), communities
+        sweeps * operator.effort,
+        between(*operator.warmth),
+        resolution,
+        between(*GROWTH),
+        communities,
     )
 
 
@@ -98,15 +115,15 @@ class Chooser:
 
     def __init__(self, problem: Problem) -> None:
         refiners = [Operator(one.share(problem), (0, 0), 1, refiner=one) for one in REFINERS]
-        self.records = {op: Record() for op in (*OPERATORS, *refiners) if op.share}
+        usable = [
+            op for op in OPERATORS if not op.regional or (problem.separable and problem.k > 3)
+        ]
+        usable += COOL if is_skewed(problem) else ()
+        self.records = {op: Record() for op in (*usable, *refiners) if op.share}
 
-    def choose(self, population: int, k: int) -> Operator:
+    def choose(self, population: int) -> Operator:
         """Return the usable operator that is furthest behind its share."""
-        usable = {
-            op: record
-            for op, record in self.records.items()
-            if op.parents <= population and not (op.regional and k < 4)
-        }
+        usable = {op: record for op, record in self.records.items() if op.parents <= population}
         rates = {op: record.gain / max(record.seconds, 1e-9) for op, record in usable.items()}
         top = max(rates.values()) or 1.0
         return min(usable, key=lambda op: usable[op].seconds / (op.share + BONUS * rates[op] / top))
@@ -114,7 +131,7 @@ class Chooser:
     def credit(self, operator: Operator, seconds: float, gain: float) -> None:
         """Note how a child did. Older children count for less and less."""
         for record in self.records.values():
-            record.seconds *= 0.98
-            record.gain *= 0.98
+            record.seconds *= MEMORY
+            record.gain *= MEMORY
         self.records[operator].seconds += seconds
         self.records[operator].gain += gain

@@ -1,89 +1,144 @@
 """One pass: coarsen, then anneal the boundary of each level on the way back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from mpants.coarsening.hierarchy import Coarsening, coarsen
+from mpants.coarsening.hierarchy import Coarsening, Level, coarsen
 from mpants.initial.bisection import bisect_recursively
-from mpants.jit.arrays import NONE, Ids
-from mpants.problem.csr import Csr
-from mpants.problem.problem import Candidate, Problem
-from mpants.problem.tasks import Task, Worker
-from mpants.refinement.annealing import BoundaryStats, anneal
+from mpants.initial.starts import grown_from
+from mpants.jit.arrays import Ids, Longs
+from mpants.problem.problem import Candidate, Problem, Score
+from mpants.problem.tasks import WORK_A_SECOND, Task, Worker
+from mpants.refinement.annealing import Annealed, Ants, set_out
 from mpants.refinement.patrol import Schedule
+from mpants.refinement.territories import Tiling, anneal_together
 from mpants.repair.connecting import connect_level
 from mpants.repair.finishing import finish
+from mpants.search.multilevel.schedules import Style, closing_of, schedule_for, time_share
 
-# The penalty's stiffness, in units at which a part's load wavers as much as its boundary does.
-STIFFNESS = 3.0
-PRICE_RATE = 0.05
-# A coarse level cools to this share of its heat; the finest, to this share of a light edge.
-COARSE_COLD, FINEST_COLD = 0.4, 0.15
-# Coarse levels are cheap, and get more sweeps by this power of their shrinkage.
-TILT = 0.2
-
-
-@dataclass(frozen=True)
-class Style:
-    """How one pass is run.
-
-    Annealing starts at `warmth` times a boundary vertex's edge weight; near 0.16, parts melt.
-    The coarsest graph has at least `resolution` vertices a part; at infinity, it is the finest.
-    """
-
-    sweeps: float
-    warmth: float = 0.14
-    resolution: float = 8.0
-    growth: float = 4.0
-    communities: bool = False
+# With unequal shares, clusters are sized for a part at most this many times the smallest.
+SMALLEST_PARTS = 4
+# The tries of a first split; they may visit this many arcs more than the graph's size allows.
+FEWEST_TRIES, MOST_TRIES, SPLIT_ARCS = 2, 8, 5000
+# A team shares a level that has this many vertices for each member; smaller ones are mostly rim.
+TERRITORY_VERTICES = 400
+# After a team's last meeting, each member settles the exact loads in this much work a boundary
+# vertex, and at most this share of the level's time.
+CLOSING_WORK, CLOSING_SHARE = 150, 0.25
 
 
 def multilevel_pass(
-    problem: Problem, parents: Sequence[Ids], style: Style, worker: Worker
+    problem: Problem,
+    parents: Sequence[Ids],
+    style: Style,
+    worker: Worker,
+    tiling: Tiling | None = None,
 ) -> Task[Candidate]:
-    """Start afresh, or from the first parent without ever joining what any parent separates."""
-    k, pins = problem.k, problem.graph.pins
-    side = (parents[0] if parents else np.where(pins == NONE, 0, pins)).astype(np.int64)
-    side += k * (pins != NONE)
-    for other in parents[1:2]:
-        side += 2 * k * other.astype(np.int64)
-    cap = min(problem.total / k, 4 * int(problem.upper.min())) / style.resolution
-    how = Coarsening(cap, style.growth, style.communities)
-    levels, graph, side = yield from coarsen(problem.graph, side, how, worker)
+    """Start afresh, or from the first parent without ever joining what any parent separates.
+
+    A team shares the coarsening and, given a tiling and seconds, the annealing of large levels.
+    """
+    until = None if style.seconds is None else worker.agreed() + style.seconds
+    cap = min(problem.total / problem.k, SMALLEST_PARTS * int(problem.upper.min()))
+    how = Coarsening(cap / style.resolution, style.growth, style.communities)
+    levels, level, side = yield from coarsen(problem, _sides(problem, parents), how, worker)
     if parents:
-        parts = (side % k).astype(np.uint32)
+        parts = (side % problem.k).astype(np.uint32)
+    elif style.from_pins:
+        parts = yield from grown_from(level, level.graph.pins, worker)
     else:
-        parts = yield from bisect_recursively(problem, graph, 2, worker)
-    prices, fresh = None, not parents
+        parts = yield from bisect_recursively(level, _tries(problem, level), worker)
+    tilings = yield from _tilings(tiling if until else None, levels, level, worker)
+    reached, fresh, alike = Annealed(parts, parts, np.empty(0), 0), not parents, False
     guarded = False
     while True:
+        prices = reached.prices
+        if (tiling := tilings.pop()) and not alike:  # Go on from the member that has done best.
+            (worths,) = yield from worker.meet(np.array([reached.worth], float))
+            kept = slice(None if worker.team.rank == worths.argmin() else 0)
+            (parts, prices), alike = (yield from worker.meet(parts[kept], prices[kept])), True
         if problem.connected and not fresh:
-            guarded |= yield from connect_level(problem, graph, parts)
-        plan = partial(_schedule, problem, graph, style, fresh)
-        reached = yield from anneal(
-            problem, graph, parts, plan, worker, prices=prices, guarded=guarded
-        )
+            guarded |= yield from connect_level(problem, level.graph, parts)
+        ants = yield from set_out(level, parts, prices if len(prices) else None, guarded)
+        schedule, now = schedule_for(problem, level, style, fresh, ants.stats), worker.now()
+        end = until and now + (until - now) * time_share([*(one.problem for one in levels), level])
+        if tiling and end:
+            ants = yield from _share_level(
+                ants, tiling, schedule, worker, end, None if levels else level
+            )
+        else:
+            yield from ants.follow(schedule, worker, end)
+        reached = ants.result()
+        del ants  # The next level's are larger.
         if not levels:
             break
-        graph, home = levels.pop()
-        parts, prices, fresh = reached.last[home], reached.prices, False
-    return (yield from finish(problem, reached.parts, worker))
+        level, home = levels.pop()
+        parts, fresh = reached.last[home], False
+    with worker.alone():
+        found = yield from finish(problem, reached.parts, worker)
+    return (yield from best_of_team(found, worker))
 
 
-def _schedule(
-    problem: Problem, graph: Csr, style: Style, fresh: bool, stats: BoundaryStats
-) -> Schedule:
-    n = len(graph.vertex_weights)
-    size = max(problem.total / n, 1.0)
-    hot = style.warmth * stats.strength
-    soft = STIFFNESS * hot * problem.k / max(stats.boundary, problem.k) / size**2
-    sweeps = style.sweeps * (problem.n / n) ** TILT
-    if fresh:
-        sweeps *= 3
-    if graph is not problem.graph:
-        return Schedule(int(sweeps) + 1, hot, COARSE_COLD * hot, soft, soft, PRICE_RATE)
-    cold, hard = min(FINEST_COLD * problem.grain, hot / 2), problem.grain / size**2
-    return Schedule(int(2 * sweeps) + 1, hot, cold, soft, max(hard, soft), PRICE_RATE)
+def _share_level(
+    ants: Ants,
+    tiling: Tiling,
+    schedule: Schedule,
+    worker: Worker,
+    end: float,
+    finest: Problem | None,
+) -> Task[Ants]:
+    """Anneal as a team. Only a lone rank can hit exact loads, so each closes the finest level."""
+    closing = CLOSING_WORK * ants.stats.boundary / WORK_A_SECOND if finest else 0.0
+    closing = max(min(closing, CLOSING_SHARE * (end - worker.now())), 0)
+    yield from anneal_together(ants, tiling, schedule, worker, end - closing)
+    if finest:
+        ants = yield from set_out(finest, ants.ledger.part, ants.result().prices, bool(ants.guard))
+        yield from ants.follow(closing_of(schedule), worker, max(end, worker.now() + closing / 4))
+    return ants
+
+
+def best_of_team(own: Candidate, worker: Worker) -> Task[Candidate]:
+    """Return the best of the members' candidates."""
+    if worker.team.size == 1:
+        return own
+    (listed,) = yield from worker.meet(np.array(own.score, np.int64))
+    scores = [Score(*row) for row in listed.reshape(worker.team.size, -1).tolist()]
+    is_best = worker.team.rank == scores.index(min(scores))
+    (parts,) = yield from worker.meet(own.parts[: len(own.parts) * is_best])
+    return Candidate(min(scores), parts)
+
+
+def _tries(problem: Problem, level: Problem) -> int:
+    """Return how often each first split is tried: as far as that is cheap beside the coarsening."""
+    fine, coarse = (len(one.graph.indices) + 4 * one.n for one in (problem, level))
+    affordable = (SPLIT_ARCS + fine // 4) // (coarse * problem.k.bit_length())
+    return min(max(affordable, FEWEST_TRIES), MOST_TRIES)
+
+
+def _sides(problem: Problem, parents: Sequence[Ids]) -> Longs:
+    """Return a number for each vertex that its cluster must share. Modulo k, it is the part."""
+    k, side = problem.k, np.zeros(problem.n, np.int64)
+    if parents:
+        side += parents[0]
+    if len(pinned := problem.pinned):
+        side[pinned] = k + problem.graph.pins[pinned].astype(np.int64)
+    others = [*parents[1:2], *([problem.migration.home] if problem.migration else [])]
+    for other in others:
+        side += k * (1 + int(side.max()) // k) * np.minimum(other, k).astype(np.int64)
+    return side
+
+
+def _tilings(
+    tiling: Tiling | None, levels: list[Level], coarsest: Problem, worker: Worker
+) -> Task[list[Tiling | None]]:
+    """Return each level's tiling, from the finest on, or None where members work alone."""
+    tilings, sizes = [], [*(one.problem.n for one in levels), coarsest.n]
+    for at, n in enumerate(sizes):
+        if n < TERRITORY_VERTICES * worker.team.size:
+            tiling = None
+        elif tiling and at:
+            tiling = tiling.coarsened(levels[at - 1].home, n)
+            yield sizes[at - 1]
+        tilings.append(tiling)
+    return tilings

@@ -12,6 +12,8 @@ from mpants.refinement.ledger import Ledger, excess, record_move
 
 # The balance step looks at this many vertices of the new colour.
 PARTNER_SAMPLE = 16
+# Who takes the old colour: what a sampled vertex's local cost counts for.
+PARTNERS = {"random": 0.0, "lowest": -1.0, "highest": 1.0}
 
 
 class Colouring(NamedTuple):
@@ -76,18 +78,25 @@ def _unbalances(ledger: Ledger, old: np.uint32, new: np.uint32, change: float) -
 
 @inline
 def _partner(
-    graph: Csr, ledger: Ledger, state: Colouring, v: np.uint32, new: np.uint32, bits: np.uint64
+    graph: Csr,
+    ledger: Ledger,
+    state: Colouring,
+    v: np.uint32,
+    new: np.uint32,
+    sign: float,
+    bits: np.uint64,
 ) -> np.uint32:
-    """Return the sampled vertex of the new colour with the highest local cost, or NONE."""
+    """Return the sampled vertex of the new colour whose signed local cost is highest, or NONE."""
     first, count = state.starts[new], signed(state.starts[new + 1] - state.starts[new])
-    partner, highest, counter = np.uint32(NONE), -1.0, bits
+    partner, highest, counter = np.uint32(NONE), -2.0, bits
     for _ in range(PARTNER_SAMPLE if count else 0):
         counter, bits = draw(counter)
         u = state.members[np.uint32(first + below(bits, count))]
-        if state.foreign[u] * state.share[u] > highest and graph.pins[u] == NONE:
+        rating = sign * state.foreign[u] * state.share[u]
+        if rating > highest and graph.pins[u] == NONE:
             change = float(graph.vertex_weights[v] - graph.vertex_weights[u])
             if change == 0 or not _unbalances(ledger, ledger.part[v], new, change):
-                partner, highest = u, state.foreign[u] * state.share[u]
+                partner, highest = u, rating
     return partner
 
 
@@ -112,6 +121,7 @@ def run_ants(
     ants: Ids,
     pm: float,
     pc: float,
+    partner_sign: float,
     budget: int,
     seed: int,
 ) -> int:
@@ -145,7 +155,7 @@ def run_ants(
             continue
 
         counter, bits = draw(counter)
-        partner = _partner(graph, ledger, state, v, new, bits)
+        partner = _partner(graph, ledger, state, v, new, partner_sign, bits)
         if partner != NONE:
             _recolour(graph, ledger, state, v, new)
             _recolour(graph, ledger, state, partner, old)

@@ -1,0 +1,67 @@
+"""A few ranks that work on one partition, and meet often to pool what they have done."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpants.comm.world import World
+
+# A meeting carries up to this many arrays.
+ARRAYS = 6
+_PAUSE = -1
+
+
+@dataclass
+class Team:
+    """Each meeting opens with a roll call, in which a member may instead end the round.
+
+    Every member answers a roll call at the end of each round, whatever has happened to it. So no
+    member waits longer than a round, and a stop never leaves a collective unfinished.
+    """
+
+    world: World = field(default_factory=World)
+    # The clock of the member that came last to the last meeting.
+    seconds: float = 0.0
+    paused: bool = False
+    meetings: int = 0
+
+    @property
+    def size(self) -> int:
+        """The number of members."""
+        return self.world.size
+
+    @property
+    def rank(self) -> int:
+        """This member's number."""
+        return self.world.rank
+
+    def meet(self, arrays: Sequence[NDArray[Any]], seconds: float) -> list[NDArray[Any]] | None:
+        """Return each array joined over the members, or None if the round has ended first."""
+        lengths = [len(array) for array in arrays] + [0] * (ARRAYS - len(arrays))
+        calls = self.world.gather([round(1e9 * seconds), *lengths])
+        if calls[:, 1].min() == _PAUSE:
+            self.paused = True
+            return None
+        self.seconds, self.meetings = int(calls[:, 0].max()) / 1e9, self.meetings + 1
+        return [self.world.join(array, calls[:, 1 + i]) for i, array in enumerate(arrays)]
+
+    def end_round(self) -> None:
+        """Answer the round's last roll call, unless a meeting has turned out to be that."""
+        if self.size > 1 and not self.paused:
+            self.world.gather(np.full(1 + ARRAYS, _PAUSE).tolist())
+        self.paused = False
+
+    def share(self, count: int, member: int | None = None) -> tuple[int, int]:
+        """Return a member's range of so many items; by default, this one's."""
+        member = self.rank if member is None else member
+        return count * member // self.size, count * (member + 1) // self.size
+
+
+def form_team(world: World, teams: int) -> Team:
+    """Split the ranks into teams of consecutive ranks, which tend to share a node."""
+    if teams >= world.size:
+        return Team()
+    return Team(world.split(world.rank * teams // world.size))

@@ -1,0 +1,125 @@
+"""Give a framed problem its objective and its budget of moves, in the kernels' integers."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from mpants.jit.arrays import NONE, Longs, frozen
+from mpants.model.errors import InputError
+from mpants.model.graph import arc_tails
+from mpants.model.options import Options
+from mpants.problem.fixed_point import integer_weights
+from mpants.problem.framing import Frame
+from mpants.problem.objectives import VOLUME_PULL, Distances, Migration, Volume
+from mpants.problem.problem import Problem
+
+# Costs are kept below this, so that they and their changes fit in 64 bits.
+LARGEST_COST = 2.0**60
+# Distances that short decimals do not give exactly are rounded to this fraction of the longest.
+DISTANCE_STEPS = 2**20
+# A vertex of size 1 counts this much, so that its size can be shared out among its edges.
+VOLUME_UNIT = 64
+# By default, this many times the forced weight may move, and at least this share.
+BUDGET_RATIO, LEAST_BUDGET = 2.0, 0.05
+
+
+def with_objective(frame: Frame, problem: Problem, options: Options) -> tuple[Frame, Problem]:
+    """Return the problem with the options' objective, and the frame with that cost's unit."""
+    if options.objective == "volume":
+        sizes, unit = integer_weights(frame.graph._vertex_sizes, frame.graph.vertices)
+        factor = min(VOLUME_UNIT, LARGEST_COST / VOLUME_PULL / problem.k / max(sizes.sum(), 1))
+        sizes = np.ceil(sizes * factor).astype(np.int64)
+        inner = sizes if frame.place is None else np.bincount(frame.place, sizes).astype(np.int64)
+        problem = _changed(
+            problem, lambda one: _by_volume(one, inner), lambda one: _by_volume(one, sizes)
+        )
+        return replace(frame, unit=unit / factor), problem
+    if options.hierarchy is None:
+        return frame, problem
+    distances, unit = integer_weights(np.array(options.distances), len(options.hierarchy))
+    if (coarser := int(distances.max()) // DISTANCE_STEPS) > 1:
+        distances, unit = (distances + coarser // 2) // coarser, unit * coarser
+    widths = np.cumprod([1, *options.hierarchy[:-1]])
+    groups = np.arange(problem.k)[:, None] // widths
+    machine = Distances(frozen(groups), frozen(np.diff(distances, prepend=0)))
+    divisor = (
+        math.ceil(problem.graph.weights.sum(dtype=float) * distances.max() / LARGEST_COST) or 1
+    )
+
+    def on_machine(one: Problem) -> Problem:
+        weights = one.graph.weights if divisor == 1 else frozen(-(-one.graph.weights // divisor))
+        return replace(one, graph=one.graph._replace(weights=weights), objective=machine)
+
+    return replace(frame, unit=frame.unit * unit * divisor), _changed(
+        problem, on_machine, on_machine
+    )
+
+
+def _changed(
+    problem: Problem, inner: Callable[[Problem], Problem], whole: Callable[[Problem], Problem]
+) -> Problem:
+    ungrouped = problem.ungrouped and (whole(problem.ungrouped[0]), problem.ungrouped[1])
+    return replace(inner(problem), ungrouped=ungrouped)
+
+
+def _by_volume(problem: Problem, sizes: Longs) -> Problem:
+    """Weigh the edges so that the cut, which coarse levels minimise, resembles the volume."""
+    graph = problem.graph
+    shares = VOLUME_PULL / 2 * sizes / np.maximum(np.diff(graph.indptr), 1)
+    weights = np.ceil(shares[arc_tails(graph.indptr)] + shares[graph.indices]).astype(np.int64)
+    graph = graph._replace(weights=frozen(weights))
+    return replace(problem, graph=graph, objective=Volume(frozen(sizes)))
+
+
+def with_budget(
+    frame: Frame, problem: Problem, previous: Longs, max_moved: float | None
+) -> tuple[Problem, float, float]:
+    """Return the problem with a limit on the weight that moves, that share, and the forced one."""
+    k, (whole, _) = problem.k, problem.ungrouped or (problem, None)
+    place = frame.place if whole is problem and frame.place is not None else slice(None)
+    weights, total = whole.graph.vertex_weights[place], problem.total
+    # A vertex whose part is gone moves in any case, and is as free as a new one.
+    departed = int(weights[previous >= k].sum())
+    home = np.where(previous < k, previous, -1).astype(np.uint32)
+    inner_home = frame.inward(home)
+    start = np.where(problem.graph.pins == NONE, inner_home, problem.graph.pins)
+    pinned_away = Migration(inner_home, 0).moved(problem.graph, start)
+    stays = start != NONE
+    loads = np.bincount(start[stays], problem.graph.vertex_weights[stays], k)
+    lower, upper = problem.fallbacks[-1] if problem.fallbacks else (problem.lower, problem.upper)
+    lacking = np.maximum(lower - loads, 0).sum() - (total - loads.sum())
+    shifted = max(np.maximum(loads - upper, 0).sum(), lacking)
+    forced = (departed + max(shifted, pinned_away)) / total
+    scattered = 0
+    if frame.place is not None and problem.ungrouped:
+        scattered = Migration(home, 0).moved(whole.graph, inner_home[frame.place])
+    if max_moved is None:
+        likely = (departed + shifted + pinned_away + scattered) / total
+        max_moved = min(
+            max(BUDGET_RATIO * max(likely, _extra_excess(problem, start)), LEAST_BUDGET), 1
+        )
+    elif max_moved < forced * (1 - 1e-12):
+        raise InputError(
+            f"--max-moved {100 * max_moved:g}% is too little: the balance alone forces"
+            f" {math.ceil(1e4 * forced) / 100:g}% of the weight to move"
+        )
+    limit = math.floor(min(max_moved, 1) * total * (1 + 1e-13)) - departed
+    problem = _changed(
+        problem,
+        lambda one: replace(
+            one, migration=Migration(frozen(inner_home), max(limit - scattered, 0))
+        ),
+        lambda one: replace(one, migration=Migration(frozen(home), limit)),
+    )
+    return problem, max_moved, forced
+
+
+def _extra_excess(problem: Problem, start: np.ndarray) -> float:
+    """Return the largest share of a further weight that lies above its bounds."""
+    if (extra := problem.extra) is None:
+        return 0.0
+    loads = extra.loads(np.minimum(start, problem.k), problem.k + 1)
+    excess = np.maximum(loads[:-1] - extra.upper, 0).sum(axis=0)
+    return float((excess / np.maximum(loads.sum(axis=0), 1)).max())

@@ -1,0 +1,171 @@
+"""A team anneals one partition: each member its own territory, drawn anew at each meeting.
+
+A member that holds the share s of a part's boundary sees s of its excess, under 1 / s of the
+penalty. The force on the boundary is then the true one, and the members' corrections add up.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mpants.coarsening.hierarchy import Coarsening, coarsen
+from mpants.coarsening.regions import grown_regions
+from mpants.jit.arrays import HUGE, NONE, Floats, Ids
+from mpants.problem.contraction import grouped
+from mpants.problem.csr import Csr
+from mpants.problem.problem import Problem
+from mpants.problem.tasks import SLICE, WORK_A_SECOND, Task, Worker
+from mpants.refinement.annealing import CALL_WORK, STAGES, Ants
+from mpants.refinement.boundary import Territories, survey_territory
+from mpants.refinement.ledger import Accounts
+from mpants.refinement.patrol import Schedule
+from mpants.refinement.tallies import Tallies
+
+# Between two meetings, the ants get this many times as long as a meeting and its survey take.
+WORK_A_MEETING = 6.0
+# A level has at least so many meetings, or rims would stay frozen; and needs no more than so many.
+FEWEST_MEETINGS, MOST_MEETINGS = 4, 400
+# The prices' step at a meeting. Within a territory they stand still, since it sees too little.
+PRICE_STEP = 0.3
+# Weight passes between territories only as fast as the penalty lets loads waver. So it starts at
+# this share of a lone rank's, but keeps the wavering within this share of a part, lest parts
+# vanish.
+SOFTEN, WAVER = 0.07, 0.06
+# Each member has at least so many tiles, which are found by coarsening in large steps.
+TILES, TILE_GROWTH = 24, 10.0
+# The interpreter's share of a meeting, in units of work.
+MEETING_WORK = 60_000
+# A part that is absent from a territory may still enter it, against a stiff penalty.
+LEAST_SHARE = 0.02
+_VERTICES_A_SLICE = 40_000
+
+
+class Tiling(NamedTuple):
+    """Territories are made of tiles: `tile` gives each vertex's, and `graph` their neighbours."""
+
+    graph: Csr
+    tile: Ids
+
+    def coarsened(self, home: Ids, count: int) -> "Tiling":
+        """Give each coarse vertex the tile of one of its vertices."""
+        tile = np.empty(count, np.uint32)
+        tile[home] = self.tile
+        return Tiling(self.graph, tile)
+
+
+def anneal_together(
+    ants: Ants, tiling: Tiling, schedule: Schedule, worker: Worker, until: float
+) -> Task[None]:
+    """Follow the schedule as a team, until a time. The ants are spent afterwards."""
+    team, ledger, tiles = worker.team, ants.ledger, len(tiling.graph.vertex_weights)
+    parts, k, border = ledger.part, len(ledger.accounts), ants.border
+    # These change little within a level.
+    lengths = np.bincount(tiling.tile[border], minlength=tiles).astype(np.float64) + 1e-3
+    stakes = np.maximum(np.bincount(parts[border], minlength=k), 1.0)
+    goals = np.full(team.size, lengths.sum() / team.size)
+    land = Territories(tiling.tile, *grouped(tiling.tile, tiles), np.empty(tiles, np.uint32))
+    ants.boundary.gain_cache["queued"], ledger.totals["best_cut"] = 1, -HUGE
+    ants.tallies = Tallies(np.zeros(len(parts), np.uint32), ants.tallies.cells[:0])
+    truth = [accounts.copy() for accounts in ants.books]
+    yield 6 * len(parts)
+    surveyed = (2 * len(ants.graph.indices) + 5 * len(parts)) / team.size
+    overhead = MEETING_WORK + surveyed + 2 * len(tiling.graph.indices) + 3 * len(border)
+    (figures,) = yield from worker.meet(np.array([overhead / WORK_A_SECOND, until]))
+    began, (overhead, until) = team.seconds, figures.reshape(-1, 2).max(axis=0).tolist()
+    interval = max((1 + WORK_A_MEETING) * overhead, (until - began) / MOST_MEETINGS)
+    interval = min(interval, (until - began) / FEWEST_MEETINGS)
+    steady = schedule.hot / (WAVER * max(truth[0]["load"].mean(), 1)) ** 2
+    schedule = schedule._replace(soft=min(max(SOFTEN * schedule.soft, steady), schedule.soft))
+    while interval > 0 and team.seconds < until - interval / 2:
+        land.owner[:] = NONE
+        order = np.argsort(worker.shared_rng.exponential(size=tiles) / lengths).astype(np.uint32)
+        yield 10 * tiles + grown_regions(tiling.graph, land.owner, order, lengths, goals)
+        yield from _survey(ants, land, team.rank, opening=True)
+        share = np.minimum(np.bincount(parts[ants.border], minlength=k) / stakes, 1.0)
+        for accounts, true in zip(ants.books, truth, strict=True):
+            is_budget = ants.budget is not None and accounts is ants.budget.accounts
+            _localise(accounts, true, np.resize(1 / team.size if is_budget else share, len(true)))
+        cut, stop = int(ledger.totals["cut"][0]), min(team.seconds + interval, until)
+        stiffness = yield from _patrol(ants, schedule, worker, (began, until), stop)
+        yield from _survey(ants, land, team.rank, opening=False)
+        yield from _merge(ants, truth, cut, worker)
+        for true in truth:
+            _update_prices(true, stiffness)
+    for accounts, true in zip(ants.books, truth, strict=True):
+        accounts[:] = true
+
+
+def _survey(ants: Ants, land: Territories, owner: int, *, opening: bool) -> Task[None]:
+    ants.boundary.cursor[0] = 0
+    own = np.flatnonzero(land.owner == owner).astype(np.uint32)
+    step = 1 + _VERTICES_A_SLICE * len(land.owner) // len(land.tile)
+    for at in range(0, len(own), step):
+        tiles = own[at : at + step]
+        yield survey_territory(ants.graph, ants.ledger.part, ants.boundary, land, tiles, opening)
+
+
+def _localise(accounts: Accounts, true: Accounts, share: Floats) -> None:
+    """Let the accounts count this member's changes alone."""
+    share = np.maximum(share, LEAST_SHARE)
+    accounts["load"], accounts["price"] = 0, true["price"]
+    accounts["scale"] = true["scale"] / share
+    for bound in ("lower", "upper"):
+        accounts[bound] = share * (true[bound] - true["load"])
+
+
+def _patrol(
+    ants: Ants, schedule: Schedule, worker: Worker, level: tuple[float, float], stop: float
+) -> Task[float]:
+    """Anneal until the next meeting; return the stiffness, which is the same for every member."""
+    began, until = level
+    progress = (
+        min(((worker.team.seconds + stop) / 2 - began) / (until - began), 1.0) ** schedule.bend
+    )
+    heat = schedule.hot + (schedule.cold - schedule.hot) * progress
+    stiffness = schedule.soft * (schedule.hard / schedule.soft) ** progress**2
+    steady = Schedule(STAGES, heat, heat, stiffness, stiffness, 0.0)
+    while True:
+        limit = min(max(round((stop - worker.now()) * WORK_A_SECOND), 2 * CALL_WORK), SLICE)
+        yield CALL_WORK + ants.run(steady, limit, worker)
+        if worker.now() >= stop:
+            return stiffness
+
+
+def _merge(ants: Ants, truth: list[Accounts], cut: int, worker: Worker) -> Task[None]:
+    """Pool the moves, and the changes of the cut and of the loads."""
+    ledger = ants.ledger
+    moved = ledger.changed[: ledger.totals["changed"][0]]
+    ledger.is_changed[moved], ledger.totals["changed"] = 0, 0
+    # `best` is idle here, and holds the partition of the last meeting.
+    moved = moved[ledger.part[moved] != ledger.best[moved]]
+    changes = np.concatenate([accounts["load"] for accounts in ants.books])
+    touched = np.flatnonzero(changes)
+    rise = ledger.totals["cut"] - cut
+    moved, targets, touched, amounts, rises = yield from worker.meet(
+        moved, ledger.part[moved], touched, changes[touched], rise
+    )
+    ledger.part[moved] = ledger.best[moved] = targets
+    ledger.totals["cut"] = cut + rises.sum()
+    changes = np.bincount(touched, amounts, len(changes))
+    for true in truth:
+        true["load"] += changes[: len(true)]
+        changes = changes[len(true) :]
+    yield MEETING_WORK + 2 * len(moved) + 8 * len(ledger.accounts)
+
+
+def _update_prices(accounts: Accounts, stiffness: float) -> None:
+    own = stiffness * accounts["scale"]
+    shifted = accounts["load"] + accounts["price"] / own
+    pressure = own * (shifted - np.clip(shifted, accounts["lower"], accounts["upper"]))
+    accounts["price"] += PRICE_STEP * (pressure - accounts["price"])
+
+
+def draw_tiling(problem: Problem, worker: Worker) -> Task[Tiling]:
+    """Cut the graph into tiles that owe nothing to any partition."""
+    how = Coarsening(problem.total / (TILES * worker.team.size), TILE_GROWTH, 0)
+    plain = Problem(problem.graph, problem.lower, problem.upper)
+    levels, tiles, _ = yield from coarsen(plain, np.zeros(problem.n, np.int64), how, worker)
+    tile = np.arange(tiles.n, dtype=np.uint32)
+    for level in reversed(levels):
+        tile = tile[level.home]
+    return Tiling(tiles.graph, tile)

@@ -1,0 +1,154 @@
+"""Make one child at a time, alone or as a team, and learn what that costs."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mpants.problem.problem import Candidate, Problem
+from mpants.problem.tasks import Task, Worker
+from mpants.refinement.flows import FLOWS
+from mpants.refinement.territories import Tiling, draw_tiling
+from mpants.search.multilevel.budget import QUICK_SWEEPS, Costs, longest_useful_sweeps
+from mpants.search.multilevel.operators import Operator, draw_style, rework_regions
+from mpants.search.multilevel.passes import best_of_team, multilevel_pass
+from mpants.search.multilevel.schedules import Style
+from mpants.search.multilevel.sowing import Sower
+
+# The first pass: coarse steps, so that a partition exists early.
+FIRST = Style(QUICK_SWEEPS, 0.14, growth=7.0)
+# The one pass of --quick.
+QUICK = FIRST
+# It is cooler from a given partition, which it should not melt.
+WARM_START = 0.1
+# A member adds this share of a lone rank's annealing to its team's.
+TEAM_EFFICIENCY = 0.6
+# Minimum cuts follow every pass while they gain this share of the cut on recent average.
+FLOWS_PAY, FLOWS_MEMORY = 0.008, 0.7
+# They are tried only if the first cut is at most this share of all edges.
+THIN = 0.03
+# A pass that may take this many seconds follows the clock, since a wrong prediction would be dear.
+TIMED_FROM = 0.1
+# No pass is longer than this, since a run that is killed loses it.
+LONGEST_PASS_SECONDS = 900.0
+# A flat pass takes at most this share of an epoch, and a region so many parts' share of a pass.
+FLAT_SHARE, REGION_PARTS = 1 / 6, 6
+
+
+class Breeder:
+    """Every child goes to `offer`."""
+
+    def __init__(self, problem: Problem, worker: Worker, offer: Callable[[Candidate], None]):
+        self.problem, self.worker, self.offer = problem, worker, offer
+        self.costs, self.sower = Costs(problem.k), Sower(problem, worker)
+        self.tiling: Tiling | None = None
+        self.epoch_seconds = math.inf
+        self.flow_gain: float | None = None if FLOWS.share(problem) else 0.0
+
+    def first_pass(self, starts: Sequence[Candidate], quick: bool) -> Task[Candidate]:
+        """Make a partition soon, from a given one if there is one."""
+        problem, worker = self.problem, self.worker
+        if starts:
+            style = replace(FIRST, warmth=WARM_START)
+            task = multilevel_pass(problem, [starts[0].parts], style, worker)
+        else:
+            task = self.sower.sow(QUICK if quick else FIRST, None)
+        self.offer(first := (yield from self.costs.learn(task, FIRST.sweeps, worker)))
+        return first
+
+    def get_ready(self) -> Task[None]:
+        """Let a team agree on what passes cost, and draw its tiles."""
+        worker, costs = self.worker, self.costs
+        if worker.team.size > 1:
+            self.tiling = yield from draw_tiling(self.problem, worker)
+            (figures,) = yield from worker.meet(np.array([costs.overhead, costs.sweep]))
+            costs.overhead, sweep = np.median(figures.reshape(-1, 2), axis=0).tolist()
+            costs.sweep = sweep / (TEAM_EFFICIENCY * worker.team.size)
+
+    def try_starts(self) -> Task[list[Candidate]]:
+        """Give each other way to start a quick pass, while there is time."""
+        worker, children = self.worker, []
+        while (
+            self.sower.untried
+            and worker.agreed() + 2 * self.costs.seconds(FIRST.sweeps) < worker.end
+        ):
+            style = replace(FIRST, warmth=WARM_START)
+            task = self.sower.sow(style, None)
+            if worker.team.size == 1:
+                task = self.costs.learn(task, style.sweeps, worker)
+            children.append((yield from task))
+            self.offer(children[-1])
+        return children
+
+    def prefers_one_pass(self, seconds: float) -> bool:
+        """Say whether one pass would use this time better than a population."""
+        sweeps = self.costs.sweeps_within(seconds)
+        is_smooth = len(self.sower.starts) == 1 and (self.flow_gain or 0) < FLOWS_PAY
+        fits = 2 * QUICK_SWEEPS < sweeps < longest_useful_sweeps(self.problem.k)
+        return is_smooth and fits and seconds < LONGEST_PASS_SECONDS
+
+    def fitted(self, sweeps: float) -> float:
+        """Shorten a pass that would outlast the run."""
+        left = self.worker.end - self.worker.agreed()
+        return max(min(sweeps, self.costs.sweeps_within(left)), QUICK_SWEEPS)
+
+    def fresh(self, style: Style, *, sure: bool = False) -> Task[Candidate]:
+        """Make a child without parents."""
+        style = self._timed(style, 1.0)
+        return self._run(self.sower.sow(style, self.tiling, sure=sure), style, learn=True)
+
+    def breed(self, operator: Operator, parents: list[Candidate], sweeps: float) -> Task[Candidate]:
+        """Make a child of the first parent."""
+        problem, worker, costs, sweeps = self.problem, self.worker, self.costs, self.fitted(sweeps)
+        if not (operator.refiner or operator.regional):
+            if operator.flat:  # The finest level is about half of a pass's annealing.
+                seconds = min(worker.end - worker.agreed(), FLAT_SHARE * self.epoch_seconds)
+                sweeps = min(sweeps, max(2 * costs.sweeps_within(seconds) / operator.effort, 2))
+            style = self._timed(draw_style(operator, sweeps, worker), 0.5 if operator.flat else 1.0)
+            task = multilevel_pass(
+                problem, [one.parts for one in parents], style, worker, self.tiling
+            )
+            return (yield from self._run(task, style, learn=not operator.flat))
+        until = min(worker.agreed() + costs.seconds(sweeps), worker.end - costs.overhead / 4)
+        members = worker.team.size
+        with worker.alone():
+            if operator.refiner:
+                child = yield from operator.refiner.refine(problem, parents[0], worker, until)
+            else:
+                if members == 1:
+                    until = worker.end - REGION_PARTS * costs.seconds(sweeps) / problem.k
+                child = yield from rework_regions(
+                    problem, parents[0], operator, sweeps / members, worker, until
+                )
+        self.offer(child := (yield from best_of_team(child, worker)))
+        return child
+
+    def _timed(self, style: Style, share: float) -> Style:
+        """Let long passes follow the clock, and a team's, whose members must arrive together."""
+        seconds = share * self.costs.seconds(style.sweeps)
+        if style.seconds or (self.tiling is None and seconds < TIMED_FROM):
+            return style
+        return replace(style, seconds=seconds)
+
+    def _run(self, task: Task[Candidate], style: Style, *, learn: bool) -> Task[Candidate]:
+        worker, began = self.worker, self.worker.agreed()
+        if learn and worker.team.size == 1:
+            task = self.costs.learn(task, None if style.seconds else style.sweeps, worker)
+        self.offer(child := (yield from task))
+        if self.flow_gain is None and child.score.cut > THIN * self.problem.graph.weights.sum() / 2:
+            self.flow_gain = 0.0
+        if self.flow_gain is None or self.flow_gain >= FLOWS_PAY:
+            child = yield from self._polish(child, worker.agreed() - began)
+        return child
+
+    def _polish(self, child: Candidate, seconds: float) -> Task[Candidate]:
+        worker = self.worker
+        until = worker.agreed() + (seconds / 2 if self.flow_gain is None else 2 * seconds)
+        with worker.alone():
+            polished = yield from FLOWS.refine(self.problem, child, worker, min(until, worker.end))
+        self.offer(polished := (yield from best_of_team(polished, worker)))
+        gain = 1 - polished.score.cut / max(child.score.cut, 1)
+        known = gain if self.flow_gain is None else self.flow_gain
+        self.flow_gain = FLOWS_MEMORY * known + (1 - FLOWS_MEMORY) * gain
+        return polished

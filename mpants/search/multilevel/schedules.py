@@ -1,0 +1,73 @@
+"""How hot, how stiff and how long the annealing of each level is."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpants.problem.problem import Problem
+from mpants.refinement.annealing import BoundaryStats
+from mpants.refinement.patrol import Schedule
+
+# The penalty's stiffness, in units at which a part's load wavers as much as its boundary does.
+STIFFNESS = 3.0
+PRICE_RATE = 0.05
+# A coarse level cools to this share of its heat; the finest, to this share of a light edge.
+COARSE_COLD, FINEST_COLD = 0.4, 0.15
+# Coarse levels are cheap, and get more sweeps by this power of their shrinkage.
+TILT = 0.2
+# The first level of a fresh pass and the finest level get this many times the effort.
+FRESH_EFFORT, FINEST_EFFORT = 3, 2
+# In a pass that follows the clock, a level's share of the time is this power of its arcs.
+TIME_TILT = 0.5
+# Shapes change only near the hot end, so schedules of more than so many sweeps linger there.
+BEND, BENT_FROM = 2.0, 200
+# After a team's last meeting, each member goes over the schedule again from this point on.
+CLOSING_FROM = 0.85
+
+
+@dataclass(frozen=True)
+class Style:
+    """How one pass is run: for `seconds`, if they are given, and else for so many `sweeps`.
+
+    Annealing starts at `warmth` times a boundary vertex's edge weight; near 0.16, parts melt.
+    The coarsest graph has at least `resolution` vertices a part; at infinity, it is the finest.
+    It is split by recursive bisection, or grown `from_pins`.
+    """
+
+    sweeps: float
+    warmth: float = 0.14
+    resolution: float = 8.0
+    growth: float = 4.0
+    communities: int = 0
+    seconds: float | None = None
+    from_pins: bool = False
+
+
+def schedule_for(
+    problem: Problem, level: Problem, style: Style, fresh: bool, stats: BoundaryStats
+) -> Schedule:
+    """Plan one level. It is `fresh` if it has just been split."""
+    size = max(problem.total / level.n, 1.0)
+    hot = style.warmth * stats.strength
+    soft = STIFFNESS * hot * problem.k / max(stats.boundary, problem.k) / size**2
+    sweeps = style.sweeps * (problem.n / level.n) ** TILT * (FRESH_EFFORT if fresh else 1)
+    bend = BEND if sweeps > BENT_FROM or style.seconds else 1.0
+    if level is not problem:
+        return Schedule(int(sweeps) + 1, hot, COARSE_COLD * hot, soft, soft, PRICE_RATE, bend)
+    cold, hard = min(FINEST_COLD * problem.grain, hot / 2), max(problem.grain / size**2, soft)
+    return Schedule(int(FINEST_EFFORT * sweeps) + 1, hot, cold, soft, hard, PRICE_RATE, bend)
+
+
+def closing_of(schedule: Schedule) -> Schedule:
+    """Return the cold end of a schedule."""
+    hot = schedule.hot + (schedule.cold - schedule.hot) * CLOSING_FROM
+    soft = schedule.soft * (schedule.hard / schedule.soft) ** CLOSING_FROM**2
+    return schedule._replace(hot=hot, soft=soft, bend=1.0)
+
+
+def time_share(levels: Sequence[Problem]) -> float:
+    """Return the last level's share of the time that is left for these, the finest first."""
+    shares = np.power([1 + len(level.graph.indices) for level in levels], TIME_TILT)
+    shares[0] *= FINEST_EFFORT
+    return float(shares[-1] / shares.sum())

@@ -1,0 +1,157 @@
+"""Teams and --workers, on threads. tests/mpi checks that ranks give the same bytes."""
+
+import threading
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import mpants
+from mpants.comm.team import Team
+from mpants.comm.threads import on_threads
+from mpants.comm.world import World
+from mpants.model.options import Options
+from mpants.problem.contraction import contracted, contracted_together
+from mpants.problem.framing import frame
+from mpants.problem.tasks import WORK_A_SECOND, Worker, complete
+from mpants.refinement import territories
+from mpants.refinement.annealing import set_out
+from mpants.refinement.patrol import Schedule
+from mpants.run.request import Request
+from mpants.run.solve import Hooks, solve
+from mpants.search.multilevel.teams import count_teams
+from tests.helpers import MPANTS, grid, mpirun, run, tangle, write_col
+
+EDGES = grid(190, 190)
+MESH = mpants.Graph.from_edges(EDGES)
+
+
+def problem_of(graph, k):
+    return frame(graph, Options(k=k), None)[1]
+
+
+def as_team(size, task):
+    """Run a task in counted time on every member, and return all their results."""
+
+    def member(world):
+        def spend():
+            return spent[0] / WORK_A_SECOND
+
+        spent, rngs = [0], [np.random.default_rng(seed) for seed in (world.rank, 99)]
+        steps = task(Worker(rngs[0], spend, team=Team(world), team_rng=rngs[1]))
+        try:
+            while True:
+                spent[0] += next(steps)
+        except StopIteration as stop:
+            results[world.rank] = stop.value
+        world.minloc([0])
+
+    results = [None] * size
+    on_threads(size, member)
+    return results
+
+
+def test_a_shared_contraction_is_the_lone_one():
+    graph, label = problem_of(MESH, 2).graph, np.arange(MESH.vertices, dtype=np.uint32) // 7
+    count, alone = int(label[-1]) + 1, complete(contracted(graph, label, int(label[-1]) + 1))
+    for shared in as_team(
+        3, lambda w: contracted_together(graph, label, count, w.team.share(count), w)
+    ):
+        assert all(map(np.array_equal, shared, alone))
+
+
+def test_after_their_meetings_all_members_have_one_partition_and_its_true_figures():
+    def task(worker):
+        tiling = yield from territories.draw_tiling(problem, worker)
+        ants = yield from set_out(problem, start.copy(), None, False)
+        schedule = Schedule(0, 0.6, 0.15, 0.01, 1.0, 0.05)
+        yield from territories.anneal_together(ants, tiling, schedule, worker, 0.06)
+        return ants.ledger
+
+    problem = problem_of(mpants.Graph.from_edges(grid(60, 60)), 16)
+    start = np.arange(3600, dtype=np.uint32) // 225
+    first, *others = as_team(3, task)
+    assert all((other.part == first.part).all() for other in others)
+    cut = complete(problem.judge(first.part)).score.cut
+    assert first.totals["cut"][0] == cut < 0.7 * complete(problem.judge(start)).score.cut
+    assert (first.accounts["load"] == problem.loads(first.part)).all()
+    assert abs(first.accounts["load"] - 225).max() <= 3
+
+
+@pytest.mark.parametrize("workers", [2, 3])
+def test_a_team_repeats_and_beats_a_lone_rank(workers):
+    first, again = (mpants.partition(MESH, 128, rounds=5, workers=workers) for _ in "12")
+    summary = first.summary()
+    assert (summary["ranks"], summary["settings"]["team_size"]) == (workers, workers)
+    assert (first.parts == again.parts).all()
+    assert first.balanced
+    assert first.cut < mpants.partition(MESH, 128, rounds=5).cut
+
+
+def test_a_team_keeps_weights_shares_pins_and_connection_and_resumes_on_fewer_ranks():
+    weights = np.random.default_rng(0).integers(1, 4, MESH.vertices)
+    graph, pins = mpants.Graph.from_edges(EDGES, vertex_weights=weights), {0: 5, 20_000: 7}
+    options = {"part_weights": [2] + [1] * 39, "fixed": pins, "connected": True}
+    options |= {"tolerance": 0.01, "checkpoint": "saved"}
+    first = mpants.partition(graph, rounds=8, workers=3, **options)
+    assert (first.balanced, first.connected, first.parts[0], first.parts[20_000]) == (
+        True,
+        True,
+        5,
+        7,
+    )
+    assert first.summary()["settings"]["team_size"] == 3
+    assert mpants.partition(graph, rounds=10, workers=2, **options).cut <= first.cut
+
+
+def test_who_forms_teams():
+    mesh, network = (
+        problem_of(MESH, 256),
+        mpants.Graph.from_edges(list(nx.star_graph(40_000).edges)),
+    )
+    assert count_teams(mesh, 8, 2.0) == 1
+    assert 1 < count_teams(mesh, 64, 2.0) < 8
+    assert count_teams(problem_of(MESH, 2), 8, 2.0) == 8
+    assert count_teams(problem_of(network, 256), 8, 2.0) == 8
+    assert count_teams(problem_of(mpants.Graph.from_edges(grid(50, 50)), 64), 8, 2.0) == 8
+    alone = mpants.partition(MESH, 128, rounds=1, workers=2, exchange="none")
+    assert alone.summary()["settings"]["team_size"] == 1
+
+
+@pytest.mark.parametrize("limit", [{"rounds": 50}, {"time_limit": 20}])
+def test_a_signal_to_one_member_in_mid_meeting_keeps_the_best(monkeypatch, limit):
+    def merge(*given):
+        signalled.add(threading.current_thread() if given[-1].team.rank == 2 else None)
+        yield 1
+        yield from original(*given)
+
+    signalled, original = set(), territories._merge
+    monkeypatch.setattr(territories, "_merge", merge)
+    hooks = Hooks(interrupted=lambda: threading.current_thread() in signalled)
+    result = solve(World(), lambda: Request(MESH, Options(k=128, workers=3, **limit)), hooks)
+    assert (result.stop_reason, result.balanced) == ("signal", True)
+
+
+@pytest.mark.parametrize("fault", [ZeroDivisionError, KeyboardInterrupt])
+def test_a_failing_callback_ends_every_worker(fault):
+    def fail(state):
+        raise fault
+
+    before = threading.active_count()
+    with pytest.raises(fault):
+        mpants.partition(tangle(), time_limit=10**6, workers=3, progress=fail)
+    assert threading.active_count() == before
+
+
+def test_workers_need_no_mpi_and_are_refused_beside_ranks():
+    words = [*MPANTS, write_col(grid(6, 6)), 2, "--rounds", 1, "--workers"]
+    alone = run(*words, "auto", "--json", env={"MPI4PY_LIBMPI": "/nowhere/libmpi.so"}).summary
+    assert (alone["ranks"], alone["cut"]) == (alone["cores"], 6)
+    run(*mpirun(2), *words, 2).refused("--workers", "2 ranks")
+
+
+@pytest.mark.parametrize("options", [{}, {"workers": 3}, {"method": "colony"}])
+def test_quick_stops_by_itself_and_repeats(options):
+    first, again = (mpants.partition(grid(40, 40), 4, quick=True, **options) for _ in "12")
+    assert (first.stop_reason, first.balanced) == ("quick", True)
+    assert (first.parts == again.parts).all()
