@@ -55,7 +55,7 @@ def propagate(graph: Csr, clusters: Clusters, order: Ids, rule: Rule) -> None:
             rating = (tally[other] - push * weight[other]) / (weight[other] + rule.damping)
             rating = rating if fits else -np.inf
             # Without a random tie-break, clusters lean towards the low-numbered neighbours.
-            rating *= 1 + 1e-6 * ((signed(other) * 40503 + order[0] * signed(v)) % 251)
+            rating *= 1 + 1e-6 * ((signed(other) * 40503 + order[0] * signed(v)) >> 3 & 255)
             best = other if rating > highest else best
             highest = max(highest, rating)
             tally[other] = 0

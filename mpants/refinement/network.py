@@ -187,7 +187,11 @@ def _piercing_node(net: Network, side: int, count: int) -> np.uint32:
     state["work"] += 10 + 2 * state["rim"]
     state["rim"] = kept
     for x in range(2, count * (kept == 0)):  # The band has swallowed a whole piece of the part.
-        if net.origin[x] == side and net.mark[side, x] == net.mark[1 - side, x] == FREE:
+        if (
+            net.origin[x] == side
+            and net.mark[side, x] == FREE
+            and net.mark[1 - side, x] != TERMINAL
+        ):
             best = np.uint32(x)
         state["work"] += 1
     return best
