@@ -21,12 +21,13 @@ from mpants.refinement.ledger import Accounts
 from mpants.refinement.patrol import Schedule
 from mpants.refinement.tallies import Tallies
 
-# Between two meetings, the ants get this many times as long as a meeting and its survey take.
-WORK_A_MEETING = 6.0
+# Between two meetings, the ants get this many times as long as a meeting and its survey take:
+# the first figure, and the second divided by the team's size, since a small team has little rim.
+WORK_A_MEETING, WORK_A_SMALL_MEETING = 2.0, 10.0
 # A level has at least so many meetings, or rims would stay frozen; and needs no more than so many.
-FEWEST_MEETINGS, MOST_MEETINGS = 4, 400
+FEWEST_MEETINGS, MOST_MEETINGS = 4, 1000
 # The prices' step at a meeting. Within a territory they stand still, since it sees too little.
-PRICE_STEP = 0.3
+PRICE_STEP = 0.5
 # Weight passes between territories only as fast as the penalty lets loads waver. So it starts at
 # this share of a lone rank's, but keeps the wavering within this share of a part, lest parts
 # vanish.
@@ -35,8 +36,9 @@ SOFTEN, WAVER = 0.07, 0.06
 TILES, TILE_GROWTH = 24, 10.0
 # The interpreter's share of a meeting, in units of work.
 MEETING_WORK = 60_000
-# A part that is absent from a territory may still enter it, against a stiff penalty.
-LEAST_SHARE = 0.02
+# A sliver of a part counts as this share, or it would be frozen. The shares then add up to more
+# than 1, so with fewer than so many parts a member, where all shares are small, it is less.
+LEAST_SHARE, PARTS_A_MEMBER = 0.15, 8
 _VERTICES_A_SLICE = 40_000
 
 
@@ -62,6 +64,7 @@ def anneal_together(
     # These change little within a level.
     lengths = np.bincount(tiling.tile[border], minlength=tiles).astype(np.float64) + 1e-3
     stakes = np.maximum(np.bincount(parts[border], minlength=k), 1.0)
+    least = LEAST_SHARE * min(k / (PARTS_A_MEMBER * team.size), 1.0)
     goals = np.full(team.size, lengths.sum() / team.size)
     land = Territories(tiling.tile, *grouped(tiling.tile, tiles), np.empty(tiles, np.uint32))
     ants.boundary.gain_cache["queued"], ledger.totals["best_cut"] = 1, -HUGE
@@ -72,7 +75,10 @@ def anneal_together(
     overhead = MEETING_WORK + surveyed + 2 * len(tiling.graph.indices) + 3 * len(border)
     (figures,) = yield from worker.meet(np.array([overhead / WORK_A_SECOND, until]))
     began, (overhead, until) = team.seconds, figures.reshape(-1, 2).max(axis=0).tolist()
-    interval = max((1 + WORK_A_MEETING) * overhead, (until - began) / MOST_MEETINGS)
+    interval = max(
+        (1 + WORK_A_MEETING + WORK_A_SMALL_MEETING / team.size) * overhead,
+        (until - began) / MOST_MEETINGS,
+    )
     interval = min(interval, (until - began) / FEWEST_MEETINGS)
     steady = schedule.hot / (WAVER * max(truth[0]["load"].mean(), 1)) ** 2
     schedule = schedule._replace(soft=min(max(SOFTEN * schedule.soft, steady), schedule.soft))
@@ -81,7 +87,7 @@ def anneal_together(
         order = np.argsort(worker.shared_rng.exponential(size=tiles) / lengths).astype(np.uint32)
         yield 10 * tiles + grown_regions(tiling.graph, land.owner, order, lengths, goals)
         yield from _survey(ants, land, team.rank, opening=True)
-        share = np.minimum(np.bincount(parts[ants.border], minlength=k) / stakes, 1.0)
+        share = np.clip(np.bincount(parts[ants.border], minlength=k) / stakes, least, 1.0)
         for accounts, true in zip(ants.books, truth, strict=True):
             is_budget = ants.budget is not None and accounts is ants.budget.accounts
             _localise(accounts, true, np.resize(1 / team.size if is_budget else share, len(true)))
@@ -106,7 +112,6 @@ def _survey(ants: Ants, land: Territories, owner: int, *, opening: bool) -> Task
 
 def _localise(accounts: Accounts, true: Accounts, share: Floats) -> None:
     """Let the accounts count this member's changes alone."""
-    share = np.maximum(share, LEAST_SHARE)
     accounts["load"], accounts["price"] = 0, true["price"]
     accounts["scale"] = true["scale"] / share
     for bound in ("lower", "upper"):

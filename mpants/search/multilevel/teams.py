@@ -17,7 +17,7 @@ MEMBER_VERTICES, LARGEST_TEAM = 2500, 64
 # Below this mean degree a graph is mostly chains, which need minimum cuts more than long passes.
 CHAIN_DEGREE = 3.0
 # A 3D mesh's boundary, in units of n^(2/3) k^(1/3); and one sweep of all levels, a boundary arc.
-SURFACE, SWEEP_WORK = 4.0, 2.0
+SURFACE, SWEEP_WORK = 4.0, 1.0
 # A run with no limit stalls after about this long.
 USUAL_SECONDS = 20.0
 
