@@ -180,3 +180,19 @@ def test_parts_keep_the_numbers_of_the_initial_partition():
     initial = np.array([2, 0, 3, 1])[ROWS // 12 * 2 + (COLUMNS + ROWS % 2 * 4 - 2 >= 12)]
     result = mpants.partition(SQUARE, 4, initial=initial, rounds=6)
     assert (result.cut, (result.parts == np.array([2, 0, 3, 1])[TILES]).all()) == (48, True)
+
+
+def test_a_group_is_at_home_where_most_of_it_is():
+    options = {"previous": np.arange(400) // 200, "together": [[*range(100), 399]], "rounds": 3}
+    assert mpants.partition(grid(20, 20), 2, max_moved=0.05, **options).moved <= 0.05
+
+
+def test_the_budget_is_a_share_of_the_true_weight_beside_a_giant():
+    options = {"previous": np.arange(400) // 100, "vertex_weight": [2000] + [1] * 399, "rounds": 3}
+    assert mpants.partition(grid(20, 20), 4, imbalance=0.03, max_moved=0.1, **options).moved <= 0.1
+
+
+def test_a_short_distance_still_counts_beside_a_long_one():
+    edges = np.concatenate([grid(8, 8), 64 + grid(8, 8)])
+    result = mpants.partition(edges, hierarchy=[4, 2], distances=[1, 1e7], rounds=3)
+    assert (result.cost, result.stop_reason) == (32, "rounds")

@@ -1,5 +1,6 @@
 """Teams and --workers, on threads. tests/mpi checks that ranks give the same bytes."""
 
+import signal
 import threading
 
 import networkx as nx
@@ -155,3 +156,17 @@ def test_quick_stops_by_itself_and_repeats(options):
     first, again = (mpants.partition(grid(40, 40), 4, quick=True, **options) for _ in "12")
     assert (first.stop_reason, first.balanced) == ("quick", True)
     assert (first.parts == again.parts).all()
+
+
+def test_ctrl_c_in_mid_meeting_waits_for_the_meeting_to_end(monkeypatch):
+    def join(world, array, lengths):
+        signal.raise_signal(signal.SIGINT)
+        return array
+
+    monkeypatch.setattr(World, "join", join)
+    before, team = signal.signal(signal.SIGINT, signal.default_int_handler), Team()
+    try:
+        assert team.meet([np.arange(3)], 0.0)[0].tolist() == [0, 1, 2]
+    finally:
+        assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+    assert isinstance(team.world.interruption, KeyboardInterrupt)

@@ -1,6 +1,9 @@
 """A few ranks that work on one partition, and meet often to pool what they have done."""
 
-from collections.abc import Sequence
+import signal
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -41,12 +44,13 @@ class Team:
     def meet(self, arrays: Sequence[NDArray[Any]], seconds: float) -> list[NDArray[Any]] | None:
         """Return each array joined over the members, or None if the round has ended first."""
         lengths = [len(array) for array in arrays] + [0] * (ARRAYS - len(arrays))
-        calls = self.world.gather([round(1e9 * seconds), *lengths])
-        if calls[:, 1].min() == _PAUSE:
-            self.paused = True
-            return None
-        self.seconds, self.meetings = int(calls[:, 0].max()) / 1e9, self.meetings + 1
-        return [self.world.join(array, calls[:, 1 + i]) for i, array in enumerate(arrays)]
+        with _uninterrupted(self.world):
+            calls = self.world.gather([round(1e9 * seconds), *lengths])
+            if calls[:, 1].min() == _PAUSE:
+                self.paused = True
+                return None
+            self.seconds, self.meetings = int(calls[:, 0].max()) / 1e9, self.meetings + 1
+            return [self.world.join(array, calls[:, 1 + i]) for i, array in enumerate(arrays)]
 
     def end_round(self) -> None:
         """Answer the round's last roll call, unless a meeting has turned out to be that."""
@@ -65,3 +69,21 @@ def form_team(world: World, teams: int) -> Team:
     if teams >= world.size:
         return Team()
     return Team(world.split(world.rank * teams // world.size))
+
+
+@contextmanager
+def _uninterrupted(world: World) -> Iterator[None]:
+    """Keep a Ctrl-C for the round's end, since the others would wait in the meeting for ever."""
+
+    def keep(*_: object) -> None:
+        world.root.interruption = KeyboardInterrupt()
+
+    raises = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    if not raises or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, keep)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

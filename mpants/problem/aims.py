@@ -9,6 +9,7 @@ import numpy as np
 from mpants.jit.arrays import NONE, Longs, frozen
 from mpants.model.errors import InputError
 from mpants.model.graph import arc_tails
+from mpants.model.metrics import first_weights
 from mpants.model.options import Options
 from mpants.problem.fixed_point import integer_weights
 from mpants.problem.framing import Frame
@@ -40,7 +41,10 @@ def with_objective(frame: Frame, problem: Problem, options: Options) -> tuple[Fr
         return frame, problem
     distances, unit = integer_weights(np.array(options.distances), len(options.hierarchy))
     if (coarser := int(distances.max()) // DISTANCE_STEPS) > 1:
-        distances, unit = (distances + coarser // 2) // coarser, unit * coarser
+        distances, unit = (
+            np.maximum((distances + coarser // 2) // coarser, distances > 0),
+            unit * coarser,
+        )
     widths = np.cumprod([1, *options.hierarchy[:-1]])
     groups = np.arange(problem.k)[:, None] // widths
     machine = Distances(frozen(groups), frozen(np.diff(distances, prepend=0)))
@@ -79,17 +83,24 @@ def with_budget(
     """Return the problem with a limit on the weight that moves, that share, and the forced one."""
     k, (whole, _) = problem.k, problem.ungrouped or (problem, None)
     place = frame.place if whole is problem and frame.place is not None else slice(None)
-    weights, total = whole.graph.vertex_weights[place], problem.total
+    weights = whole.graph.vertex_weights[place]
+    total = _true_total(frame, weights)
     # A vertex whose part is gone moves in any case, and is as free as a new one.
     departed = int(weights[previous >= k].sum())
     home = np.where(previous < k, previous, -1).astype(np.uint32)
     inner_home = frame.inward(home)
+    if problem.ungrouped:  # A group is at home where most of its weight is.
+        pairs, at = np.unique(
+            problem.ungrouped[1].astype(np.int64) << 32 | home, return_inverse=True
+        )
+        pairs = pairs[np.argsort(np.bincount(at, weights * (home != NONE)), kind="stable")]
+        inner_home[pairs >> 32] = pairs.astype(np.uint32)
     start = np.where(problem.graph.pins == NONE, inner_home, problem.graph.pins)
     pinned_away = Migration(inner_home, 0).moved(problem.graph, start)
     stays = start != NONE
     loads = np.bincount(start[stays], problem.graph.vertex_weights[stays], k)
     lower, upper = problem.fallbacks[-1] if problem.fallbacks else (problem.lower, problem.upper)
-    lacking = np.maximum(lower - loads, 0).sum() - (total - loads.sum())
+    lacking = np.maximum(lower - loads, 0).sum() - (problem.total - loads.sum())
     shifted = max(np.maximum(loads - upper, 0).sum(), lacking)
     forced = (departed + max(shifted, pinned_away)) / total
     scattered = 0
@@ -114,6 +125,16 @@ def with_budget(
         lambda one: replace(one, migration=Migration(frozen(home), limit)),
     )
     return problem, max_moved, forced
+
+
+def _true_total(frame: Frame, seen: Longs) -> float:
+    """Return the total weight in the kernels' units, with giants at more than they see."""
+    true = first_weights(frame.graph)
+    if true is None or not true.any() or frame.groups is not None:
+        return float(seen.sum())
+    usual = np.flatnonzero(true > 0)
+    total = float(true.sum() * np.median(seen[usual] / true[usual]))
+    return total if total > (1 + 1e-6) * seen.sum() else float(seen.sum())
 
 
 def _extra_excess(problem: Problem, start: np.ndarray) -> float:

@@ -26,6 +26,7 @@ from mpants.run.loop import Account
 from mpants.run.numbering import Numbering
 from mpants.run.request import Request
 from mpants.search import auto
+from mpants.search.multilevel.sowing import starts_for
 
 
 @dataclass(frozen=True)
@@ -119,9 +120,10 @@ def prepare(
     if method == "multilevel" and options.ants is not None:
         say("note: --ants has no effect on the multilevel method")
     settings = Settings(options, method, framed.unit, account, [start.score for start in starts])
-    # One pass of --quick numbers its parts by recursive bisection already. A graph for which
+    # One pass of --quick mostly numbers its parts by bisection already. A graph for which
     # `auto` takes the colony has no neighbourhoods.
-    compact = not options.quick and (options.method, method) != ("auto", "colony")
+    is_bisected = options.quick and not starts_for(problem)[0].build
+    compact = not is_bisected and (options.method, method) != ("auto", "colony")
     like = None if initial is None else framed.inward(initial)
     numbering = (
         Numbering(like, kept, compact) if _interchangeable(options, pins, previous) else Numbering()

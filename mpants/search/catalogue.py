@@ -51,7 +51,8 @@ def loaders_of(method: Method, *, numbered: bool) -> list[Callable[[], object]]:
         needed += [growing.split]
     if method.team.size > 1:
         needed += [boundary.survey_territory]
-    if method.team.size > 1 or (name == "multilevel" and starts_for(problem) != [Start()]):
+    has_starts = name == "multilevel" and starts_for(problem) != [Start()]
+    if method.team.size > 1 or has_starts or isinstance(method, Multisection):
         needed += [regions.grow_regions]
     if problem.objective:
         is_volume = isinstance(problem.objective, objectives.Volume)

@@ -10,6 +10,7 @@ from mpants.problem.objectives import Distances
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Task, Worker
 from mpants.repair.finishing import finish
+from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS
 from mpants.search.multilevel.method import Multilevel
 from mpants.search.multilevel.passes import best_of_team
 
@@ -38,6 +39,7 @@ class Multisection(Multilevel):
         return (yield from super()._begin(starts))
 
     def _epoch(self, seconds: float) -> Task[None]:
+        seconds = min(seconds, LONGEST_PASS_SECONDS)
         end = self.worker.agreed() + seconds
         self.epoch_seconds = self.breeder.epoch_seconds = (1 - NESTED) * seconds
         self.next_arrival = end - self.epoch_seconds
