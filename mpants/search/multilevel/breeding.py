@@ -14,12 +14,12 @@ from mpants.search.multilevel.budget import QUICK_SWEEPS, Costs, longest_useful_
 from mpants.search.multilevel.operators import Operator, draw_style, rework_regions
 from mpants.search.multilevel.passes import best_of_team, multilevel_pass
 from mpants.search.multilevel.schedules import Style
-from mpants.search.multilevel.sowing import Sower
+from mpants.search.multilevel.sowing import Sower, is_chained
 
-# The first pass: coarse steps, so that a partition exists early.
+# The first pass, and the only one of --quick: coarse steps, so that a partition exists early.
 FIRST = Style(QUICK_SWEEPS, 0.14, growth=7.0)
-# The one pass of --quick.
-QUICK = FIRST
+# Chains are long in hops, so their clusters must follow the natural cuts.
+FIRST_OF_CHAINS = Style(2 * QUICK_SWEEPS, 0.12, communities=2)
 # It is cooler from a given partition, which it should not melt.
 WARM_START = 0.1
 # A member adds this share of a lone rank's annealing to its team's.
@@ -48,13 +48,18 @@ class Breeder:
 
     def first_pass(self, starts: Sequence[Candidate], quick: bool) -> Task[Candidate]:
         """Make a partition soon, from a given one if there is one."""
-        problem, worker = self.problem, self.worker
+        problem, worker, began = self.problem, self.worker, self.worker.now()
+        needs_flows = self.flow_gain is None and not quick and is_chained(problem)
+        style = FIRST_OF_CHAINS if needs_flows else FIRST
         if starts:
-            style = replace(FIRST, warmth=WARM_START)
+            style = replace(style, warmth=WARM_START)
             task = multilevel_pass(problem, [starts[0].parts], style, worker)
         else:
-            task = self.sower.sow(QUICK if quick else FIRST, None)
-        self.offer(first := (yield from self.costs.learn(task, FIRST.sweeps, worker)))
+            task = self.sower.sow(style, None)
+        first = yield from self.costs.learn(task, style.sweeps, worker)
+        if needs_flows:  # Without them it is not worth having, however short the limit.
+            first = yield from FLOWS.refine(problem, first, worker, 2 * worker.now() - began)
+        self.offer(first)
         return first
 
     def get_ready(self) -> Task[None]:

@@ -17,6 +17,8 @@ from mpants.search.multilevel.schedules import Style
 
 # A graph is a network, not a mesh, if its degrees deviate by this share of their mean.
 SKEWED = 0.75
+# Below this mean degree a graph is mostly chains, which need minimum cuts more than long passes.
+CHAIN_DEGREE = 2.9
 # A start that is whole already is annealed at this share of the heat, lest it melt.
 GENTLE = 0.22
 # Small communities pack best in a network, and whole ones where each should fill a share.
@@ -50,6 +52,11 @@ def is_skewed(problem: Problem) -> bool:
     """Say whether the graph has hubs, as social networks do."""
     degrees = np.diff(problem.graph.indptr[: 1 + (1 << 20)])
     return bool(degrees.std() > SKEWED * degrees.mean())
+
+
+def is_chained(problem: Problem) -> bool:
+    """Say whether the graph is mostly chains, as road networks are."""
+    return len(problem.graph.indices) < CHAIN_DEGREE * problem.n
 
 
 def starts_for(problem: Problem) -> list[Start]:

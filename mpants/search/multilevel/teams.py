@@ -7,15 +7,13 @@ from mpants.problem.problem import Problem
 from mpants.problem.tasks import WORK_A_SECOND
 from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS, TEAM_EFFICIENCY
 from mpants.search.multilevel.budget import longest_useful_sweeps
-from mpants.search.multilevel.sowing import is_skewed
+from mpants.search.multilevel.sowing import is_chained, is_skewed
 
 # Smaller graphs keep one colony a rank, and so do those whose parts are smaller.
 SMALLEST_GRAPH, SMALLEST_PART = 30_000, 16
 # A member has at least so many vertices, or its territory is mostly rim. Every member receives
 # every move, so in a larger team the meetings outgrow the territories' work.
 MEMBER_VERTICES, LARGEST_TEAM = 2500, 64
-# Below this mean degree a graph is mostly chains, which need minimum cuts more than long passes.
-CHAIN_DEGREE = 3.0
 # A 3D mesh's boundary, in units of n^(2/3) k^(1/3); and one sweep of all levels, a boundary arc.
 SURFACE, SWEEP_WORK = 4.0, 1.0
 # A run with no limit stalls after about this long.
@@ -29,7 +27,7 @@ def count_teams(problem: Problem, ranks: int, seconds: float | None) -> int:
     if isinstance(problem.objective, Distances) and not problem.migration:
         return math.ceil(ranks / LARGEST_TEAM)
     degree = len(problem.graph.indices) / n
-    if n < max(SMALLEST_GRAPH, SMALLEST_PART * k) or degree < CHAIN_DEGREE or is_skewed(problem):
+    if n < max(SMALLEST_GRAPH, SMALLEST_PART * k) or is_chained(problem) or is_skewed(problem):
         return ranks
     seconds = USUAL_SECONDS if seconds is None else max(seconds, 1e-3)
     sweep = SWEEP_WORK * min(SURFACE * n ** (2 / 3) * k ** (1 / 3), n) * (degree + 4)
