@@ -1,3 +1,4 @@
+import copy
 import shutil
 from pathlib import Path
 
@@ -7,12 +8,11 @@ import pytest
 import mpants
 from mpants.comm.world import World
 from mpants.model.options import Inputs, Options
-from mpants.problem.tasks import Worker
 from mpants.run.checkpoint import Checkpoint
-from mpants.run.numbering import Numbering
 from mpants.run.request import Request
 from mpants.run.solve import Hooks
 from mpants.run.solve import solve as solve_request
+from mpants.search import catalogue
 from mpants.search.multilevel.method import Multilevel
 from tests.helpers import DATA, MPANTS, cli, grid, mpirun, run, tangle, write, write_col
 
@@ -82,13 +82,15 @@ def test_a_large_graph_in_many_parts_resumes_with_the_same_partition():
 
 
 def test_a_resumed_run_draws_new_random_numbers(monkeypatch):
-    seeds, draw = [], Worker.seed
-    monkeypatch.setattr(Numbering, "__call__", lambda self, problem, found: found)
-    monkeypatch.setattr(Worker, "seed", lambda self: seeds.append(draw(self)) or seeds[-1])
-    solve(tangle(), method="paper", rounds=1)
-    first = len(seeds)
-    solve(tangle(), method="paper", rounds=3)
-    assert len(set(seeds)) == len(seeds) > first
+    def spy(name, problem, options, worker):
+        draws.append(copy.deepcopy(worker.rng).random())
+        return build(name, problem, options, worker)
+
+    draws, build = [], catalogue.build
+    monkeypatch.setattr(catalogue, "build", spy)
+    for rounds in (1, 2, 3):
+        solve(tangle(), method="paper", rounds=rounds)
+    assert len(set(draws)) == 3
 
 
 def test_it_resumes_on_another_number_of_ranks():

@@ -11,7 +11,9 @@ from mpants.problem.tasks import Worker, complete
 from mpants.refinement import annealing
 from mpants.search.colony import method as colony
 from mpants.search.multilevel import passes
-from tests.helpers import grid, tangle
+from tests.helpers import DATA, grid, tangle
+
+HARD = DATA / "hard"
 
 
 # Each floor is about 1% above the worst of ten seeds.
@@ -61,3 +63,26 @@ def test_the_search_sets_prices(monkeypatch, module, name, method):
     monkeypatch.setattr(module, name, spy)
     mpants.partition(tangle(), 4, method=method, rounds=2)
     assert max(prices) > 0
+
+
+FALLING = {"imbalance": "3%", "part_weights": [*range(105, 5, -5)]}
+
+
+@pytest.mark.parametrize(
+    ("name", "k", "options", "floor"),
+    [
+        # A few very heavy edges must not blur the light ones. The floor is gpmetis's cut.
+        ("wells-small.graph", 4, {"imbalance": "3%", "rounds": 3}, 39),
+        # A complete graph, in which 100 more on every edge changes no comparison.
+        ("seating.graph.xz", 10, {"rounds": 5}, 288_442),
+        # A chain of clusters, each the size of one share. The floor is the optimum.
+        ("falling-shares.graph", 20, {**FALLING, "rounds": 40}, 19),
+        # A pin in the middle of each square tile. The tiling cuts 896.
+        ("depots.graph.xz", 64, {"fixed": HARD / "depots.pins", "rounds": 40}, 940),
+    ],
+    ids=["wells", "seating", "shares", "depots"],
+)
+def test_hard_cases_stay_under_their_floors(name, k, options, floor):
+    result = mpants.partition(HARD / name, k, target_cut=floor, **options)
+    assert result.balanced
+    assert result.cut <= floor

@@ -77,6 +77,8 @@ def test_after_their_meetings_all_members_have_one_partition_and_its_true_figure
     assert first.totals["cut"][0] == cut < 0.7 * complete(problem.judge(start)).score.cut
     assert (first.accounts["load"] == problem.loads(first.part)).all()
     assert abs(first.accounts["load"] - 225).max() <= 3
+    assert first.accounts["price"].any()
+    assert all((other.accounts["price"] == first.accounts["price"]).all() for other in others)
 
 
 @pytest.mark.parametrize("workers", [2, 3])
