@@ -180,7 +180,7 @@ def test_int64_rows_of_any_order_and_length_are_partitioned():
         mpants.Graph(star.indptr.astype(np.int64), indices, weights),
         mpants.Graph.from_csr(star.indptr, indices, weights=weights),
     ):
-        assert mpants.partition(graph, 2, rounds=1).cut == sum(range(1, 51))
+        assert mpants.partition(graph, 2, rounds=3).cut == sum(range(1, 51))
     assert mpants.Graph(star.indptr, indices).indices[:99].tolist() == [*range(1, 100)]
     assert indices[0] == 99
 

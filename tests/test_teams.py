@@ -121,7 +121,7 @@ def test_who_forms_teams():
     assert alone.summary()["settings"]["team_size"] == 1
 
 
-@pytest.mark.parametrize("limit", [{"rounds": 50}, {"time_limit": 20}])
+@pytest.mark.parametrize("limit", [{"rounds": 50}, {"time_limit": 10}])
 def test_a_signal_to_one_member_in_mid_meeting_keeps_the_best(monkeypatch, limit):
     def merge(*given):
         signalled.add(threading.current_thread() if given[-1].team.rank == 2 else None)
