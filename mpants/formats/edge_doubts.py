@@ -5,15 +5,13 @@ import re
 import numpy as np
 
 from mpants.formats.delimited import NUMBER, Columns
-from mpants.formats.doubts import doubt
+from mpants.formats.doubts import could_be_times, doubt
 from mpants.formats.edge_layout import Layout
 from mpants.formats.source import quoted
 from mpants.jit.arrays import Floats, Ids
 
 ADJACENCY = ("each row lists a vertex's neighbours", "say --format adjlist")
 _SNAP = re.compile(rb"(?m)^# Nodes: \d+,? Edges: (\d{1,18})")
-# Unix times from 1980 to 2100; in seconds, or in thousandths down to billionths of them.
-_EARLIEST, _LATEST, _TICKS = 3.15e8, 4.1e9, (1, 1e3, 1e6, 1e9)
 # With fewer rows, an edge equals the counts too easily by chance.
 _FEWEST_ROWS = 5
 
@@ -46,8 +44,7 @@ def _counts_vertices(word: bytes, table: Columns, labels: list[str]) -> bool:
 
 def of_times(weights: Floats, column: str, layout: Layout) -> list[str]:
     """Warn of weights that could all be Unix times."""
-    least, most = weights.min(), weights.max()
-    if not any(_EARLIEST * tick <= least and most <= _LATEST * tick for tick in _TICKS):
+    if not could_be_times(weights.min(), weights.max()):
         return []
     remedy = f"say --columns {layout.ends[0] + 1},{layout.ends[1] + 1}"
     return [doubt(f"{quoted(column)} is read as weights", "it holds Unix times", remedy)]

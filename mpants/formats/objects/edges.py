@@ -8,14 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.formats.doubts import doubt
+from mpants.formats.doubts import could_be_times, doubt
 from mpants.model.checks import whole_numbers
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph, from_edges
 from mpants.model.options import Reading
-
-# From 1980 to 2100, in seconds; also tried as milliseconds, microseconds and nanoseconds.
-UNIX_TIMES = (3.15e8, 4.11e9)
 
 
 def numbered(ends: Any, weights: Any, reading: Reading, merge: str | None = None) -> Graph:
@@ -111,7 +108,7 @@ def weight_doubts(graph: Graph, reading: Reading, what: str, remedy: str) -> lis
     least, most = weights.min(), weights.max()
     if most == 0:
         other = "its zeros are a multigraph's keys"
-    elif any(UNIX_TIMES[0] <= least / s and most / s <= UNIX_TIMES[1] for s in (1, 1e3, 1e6, 1e9)):
+    elif could_be_times(least, most):
         other = "it holds Unix times"
     else:
         return []
