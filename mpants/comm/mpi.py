@@ -1,6 +1,7 @@
 """The ranks of an MPI communicator."""
 
 import copy
+import os
 import pickle
 import time
 from collections.abc import Sequence
@@ -16,6 +17,8 @@ from mpants.model.errors import InputError
 PAIR = np.dtype([("value", np.long), ("rank", np.intc)], align=True)
 # MPI counts are 32-bit, so large arrays travel in pieces of this many elements.
 PIECE = 1 << 28
+# A longer message moves a fragment a poll, so a sleep between polls would throttle it.
+BULK_BYTES = 1 << 16
 
 
 class MpiWorld(World):
@@ -38,20 +41,22 @@ class MpiWorld(World):
         self.windows: list[Any] = []
         self.parts: list[Any] = []
 
-    def wait(self, request: Any, idle: Idle | None = None) -> None:
+    def wait(self, request: Any, idle: Idle | None = None, size: int = 0) -> None:
         """Poll, since a blocking call spins and starves the other ranks of a shared core."""
         try:
-            self._poll(request, idle)
+            self._poll(request, idle, size)
         except KeyboardInterrupt as error:  # Leaving now would strand the other ranks.
             self.root.interruption = error
-            self._poll(request, None)
+            self._poll(request, None, size)
 
-    def _poll(self, request: Any, idle: Idle | None) -> None:
+    def _poll(self, request: Any, idle: Idle | None, size: int) -> None:
         waited = 0.0
         while not request.Test():
             start = time.perf_counter()
             if idle is None or not idle():
-                if waited > 1e-4:
+                if size > BULK_BYTES:
+                    os.sched_yield()
+                elif waited > 1e-4:
                     time.sleep(min(waited / 16, 0.005))
                 waited += time.perf_counter() - start
         self.waiting_seconds += waited
@@ -69,7 +74,8 @@ class MpiWorld(World):
 
     def broadcast(self, array: NDArray[Any], root: int, comm: Any = None) -> None:
         for start in range(0, len(array), PIECE):
-            self.wait((comm or self.comm).Ibcast(array[start : start + PIECE], root))
+            piece = array[start : start + PIECE]
+            self.wait((comm or self.comm).Ibcast(piece, root), size=piece.nbytes)
         self.bytes_sent += array.nbytes
 
     def announce(self, value: T, root: int = 0) -> T:
@@ -96,7 +102,7 @@ class MpiWorld(World):
     def join(self, array: NDArray[Any], lengths: NDArray[np.int64]) -> NDArray[Any]:
         joined, array = np.empty(lengths.sum(), array.dtype), np.ascontiguousarray(array)
         if len(joined):
-            self.wait(self.comm.Iallgatherv(array, [joined, lengths.tolist()]))
+            self.wait(self.comm.Iallgatherv(array, [joined, lengths.tolist()]), size=joined.nbytes)
         self.bytes_sent += joined.nbytes
         return joined
 
