@@ -84,15 +84,12 @@ def signals(graph: Path, folder: Path) -> None:
 
 
 def overhead(graph: Path, folder: Path) -> None:
-    """Measure the writing and the messages on 2 ranks, and model the exchange on 1024."""
+    """Measure the writing and the exchange's messages on 2 ranks."""
     summary = summarise(2, graph, "-t", 20, "--checkpoint", folder / "saved").summary
     print(f"writing the checkpoint and the partition: {summary['timing']['writing'] / 20:.1%}")
     seconds = (summary["seconds"] - summary["timing"]["reading"]) / summary["rounds"]
     size = summary["broadcast_bytes"] / len(summary["history"])
-    print(f"measured: a round of {seconds:.2f} s; {size:.0f} bytes broadcast a new best")
-    # Binomial trees. Each round has two allreduces, up and down, and at worst a new best.
-    modelled = math.log2(1024) * (4 * (5e-6 + 80 / 1e9) + 5e-6 + size / 1e9)
-    print(f"modelled on 1024 ranks: {1000 * modelled:.1f} ms a round, {modelled / seconds:.1%}")
+    print(f"a round of {seconds:.2f} s; {size:.0f} bytes broadcast a new best")
 
 
 def kills(graph: Path, folder: Path) -> None:

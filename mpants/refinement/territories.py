@@ -71,15 +71,10 @@ def anneal_together(
     ants.tallies = Tallies(np.zeros(len(parts), np.uint32), ants.tallies.cells[:0])
     truth = [accounts.copy() for accounts in ants.books]
     yield 6 * len(parts)
-    surveyed = (2 * len(ants.graph.indices) + 5 * len(parts)) / team.size
-    overhead = MEETING_WORK + surveyed + 2 * len(tiling.graph.indices) + 3 * len(border)
-    (figures,) = yield from worker.meet(np.array([overhead / WORK_A_SECOND, until]))
+    overhead = meeting_seconds(ants, tiling, team.size)
+    (figures,) = yield from worker.meet(np.array([overhead, until]))
     began, (overhead, until) = team.seconds, figures.reshape(-1, 2).max(axis=0).tolist()
-    interval = max(
-        (1 + WORK_A_MEETING + WORK_A_SMALL_MEETING / team.size) * overhead,
-        (until - began) / MOST_MEETINGS,
-    )
-    interval = min(interval, (until - began) / FEWEST_MEETINGS)
+    interval = meeting_interval(overhead, team.size, until - began)
     steady = schedule.hot / (WAVER * max(truth[0]["load"].mean(), 1)) ** 2
     schedule = schedule._replace(soft=min(max(SOFTEN * schedule.soft, steady), schedule.soft))
     while interval > 0 and team.seconds < until - interval / 2:
@@ -99,6 +94,19 @@ def anneal_together(
             _update_prices(true, stiffness)
     for accounts, true in zip(ants.books, truth, strict=True):
         accounts[:] = true
+
+
+def meeting_seconds(ants: Ants, tiling: Tiling, members: int) -> float:
+    """Predict what a meeting and its surveys take."""
+    surveyed = (2 * len(ants.graph.indices) + 5 * len(ants.ledger.part)) / members
+    work = MEETING_WORK + surveyed + 2 * len(tiling.graph.indices) + 3 * len(ants.border)
+    return work / WORK_A_SECOND
+
+
+def meeting_interval(overhead: float, members: int, seconds: float) -> float:
+    """Return the time from one meeting to the next, on a level that gets so many seconds."""
+    interval = (1 + WORK_A_MEETING + WORK_A_SMALL_MEETING / members) * overhead
+    return min(max(interval, seconds / MOST_MEETINGS), seconds / FEWEST_MEETINGS)
 
 
 def _survey(ants: Ants, land: Territories, owner: int, *, opening: bool) -> Task[None]:
