@@ -1,5 +1,7 @@
 """Run on several ranks by tests/test_launching.py, or by hand with pytest-mpi."""
 
+import time
+
 import numpy as np
 import pytest
 
@@ -137,6 +139,21 @@ def test_a_balanced_partition_beats_a_lopsided_one_with_a_lower_cut(comm):
                 winner,
                 last,
             )
+
+
+@pytest.mark.parametrize(("length", "sleeps"), [(8, True), (1 << 20, False)])
+def test_only_a_short_message_is_slept_on(comm, monkeypatch, length, sleeps):
+    naps, pause = [], time.sleep
+    with MpiWorld(comm) as world:
+        monkeypatch.setattr(time, "sleep", naps.append)
+        own, lengths = np.full(length, comm.rank, np.uint8), np.full(comm.size, length)
+        for send in (world.broadcast, lambda array, _: world.join(array, lengths)):
+            naps.clear()
+            comm.Barrier()
+            if comm.rank == 0:
+                pause(0.2)
+            send(own, 0)
+            assert any(comm.allgather(bool(naps))) == sleeps
 
 
 MESH = {"graph": grid(190, 190), "k": 64}
