@@ -23,7 +23,7 @@ from mpants.refinement.tallies import Tallies
 
 # Between two meetings, the ants get this many times as long as a meeting and its survey take:
 # the first figure, and the second divided by the team's size, since a small team has little rim.
-WORK_A_MEETING, WORK_A_SMALL_MEETING = 2.0, 10.0
+WORK_A_MEETING, WORK_A_SMALL_MEETING = 0.7, 12.6
 # A level has at least so many meetings, or rims would stay frozen; and needs no more than so many.
 FEWEST_MEETINGS, MOST_MEETINGS = 4, 1000
 # The prices' step at a meeting. Within a territory they stand still, since it sees too little.
