@@ -1,5 +1,6 @@
-"""Time the dual of a cube of tetrahedra, against m2gmetis: python -m benchmarks.dual [CELLS]."""
+"""Time the dual of a cube of tetrahedra, against m2gmetis."""
 
+import argparse
 import os
 import re
 import shutil
@@ -46,13 +47,17 @@ def measure(*command: object) -> tuple[str, str]:
     return said, "{:.2f} CPU s, {:.0f} MB".format(*min(runs))
 
 
-if __name__ == "__main__":
+def main() -> None:
+    """Print both programs' costs, with the cells in order and shuffled."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cells", nargs="?", type=int, default=10**6)
+    cells = parser.parse_args().cells
     if not shutil.which("m2gmetis"):
         sys.exit("m2gmetis is not installed")
     with tempfile.TemporaryDirectory() as folder:
         mesh, dual = Path(folder, "cube.mesh"), Path(folder, "cube.graph")
         for shuffled in (False, True):
-            count = write_cube(mesh, int(sys.argv[1]) if sys.argv[1:] else 10**6, shuffled)
+            count = write_cube(mesh, cells, shuffled)
             print(f"{count} tetrahedra, {'shuffled' if shuffled else 'in order'}")
             said, cost = measure(sys.executable, "-c", READ, mesh)
             print(f"  mpants:   {cost}, {said.strip()}")
@@ -60,3 +65,7 @@ if __name__ == "__main__":
             with dual.open() as file:
                 edges, built = file.readline().split()[1], re.search(r"Partitioning:\s*(\S+)", said)
             print(f"  m2gmetis: {cost}, {edges} edges; building {built[1]} s")
+
+
+if __name__ == "__main__":
+    main()
