@@ -1,6 +1,6 @@
 #!/bin/bash
 # A two-node Slurm cluster on loopback, in a network namespace of its own. It needs root and
-# Debian's slurmctld, slurmd, slurm-client, munge and iproute2.
+# Debian's slurmctld, slurmd, slurm-client, munge, iproute2 and libpmix-dev.
 #   slurm_cluster.sh start DIR  |  run DIR COMMAND...  |  stop DIR
 set -euo pipefail
 action=$1 dir=$2

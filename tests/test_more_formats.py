@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -201,3 +202,10 @@ def test_a_missing_library_names_its_extra(format, module, extra, monkeypatch):
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(mpants.FormatError, match=rf"mpants\[{extra}\]"):
         read("x", format=format)
+
+
+def test_no_pattern_repeats_a_group_possessively():
+    # Early releases of Python 3.11, such as Debian 12's, match these wrongly. Atomic groups work.
+    sources = list(Path(mpants.__file__).parent.rglob("*.py"))
+    assert sources
+    assert not [path.name for path in sources if re.search(rb"\)[*+?]\+", path.read_bytes())]

@@ -104,7 +104,7 @@ def split_row(text: str, separator: str) -> list[str]:
             return re.findall(r"[^ \t]+", text)
         return [field.strip(" \t") for field in text.split(separator)]
     gap, blank = (r" \t",) * 2 if separator == " " else (separator, " \t".replace(separator, ""))
-    pattern = re.compile(rf'[{blank}]*+(?:"((?:[^"]|"")*+)"[{blank}]*+|(?!")([^{gap}]*+))')
+    pattern = re.compile(rf'[{blank}]*+(?:"((?>(?:[^"]++|"")*))"[{blank}]*+|(?!")([^{gap}]*+))')
     fields, at = [], 0
     while match := pattern.match(text, at):
         fields.append(match[2].strip(" \t") if match[1] is None else match[1].replace('""', '"'))

@@ -95,7 +95,7 @@ def _leading(
 
 def header_words(text: bytes) -> list[bytes]:
     """Split a header. Like gpmetis, take whatever follows the counts for a remark."""
-    remarked = re.match(rb"(\d++(?:[ \t]++[\d.]++)++)(?:[ \t]*+[%#/]|[ \t]++[A-Za-z(])", text)
+    remarked = re.match(rb"(\d++(?>(?:[ \t]++[\d.]++)+))(?:[ \t]*+[%#/]|[ \t]++[A-Za-z(])", text)
     return (remarked[1] if remarked else text).split()
 
 

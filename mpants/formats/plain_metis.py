@@ -15,7 +15,7 @@ from mpants.model.rows import SHORT_ROW, Rows
 TAB, LINE_FEED, RETURN, SPACE, ZERO = b"\t\n\r 0"
 # Comments above the header are taken only if they are plain, and no other format's banner.
 _HEADER = re.compile(
-    rb"(?:%(?!%*+[ \t]*+(?i:MatrixMarket))[\t -~]*+\r?\n)*+"
+    rb"(?>(?:%(?!%*+[ \t]*+(?i:MatrixMarket))[\t -~]*+\r?\n)*)"
     rb"[ \t]*+(\d{1,10})[ \t]++(\d{1,10})(?:[ \t]++0{1,3})?[ \t]*+\r?\n"
 )
 # Up to this length, sorting a row without branches beats sorting it with fewer steps.

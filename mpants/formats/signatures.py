@@ -35,8 +35,8 @@ _BYTE_MARKS = {
     "mesh": rb"\s*+(\$MeshFormat\s|# vtk DataFile|MeshVersionFormatted\s)",
 }
 _TEXT_MARKS = {
-    "gml": rb'(?:\s++|#[^\n]*+|[A-Za-z]\w*+[ \t]++(?:"[^"]*+"|[\d.]++))*+graph\s*+\[',
-    "pajek": rb"(?i)(?:\s++|%[^\n]*+|\*network\b[^\n]*+)*+\*vertices[ \t]++\d",
+    "gml": rb'(?>(?:\s++|#[^\n]*+|[A-Za-z]\w*+[ \t]++(?:"[^"]*+"|[\d.]++))*)graph\s*+\[',
+    "pajek": rb"(?i)(?>(?:\s++|%[^\n]*+|\*network\b[^\n]*+)*)\*vertices[ \t]++\d",
     "json": rb'\s*+(\{\s*+"[^"\n]*+"\s*+:|\[\s*+(\{\s*+"|\[[^][]*+\]\s*+[],]))',
 }
 # Comments may stand before a mark, but no more of them than this.
