@@ -25,7 +25,7 @@ from mpants.refinement.tallies import Tallies
 # the first figure, and the second divided by the team's size, since a small team has little rim.
 WORK_A_MEETING, WORK_A_SMALL_MEETING = 0.7, 12.6
 # A level has at least so many meetings, or rims would stay frozen; and needs no more than so many.
-FEWEST_MEETINGS, MOST_MEETINGS = 4, 750
+FEWEST_MEETINGS, MOST_MEETINGS = 4, 600
 # The prices' step at a meeting. Within a territory they stand still, since it sees too little.
 PRICE_STEP = 0.5
 # Weight passes between territories only as fast as the penalty lets loads waver. So it starts at
