@@ -10,7 +10,7 @@ from mpants.problem.framing import frame
 from mpants.problem.tasks import Worker, complete
 from mpants.refinement import annealing
 from mpants.search.colony import method as colony
-from mpants.search.multilevel import passes
+from mpants.search.multilevel import passes, sowing
 from tests.helpers import DATA, grid, tangle
 
 HARD = DATA / "hard"
@@ -86,3 +86,21 @@ def test_hard_cases_stay_under_their_floors(name, k, options, floor):
     result = mpants.partition(HARD / name, k, target_cut=floor, **options)
     assert result.balanced
     assert result.cut <= floor
+
+
+def ring_of_wheels(wheels=256, spokes=30):
+    """Hubs make it a network, yet k arcs of the ring cut only k edges."""
+    hubs, rim = np.arange(wheels) * (spokes + 1), np.arange(spokes)
+    wheel = np.r_[np.c_[0 * rim, 1 + rim], np.c_[1 + rim, 1 + (rim + 1) % spokes]]
+    edges = np.r_[(hubs[:, None, None] + wheel).reshape(-1, 2), np.c_[hubs, np.roll(hubs, 1)]]
+    return np.random.default_rng(0).permutation(edges.max() + 1)[edges]
+
+
+@pytest.mark.parametrize("options", [{"quick": True}, {"time_limit": 1e-6}])
+def test_the_first_partition_of_a_network_finds_its_narrow_cuts(options):
+    assert mpants.partition(ring_of_wheels(), 2, method="multilevel", **options).cut == 2
+
+
+def test_connected_parts_do_not_start_from_packed_communities(monkeypatch):
+    monkeypatch.setattr(sowing, "packed_communities", lambda *_, **__: pytest.fail("it packs"))
+    assert mpants.partition(ring_of_wheels(), 2, quick=True, connected=True).cut == 2

@@ -10,6 +10,7 @@ from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Task, Worker
 from mpants.refinement.flows import FLOWS
 from mpants.refinement.territories import Tiling, draw_tiling
+from mpants.repair.finishing import better
 from mpants.search.multilevel.budget import QUICK_SWEEPS, Costs, longest_useful_sweeps
 from mpants.search.multilevel.operators import Operator, draw_style, rework_regions
 from mpants.search.multilevel.passes import best_of_team, multilevel_pass
@@ -22,6 +23,9 @@ FIRST = Style(QUICK_SWEEPS, 0.14, growth=7.0)
 FIRST_OF_CHAINS = Style(2 * QUICK_SWEEPS, 0.12, communities=2)
 # It is cooler from a given partition, which it should not melt.
 WARM_START = 0.1
+# Packing communities misses the narrow cuts between them. So a first pass that packs is followed by
+# one that splits, if it cuts under this share of all edges or if no search comes after it.
+NARROW = 0.1
 # A member adds this share of a lone rank's annealing to its team's.
 TEAM_EFFICIENCY = 0.6
 # Minimum cuts follow every pass while they gain this share of the cut on recent average.
@@ -59,8 +63,14 @@ class Breeder:
         first = yield from self.costs.learn(task, style.sweeps, worker)
         if needs_flows:  # Without them it is not worth having, however short the limit.
             first = yield from FLOWS.refine(problem, first, worker, 2 * worker.now() - began)
+        if not starts and self.sower.starts[0].flat and (quick or self._share(first) < NARROW):
+            first = better(first, (yield from self.sower.sow(FIRST, None)))
         self.offer(first)
         return first
+
+    def _share(self, child: Candidate) -> float:
+        """Return the share of all edges that a child cuts."""
+        return 2 * child.score.cut / max(float(self.problem.graph.weights.sum()), 1.0)
 
     def get_ready(self) -> Task[None]:
         """Let a team agree on what passes cost, and draw its tiles."""
@@ -141,7 +151,7 @@ class Breeder:
         if learn and worker.team.size == 1:
             task = self.costs.learn(task, None if style.seconds else style.sweeps, worker)
         self.offer(child := (yield from task))
-        if self.flow_gain is None and child.score.cut > THIN * self.problem.graph.weights.sum() / 2:
+        if self.flow_gain is None and self._share(child) > THIN:
             self.flow_gain = 0.0
         if self.flow_gain is None or self.flow_gain >= FLOWS_PAY:
             child = yield from self._polish(child, worker.agreed() - began)

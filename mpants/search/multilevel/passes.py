@@ -58,7 +58,7 @@ def multilevel_pass(
             (worths,) = yield from worker.meet(np.array([reached.worth], float))
             kept = slice(None if worker.team.rank == worths.argmin() else 0)
             (parts, prices), alike = (yield from worker.meet(parts[kept], prices[kept])), True
-        if problem.connected and not fresh:
+        if problem.connected and style.connect_early and not fresh:
             guarded |= yield from connect_level(problem, level.graph, parts)
         ants = yield from set_out(level, parts, prices if len(prices) else None, guarded)
         schedule, now = schedule_for(problem, level, style, fresh, ants.stats), worker.now()

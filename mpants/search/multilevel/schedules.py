@@ -32,7 +32,8 @@ class Style:
 
     Annealing starts at `warmth` times a boundary vertex's edge weight; near 0.16, parts melt.
     The coarsest graph has at least `resolution` vertices a part; at infinity, it is the finest.
-    It is split by recursive bisection, or grown `from_pins`.
+    It is split by recursive bisection, or grown `from_pins`. Parts that must be connected are
+    so on every level if they `connect_early`, and else only at the end.
     """
 
     sweeps: float
@@ -42,6 +43,7 @@ class Style:
     communities: int = 0
     seconds: float | None = None
     from_pins: bool = False
+    connect_early: bool = True
 
 
 def schedule_for(

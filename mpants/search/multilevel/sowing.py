@@ -35,6 +35,7 @@ class Start:
     from_pins: bool = False
     warmth: float = 1.0
     flat: bool = False
+    connect_early: bool = True
 
 
 def _previous(problem: Problem, worker: Worker) -> Task[Ids]:
@@ -68,7 +69,9 @@ def starts_for(problem: Problem) -> list[Start]:
         starts.insert(0, Start(from_pins=True))
     if is_skewed(problem):
         starts += [Start(core_first, warmth=GENTLE)]
-        starts.insert(0, _communities(NETWORK_RESOLUTIONS))
+        if problem.connected:  # Packing scatters each part, and mending that can outlast the run.
+            starts.insert(1, replace(starts[0], connect_early=False))
+        starts.insert(2 if problem.connected else 0, _communities(NETWORK_RESOLUTIONS))
     elif np.ptp(problem.upper) > 1:  # Unequal shares may be meant for unequal clusters.
         starts.append(_communities(SHARE_RESOLUTIONS))
     return starts
@@ -105,6 +108,7 @@ class Sower:
             warmth=style.warmth * start.warmth,
             sweeps=style.sweeps * (1 + start.flat),
             from_pins=start.from_pins,
+            connect_early=start.connect_early,
             resolution=math.inf if start.flat else style.resolution,
             seconds=style.seconds and max(style.seconds + began - worker.agreed(), 1e-6),
         )
