@@ -69,10 +69,12 @@ def starts_for(problem: Problem) -> list[Start]:
         starts.insert(0, Start(from_pins=True))
     if is_skewed(problem):
         starts += [Start(core_first, warmth=GENTLE)]
+        packed = _communities(NETWORK_RESOLUTIONS)
         if problem.connected:  # Packing scatters each part, and mending that can outlast the run.
-            starts.insert(1, replace(starts[0], connect_early=False))
-        starts.insert(2 if problem.connected else 0, _communities(NETWORK_RESOLUTIONS))
-    elif np.ptp(problem.upper) > 1:  # Unequal shares may be meant for unequal clusters.
+            first, *others = starts
+            return [first, replace(first, connect_early=False), packed, *others]
+        return [packed, *starts]
+    if np.ptp(problem.upper) > 1:  # Unequal shares may be meant for unequal clusters.
         starts.append(_communities(SHARE_RESOLUTIONS))
     return starts
 
