@@ -1,10 +1,10 @@
 """What the cache of compiled kernels keeps, and what it throws away."""
 
-import shutil
 import sys
 from pathlib import Path
 
-from mpants.jit import store
+import pytest
+
 from tests.helpers import run, write
 
 PROGRAM = """
@@ -26,7 +26,7 @@ def launch(**variables):
 def test_only_damage_and_settings_that_shape_the_code_compile_again():
     write("program.py", PROGRAM)
     assert launch() == "compiled\n42\n"
-    (code,) = Path("cache").glob("triple-*/*/*.nbc")
+    (code,) = Path("cache").glob("triple-*")
     data = code.read_bytes()
     # Inside the object code, where the pickle around it stays readable.
     at = max(data.find(b"\x7fELF"), 0) + 64
@@ -36,17 +36,22 @@ def test_only_damage_and_settings_that_shape_the_code_compile_again():
     assert launch(NUMBA_BOUNDSCHECK="0") == "compiled\n42\n"
 
 
-def test_of_two_nodes_that_compile_at_once_the_first_is_kept_whole():
-    def compile_into(draft, code):
-        (draft / "module").mkdir()
-        (draft / "module" / "code").write_text(code)
-
-    folder = Path("kernel").absolute()
-    with store.drafted(folder) as slow, store.drafted(folder) as fast:
-        compile_into(slow, "slow")
-        compile_into(fast, "fast")
-        assert not store.is_whole(folder)
-    assert (store.is_whole(folder), (folder / "module" / "code").read_text()) == (True, "fast")
-    assert list(Path().iterdir()) == [Path("kernel")]
-    shutil.rmtree(folder / "module")
-    assert not store.is_whole(folder)
+@pytest.mark.parametrize(
+    ("old", "new", "printed"),
+    [
+        ("FACTOR = 3", "FACTOR = 4", "compiled\n56\n"),
+        ("FACTOR * number", "FACTOR + number", "compiled\n17\n"),
+        ("UNUSED = 1", "UNUSED = 2", "42\n"),
+    ],
+)
+def test_a_change_in_another_file_compiles_again_only_if_the_kernel_uses_it(old, new, printed):
+    helper = (
+        "from mpants.jit.compiler import inline\nFACTOR = 3\nUNUSED = 1\n"
+        "@inline\ndef scaled(number):\n    return FACTOR * number\n"
+    )
+    program = PROGRAM.replace("3 * number", "scaled(number)")
+    write("program.py", "from helper import scaled" + program)
+    write("helper.py", helper)
+    assert launch(PYTHONDONTWRITEBYTECODE="1") == "compiled\n42\n"
+    write("helper.py", helper.replace(old, new))
+    assert launch() == printed

@@ -1,6 +1,6 @@
 """Compile each kernel once a node, for the signature that its annotations give."""
 
-import shutil
+import pickle
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -12,6 +12,9 @@ from types import NoneType, UnionType
 from typing import Any, Generic, ParamSpec, TypeVar, cast, get_type_hints
 
 import numba
+from numba.core import serialize
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
 
 from mpants.jit import store
 
@@ -86,7 +89,6 @@ class _Variant:
     def __init__(self, function: Callable[..., Any], kinds: tuple[type, ...]) -> None:
         hints, chosen = get_type_hints(function, include_extras=True), iter(kinds)
         self.function = function
-        self.name = "-".join([function.__name__, *(kind.__name__ for kind in kinds)])
         self.signature = tuple(
             _numba_type(next(chosen) if isinstance(hint, UnionType) else hint)
             for name, hint in hints.items()
@@ -96,51 +98,47 @@ class _Variant:
 
     def load(self) -> None:
         """Make the kernel ready to call."""
-        folder = store.folder_for(self.function.__module__, self.name, _FLAGS)
-        if folder is not None and store.is_whole(folder):
-            try:
-                self.compiled = self._build(folder)
-                return
-            except Exception:  # Unpickling can fail in any way, if a library has changed.
-                shutil.rmtree(folder, ignore_errors=True)
-        watch, start = _watch.get() or Watch(), time.monotonic()
-        watch.before()
-        if folder is not None:
-            with suppress(OSError):  # A full disk costs the cache, not the run.
-                self._compile_once(folder)
-        self.compiled = self.compiled or self._build(None)
-        watch.seconds += time.monotonic() - start
+        if numba.config.DISABLE_JIT:
+            self.compiled = self.function
+            return
+        self.compiled = numba.njit(nogil=True, **_FLAGS)(self.function)
+        path = store.path_for(self.function, (_FLAGS, [_spelt(one) for one in self.signature]))
+        if not (path and self._restore(path)):
+            watch, start = _watch.get() or Watch(), time.monotonic()
+            watch.before()
+            if path:
+                with suppress(OSError):  # A full disk costs the cache, not the run.
+                    self._compile_once(path)
+            self.compiled.compile(self.signature)
+            watch.seconds += time.monotonic() - start
+        self.compiled.disable_compile()
 
-    def _compile_once(self, folder: Path) -> None:
-        with store.locked_on_this_node(folder):
-            if store.is_whole(folder):
-                self.compiled = self._build(folder)
-            else:
-                with store.drafted(folder) as draft:
-                    self.compiled = self._build(draft)
+    def _compile_once(self, path: Path) -> None:
+        with store.locked_on_this_node(path):
+            if not self._restore(path):
+                self.compiled.compile(self.signature)
+                with suppress(AttributeError):
+                    code = self.compiled.overloads[self.signature]._reduce()
+                    store.write(path, serialize.dumps(code))
 
-    def _build(self, folder: Path | None) -> Any:
-        # numba has one cache folder a process; the caller's own kernels keep theirs.
-        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-        try:
-            dispatcher = numba.njit(cache=folder is not None, nogil=True, **_FLAGS)(self.function)
-        finally:
-            numba.config.CACHE_DIR = previous
-        if not numba.config.DISABLE_JIT:
-            _load_without_compiler(dispatcher, self.signature)
-            dispatcher.compile(self.signature)
-            dispatcher.disable_compile()
-        return dispatcher
+    def _restore(self, path: Path) -> bool:
+        """Load stored code, without the import of numba's whole compiler that its own cache makes.
+
+        `_reduce` and `_rebuild` are not public. Should they change, every run compiles instead.
+        """
+        if (data := store.read(path)) is None:
+            return False
+        with suppress(Exception), global_compiler_lock:  # Unpickling can fail in any way.
+            code = CompileResult._rebuild(self.compiled.targetctx, *pickle.loads(data))
+            self.compiled.add_overload(code)
+        return bool(self.compiled.overloads)
 
 
-def _load_without_compiler(dispatcher: Any, signature: tuple[Any, ...]) -> None:
-    """Load cached code without importing numba's whole compiler, a third of the start-up time.
-
-    This is not numba's public interface. Should it change, `compile` loads the code instead.
-    """
-    with suppress(AttributeError, TypeError), numba.core.compiler_lock.global_compiler_lock:
-        if cached := dispatcher._cache._load_overload(signature, dispatcher.targetctx):
-            dispatcher.add_overload(cached)
+def _spelt(kind: Any) -> object:
+    """Spell a numba type with its tuples' fields, which its own name leaves out."""
+    if isinstance(kind, numba.types.BaseNamedTuple):
+        return kind.instance_class.__module__, kind.fields, [_spelt(one) for one in kind], str(kind)
+    return str(kind)
 
 
 def _numba_type(hint: Any) -> Any:

@@ -1,26 +1,25 @@
-"""The folders of compiled kernels: their names, their checksums and their locks."""
+"""The files of compiled kernels: their names, their checksums and their locks."""
 
 import fcntl
 import hashlib
 import os
 import platform
-import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
 
 import numba
 import numpy as np
 from llvmlite import binding
 
-# The settings of numba that shape a kernel's machine code, or where numba puts it.
+# The settings of numba that shape a kernel's machine code.
 _SETTINGS = (
     "BOUNDSCHECK",
-    "CACHE_LOCATOR_CLASSES",
     "CPU_FEATURES",
     "CPU_NAME",
     "DEBUGINFO_DEFAULT",
@@ -33,77 +32,82 @@ _SETTINGS = (
     "OPT",
     "SLP_VECTORIZE",
 )
-# Every kernel's module imports it, and of its text only the flags matter.
-_COMPILER = "mpants.jit.compiler"
+_DIGEST_BYTES = 32
 
 
-def folder_for(module: str, name: str, flags: dict[str, object]) -> Path | None:
-    """Return where a kernel's code is kept, or None if no folder can be written."""
-    root, shape = _cache_root(), repr((_source_key(module), flags, _toolchain()))
-    return root and root / f"{name}-{hashlib.sha256(shape.encode()).hexdigest()[:16]}"
+def path_for(function: Callable[..., Any], shape: object) -> Path | None:
+    """Return where a kernel's code is kept, or None if no folder can be written.
+
+    `shape` is all else that the code depends on, such as the signature.
+    """
+    root, key = _cache_root(), repr((_function_key(function), shape, _toolchain()))
+    return root and root / f"{function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:20]}"
 
 
-def is_whole(folder: Path) -> bool:
-    """Say whether the folder holds what was compiled. Damaged code would load, and then crash."""
+def read(path: Path) -> bytes | None:
+    """Return what was written, if it is whole. Damaged code would load, and then crash."""
+    with suppress(OSError):
+        data = path.read_bytes()
+        if hashlib.sha256(data[_DIGEST_BYTES:]).digest() == data[:_DIGEST_BYTES]:
+            return data[_DIGEST_BYTES:]
+    return None
+
+
+def write(path: Path, data: bytes) -> None:
+    """Write in one step, since nodes that share the cache compile at the same time."""
+    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
     try:
-        return (folder / "checksum").read_bytes() == _checksum(folder)
-    except OSError:
-        return False
-
-
-def _checksum(folder: Path) -> bytes:
-    digest = hashlib.sha256()
-    for path in sorted(folder.glob("*/*")):
-        digest.update(os.fsencode(path.name) + path.read_bytes())
-    return digest.hexdigest().encode()
+        draft.write_bytes(hashlib.sha256(data).digest() + data)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 @contextmanager
-def locked_on_this_node(folder: Path) -> Iterator[None]:
+def locked_on_this_node(path: Path) -> Iterator[None]:
     """Let one process of a node compile, while the others wait for it."""
-    locks = folder.with_name("locks")
+    locks = path.with_name("locks")
     locks.mkdir(parents=True, exist_ok=True)
-    with (locks / f"{folder.name}.{platform.node()}").open("a") as lock:
+    with (locks / f"{path.name}.{platform.node()}").open("a") as lock:
         with suppress(OSError):  # Some parallel file systems have no locks.
             fcntl.flock(lock, fcntl.LOCK_EX)
         yield
 
 
-@contextmanager
-def drafted(folder: Path) -> Iterator[Path]:
-    """Lend a folder to compile into, which then becomes `folder` in one step.
-
-    Nodes that share the cache compile at the same time, and their files must not mix.
-    """
-    draft = folder.with_name(f".{folder.name}.{os.urandom(4).hex()}.tmp")
-    draft.mkdir()
-    try:
-        yield draft
-        (draft / "checksum").write_bytes(_checksum(draft))
-        if folder.exists() and not is_whole(folder):
-            shutil.rmtree(folder, ignore_errors=True)
-        with suppress(OSError):  # Another node was faster.
-            draft.rename(folder)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-
-
 @cache
-def _source_key(module: str) -> str:
-    """Hash a module's source and all that it uses; numba alone misses callees in other files."""
-    path, used = Path(sys.modules[module].__file__ or ""), []
-    # What a module has imported is found among its names, however the import was spelt.
-    for name, value in vars(sys.modules[module]).items():
-        origin = (
-            value.__name__ if isinstance(value, ModuleType) else getattr(value, "__module__", "")
-        )
-        if isinstance(value, int | float | np.ndarray):
-            used.append(repr((name, value.tobytes() if isinstance(value, np.ndarray) else value)))
-        elif origin != module and str(origin).startswith("mpants.") and origin != _COMPILER:
-            used.append(_source_key(origin))
-    # numba drops its cache when the path or the time of a file changes, so they are keys too.
-    shape = (path.read_bytes(), used, str(path), path.stat().st_mtime)
-    return hashlib.sha256(repr(shape).encode()).hexdigest()[:16]
+def _function_key(function: FunctionType) -> str:
+    """Hash a function and all that it uses; numba alone misses callees in other files."""
+    codes = list(_with_inner(function.__code__))
+    names = sorted({name for code in codes for name in code.co_names})
+    spaces = [function.__globals__]
+    spaces += [vars(one) for name in names if isinstance(one := spaces[0].get(name), ModuleType)]
+    own = [space for space in spaces if space is spaces[0] or "mpants" in space["__name__"]]
+    used = [(name, _value_key(space[name])) for space in own for name in names if name in space]
+    text = [
+        (code.co_code, code.co_names, [one for one in code.co_consts if type(one) is not CodeType])
+        for code in codes
+    ]
+    shape = function.__module__, function.__qualname__, function.__defaults__, text, used
+    return hashlib.sha256(repr(shape).encode()).hexdigest()
+
+
+def _with_inner(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _with_inner(constant)
+
+
+def _value_key(value: Any) -> object:
+    if hasattr(value, "py_func"):
+        return _function_key(value.py_func)
+    if isinstance(value, FunctionType):  # A stub, whose module tells numba what it does.
+        return Path(value.__code__.co_filename).read_bytes()
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.shape, value.tobytes()
+    if isinstance(value, int | float | str | bytes | tuple | np.generic | np.dtype):
+        return value
+    return getattr(value, "__name__", None), getattr(value, "_fields", None)
 
 
 @cache
