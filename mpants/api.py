@@ -10,7 +10,7 @@ from typing import Any
 from mpants.comm.mpi import MpiWorld
 from mpants.comm.world import World
 from mpants.formats.objects import as_graph
-from mpants.formats.source import FilePath
+from mpants.formats.text.source import FilePath
 from mpants.model.errors import InputError
 from mpants.model.evaluation import Evaluation
 from mpants.model.graph import Graph

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpants.formats import meshes
-from mpants.formats.atomic import same_file, write_atomically
-from mpants.formats.coordinates import find_coordinates
 from mpants.formats.outputs import is_mesh_output
-from mpants.formats.partitions import render
-from mpants.formats.source import FilePath
+from mpants.formats.sides.coordinates import find_coordinates
+from mpants.formats.sides.partitions import render
+from mpants.formats.text.atomic import same_file, write_atomically
+from mpants.formats.text.source import FilePath
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.halos import Halos, ghosts_by_part, members_of

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import mpants
-from mpants.formats.groups import as_groups
+from mpants.formats.sides.groups import as_groups
 from mpants.model.balance import bounds_of
 from mpants.model.options import Options
 from tests import naive

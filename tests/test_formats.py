@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 import mpants
-from mpants.formats import source
 from mpants.formats.detect import read_graph
+from mpants.formats.text import source
 from mpants.model import limits
 from mpants.model.options import Reading
 from tests.helpers import edges_of, named_edges, write

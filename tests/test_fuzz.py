@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from mpants import Graph, InputError
 from mpants.formats.detect import parse_graph
-from mpants.formats.partitions import parse_parts
-from mpants.formats.shares import parse_shares
-from mpants.formats.source import as_text, read_bytes
+from mpants.formats.sides.partitions import parse_parts
+from mpants.formats.sides.shares import parse_shares
+from mpants.formats.text.source import as_text, read_bytes
 from mpants.model.options import Reading
 from tests.helpers import CASES, edges_of
 

@@ -11,10 +11,10 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from mpants import Graph, InputError
-from mpants.formats import metis, plain_metis
-from mpants.formats.delimited import Columns, split_row
-from mpants.formats.numbers import NumberTable
-from mpants.formats.source import Source, as_text
+from mpants.formats.graphs import metis, plain_metis
+from mpants.formats.tables.delimited import Columns, split_row
+from mpants.formats.text.numbers import NumberTable
+from mpants.formats.text.source import Source, as_text
 from mpants.model.options import Reading
 from mpants.model.rows import sort_if_plain
 from tests.helpers import edges_of

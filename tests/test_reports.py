@@ -12,7 +12,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import mpants
-from mpants.formats.coordinates import read_coordinates
+from mpants.formats.sides.coordinates import read_coordinates
 from mpants.report import pictures, solids
 from mpants.report.partition_plot import draw
 from tests.helpers import cli, grid, write, write_col

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mpants
-from mpants.formats.partitions import parse_parts, read_parts, render
-from mpants.formats.shares import as_shares
-from mpants.formats.source import as_text
+from mpants.formats.sides.partitions import parse_parts, read_parts, render
+from mpants.formats.sides.shares import as_shares
+from mpants.formats.text.source import as_text
 from tests.helpers import cli, write
 
 NUMBERED = mpants.Graph.from_edges([(0, 1), (1, 2)])

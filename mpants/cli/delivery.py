@@ -8,10 +8,10 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from mpants.formats import meshes
-from mpants.formats.atomic import is_stream, same_file, write_atomically
-from mpants.formats.coordinates import find_coordinates
 from mpants.formats.outputs import is_mesh_output, render_arrays
-from mpants.formats.partitions import render
+from mpants.formats.sides.coordinates import find_coordinates
+from mpants.formats.sides.partitions import render
+from mpants.formats.text.atomic import is_stream, same_file, write_atomically
 from mpants.jit.arrays import Longs
 from mpants.model.errors import MpantsError
 from mpants.model.graph import Graph

@@ -9,9 +9,9 @@ import numpy as np
 
 from mpants.cli.arguments import Parser, add_options
 from mpants.cli.files import check_outputs
-from mpants.formats.atomic import write_atomically
-from mpants.formats.coordinates import find_coordinates
 from mpants.formats.objects import as_graph
+from mpants.formats.sides.coordinates import find_coordinates
+from mpants.formats.text.atomic import write_atomically
 from mpants.jit.arrays import Longs
 from mpants.model.errors import MpantsError
 from mpants.model.evaluation import Evaluation

@@ -4,7 +4,7 @@ import os
 from argparse import Namespace
 from collections.abc import Mapping
 
-from mpants.formats.atomic import check_writable, is_stream, same_file
+from mpants.formats.text.atomic import check_writable, is_stream, same_file
 from mpants.model.errors import InputError
 from mpants.model.option_table import flag_of
 from mpants.report import pictures

@@ -8,10 +8,10 @@ import numpy as np
 from mpants.cli import INTERRUPTED, OK, gpmetis_flags
 from mpants.cli.signals import Signals
 from mpants.comm.world import World
-from mpants.formats.atomic import check_writable, write_atomically
 from mpants.formats.detect import read_graph
-from mpants.formats.partitions import render
-from mpants.formats.shares import as_shares
+from mpants.formats.sides.partitions import render
+from mpants.formats.sides.shares import as_shares
+from mpants.formats.text.atomic import check_writable, write_atomically
 from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError, MpantsError
 from mpants.model.graph import Graph

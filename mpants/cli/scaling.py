@@ -1,7 +1,7 @@
 """`mpants scaling`."""
 
 from mpants.cli.arguments import Parser
-from mpants.formats.atomic import check_writable, is_stream, same_file, write_atomically
+from mpants.formats.text.atomic import check_writable, is_stream, same_file, write_atomically
 from mpants.model.errors import InputError, MpantsError
 from mpants.report import pictures
 from mpants.report.scaling import group_runs

@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 
-from mpants.formats import dimacs, plain_metis, signatures
+from mpants.formats import signatures
 from mpants.formats.doubts import doubt, hinted
+from mpants.formats.graphs import dimacs, plain_metis
 from mpants.formats.meshes import is_mesh_name, read_mesh
-from mpants.formats.source import FilePath, Source, as_text, read_bytes, within_memory
+from mpants.formats.text.source import FilePath, Source, as_text, read_bytes, within_memory
 from mpants.model.errors import FormatError, InputError
 from mpants.model.graph import MERGE_RULES, Graph
 from mpants.model.options import Reading

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mpants.formats import meshes
-from mpants.formats.source import FilePath
+from mpants.formats.text.source import FilePath
 from mpants.model.graph import Graph
 
 

@@ -2,8 +2,8 @@
 
 import re
 
-from mpants.formats import dimacs, matrix_market
-from mpants.formats.source import Source
+from mpants.formats.graphs import dimacs, matrix_market
+from mpants.formats.text.source import Source
 from mpants.model.errors import InputError
 
 EXTENSIONS = {

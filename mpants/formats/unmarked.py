@@ -4,7 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from mpants.formats import (
+from mpants.formats.doubts import doubt, hinted
+from mpants.formats.graphs import (
     adjacency_matrix,
     counted,
     dimacs,
@@ -13,10 +14,9 @@ from mpants.formats import (
     metis,
     scotch,
 )
-from mpants.formats.delimited import NUMBER, guess_separator, sample
-from mpants.formats.doubts import doubt, hinted
-from mpants.formats.edge_doubts import ADJACENCY
-from mpants.formats.source import Source
+from mpants.formats.graphs.edge_doubts import ADJACENCY
+from mpants.formats.tables.delimited import NUMBER, guess_separator, sample
+from mpants.formats.text.source import Source
 from mpants.model.errors import FormatError
 from mpants.model.graph import Graph
 from mpants.model.options import Reading

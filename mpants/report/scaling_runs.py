@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from mpants.formats.source import read_text
+from mpants.formats.text.source import read_text
 from mpants.model.errors import FormatError
 from mpants.model.options import Options
 

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from mpants.formats.atomic import check_writable, is_stream, write_atomically
-from mpants.formats.source import FilePath
+from mpants.formats.text.atomic import check_writable, is_stream, write_atomically
+from mpants.formats.text.source import FilePath
 from mpants.jit.arrays import Longs
 from mpants.model.errors import CheckpointError
 from mpants.model.graph import array_fingerprint

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from mpants.formats.assignments import as_named_parts, as_parts
-from mpants.formats.groups import as_groups
-from mpants.formats.shares import as_shares
+from mpants.formats.sides.assignments import as_named_parts, as_parts
+from mpants.formats.sides.groups import as_groups
+from mpants.formats.sides.shares import as_shares
 from mpants.jit.arrays import Longs
 from mpants.model.balance import bounds_of, weight_columns
 from mpants.model.errors import InputError

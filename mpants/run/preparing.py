@@ -8,8 +8,8 @@ from typing import Any, final
 
 import numpy as np
 
-from mpants.formats.assignments import as_parts
-from mpants.formats.groups import as_groups
+from mpants.formats.sides.assignments import as_parts
+from mpants.formats.sides.groups import as_groups
 from mpants.jit.arrays import Longs
 from mpants.model.balance import SEVERAL_WEIGHTS_IMBALANCE
 from mpants.model.errors import InputError

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from mpants.formats.shares import as_shares
+from mpants.formats.sides.shares import as_shares
 from mpants.model.balance import fewest_parts, weight_columns
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph

@@ -3,7 +3,7 @@
 from typing import Any
 
 from mpants.formats.meshes.names import is_mesh_name
-from mpants.formats.source import FilePath
+from mpants.formats.text.source import FilePath
 from mpants.jit.arrays import Longs
 from mpants.model.graph import Graph
 from mpants.model.options import Reading

@@ -5,8 +5,14 @@ import numpy as np
 from mpants.formats.meshes import graphs
 from mpants.formats.meshes.incidence import Lists
 from mpants.formats.meshes.weights import chosen_weights
-from mpants.formats.numbers import NumberTable, Places, check_header, count_notes, header_counts
-from mpants.formats.source import Source, quoted
+from mpants.formats.text.numbers import (
+    NumberTable,
+    Places,
+    check_header,
+    count_notes,
+    header_counts,
+)
+from mpants.formats.text.source import Source, quoted
 from mpants.model.graph import Graph, from_rows
 from mpants.model.limits import MAX_VERTICES
 from mpants.model.options import Reading

@@ -3,7 +3,7 @@
 import os
 import re
 
-from mpants.formats.source import FilePath
+from mpants.formats.text.source import FilePath
 
 # meshio also claims .dat, .e, .node, .post, .svg and .xml, which are more often something else.
 _EXTENSIONS = re.compile(

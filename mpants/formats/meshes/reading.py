@@ -11,7 +11,7 @@ from mpants.formats.meshes import elements, truncation
 from mpants.formats.meshes.conversion import graph_of_mesh
 from mpants.formats.meshes.library import meshio, one_line, quietly
 from mpants.formats.meshes.names import is_mesh_name, plain_name
-from mpants.formats.source import FilePath, as_text, read_bytes
+from mpants.formats.text.source import FilePath, as_text, read_bytes
 from mpants.model.errors import FormatError, InputError
 from mpants.model.graph import Graph
 from mpants.model.options import Reading

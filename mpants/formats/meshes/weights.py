@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mpants.formats.source import quoted
+from mpants.formats.text.source import quoted
 from mpants.jit.arrays import Floats
 from mpants.model.errors import InputError
 from mpants.model.graph import checked_weights

@@ -13,7 +13,7 @@ from mpants.formats.meshes import graphs
 from mpants.formats.meshes.conversion import Origin, node_lists
 from mpants.formats.meshes.gmsh import gmsh_bytes
 from mpants.formats.meshes.library import meshio, quietly
-from mpants.formats.source import FilePath
+from mpants.formats.text.source import FilePath
 from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph

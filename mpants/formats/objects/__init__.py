@@ -45,7 +45,7 @@ def as_graph(
         return graph
     if reading.vertices is None and reading.vertex_weight is None and vertex_weight is None:
         return graph
-    from mpants.formats.vertices import with_vertices
+    from mpants.formats.sides.vertices import with_vertices
 
     return with_vertices(graph, reading, vertex_weight)
 

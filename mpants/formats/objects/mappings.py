@@ -3,9 +3,9 @@
 from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
-from mpants.formats import column_roles as roles
 from mpants.formats.objects import edges
 from mpants.formats.objects.arrays import form_of, from_array
+from mpants.formats.tables import column_roles as roles
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.options import Reading

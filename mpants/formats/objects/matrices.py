@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.formats.assembly import DIRECTED_NOTE
+from mpants.formats.graphs.assembly import DIRECTED_NOTE
 from mpants.model import compressed
 from mpants.model.adjacency import arc_tails, assemble, transposed
 from mpants.model.checks import checked_labels, checked_weights

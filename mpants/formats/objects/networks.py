@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mpants.formats.assembly import DIRECTED_NOTE
+from mpants.formats.graphs.assembly import DIRECTED_NOTE
 from mpants.formats.objects import edges
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph

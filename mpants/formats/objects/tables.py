@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.formats import column_roles as roles
 from mpants.formats.objects import edges
 from mpants.formats.objects.arrays import form_of, from_array
 from mpants.formats.objects.frames import Frame, as_frame
 from mpants.formats.objects.matrices import from_dense
+from mpants.formats.tables import column_roles as roles
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.options import Reading

@@ -1,0 +1,61 @@
+"""An adjacency matrix in a table: how it is recognised, and its graph."""
+
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+
+from mpants.formats.doubts import doubt
+from mpants.formats.graphs.assembly import DIRECTED_NOTE, assembled
+from mpants.formats.tables.square_table import HEADING_ROWS, WIDEST_EDGE, Square, parse
+from mpants.formats.text.source import Source
+from mpants.model.errors import FormatError
+from mpants.model.graph import Graph, from_rows
+from mpants.model.options import Reading
+
+OTHERWISE = ("the table is an adjacency matrix", "say --format matrix")
+DOUBT = doubt("each row is read as an edge", *OTHERWISE)
+_VALUES_NOTE = "note: any value but 0 is an edge of weight 1; --matrix-weights uses the values"
+
+
+def recognise(source: Source) -> Square | None:
+    """Return the matrix if the text is plainly one: labelled alike on two sides, or symmetric."""
+    head = [line for _, line in islice(source.content(), HEADING_ROWS)]
+    gaps = max((sum(map(line.count, b"\t|;, ")) for line in head), default=0)
+    if next(islice(source.content(), gaps + HEADING_ROWS, None), None):
+        return None
+    with suppress(FormatError):
+        square = parse(source)
+        values = square.values
+        if len(values) < 2 or not values.any():
+            return None
+        if square.labelled_twice and not square.is_edge_list_too:
+            return square
+        is_symmetric = np.array_equal(values, values.T)
+        if len(values) > WIDEST_EDGE + 1 and (is_symmetric or np.isin(values, (0, 1)).all()):
+            return square
+        if is_symmetric and not values.diagonal().any():
+            return square
+    return None
+
+
+def read(source: Source, reading: Reading) -> Graph:
+    """Read the pattern; on request, an edge weighs |a_ij| if symmetric, or else |a_ij| + |a_ji|."""
+    return graph_of(source, parse(source), reading)
+
+
+def graph_of(source: Source, square: Square, reading: Reading) -> Graph:
+    """Return a matrix's graph."""
+    values, notes = abs(square.values), list(square.notes)
+    np.fill_diagonal(values, 0)
+    tails, heads = (end.astype(np.uint32) for end in np.nonzero(values))
+    weights = values[tails, heads]
+    weighted = reading.matrix_weights and not reading.unweighted
+    directed = weighted and not np.array_equal(values, values.T)
+    if not (weighted or reading.unweighted) and (weights != 1).any():
+        notes.append(_VALUES_NOTE)
+    lines, used = np.array(square.lines)[tails], weights if weighted else None
+    rows, _ = assembled(
+        Reading(), source, len(values), (tails, heads), used, lines, directed=directed
+    )
+    return from_rows(rows, None, square.labels, notes + [DIRECTED_NOTE] * directed)

@@ -1,0 +1,81 @@
+"""KONECT's edge lists, whose first comments say how to read them (see KONECT's handbook)."""
+
+import re
+from dataclasses import replace
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpants.formats.tables.delimited import SAMPLE_ROWS, Columns
+from mpants.formats.text.numbers import check_header
+from mpants.formats.text.source import Source
+from mpants.jit.arrays import Ids
+from mpants.model.options import Reading
+
+_HEADER = re.compile(
+    rb"(?i)\s*+%[ \t]*+(sym|asym|bip)\b[ \t]*+(\w*+)[^\n]*+\n"
+    rb"(?:%[ \t]*+(\d{1,18})(?:[ \t]++(\d{1,18}))?[ \t\d]*+\n)?"
+)
+# The kinds of weights under which a pair may come again, and each row counts.
+_MULTIGRAPHS = ("positive", "multisigned", "multiweighted", "multiposweighted")
+
+
+class Header(NamedTuple):
+    """`% SHAPE WEIGHTS`, and perhaps `% ROWS VERTICES VERTICES`."""
+
+    directed: bool
+    weights: str
+    rows: int | None
+    vertices: int | None
+
+    def applied(self, reading: Reading) -> Reading:
+        """Sum a multigraph's repeats, unless the user has chosen otherwise."""
+        summed = self.weights in _MULTIGRAPHS and reading.merge is None
+        return replace(reading, merge="sum") if summed else reading
+
+
+def header_of(source: Source) -> Header | None:
+    """Read the header, if the file is KONECT's."""
+    if not (match := _HEADER.match(source.data)):
+        return None
+    shape, weights = match[1].decode().lower(), match[2].decode().lower()
+    if shape == "bip":
+        raise source.error(1, "a bipartite KONECT file numbers both sides from 1; label them apart")
+    rows, vertices = (int(count) if count else None for count in match.groups()[2:])
+    return Header(shape == "asym", weights, rows, vertices)
+
+
+def is_spaced(source: Source) -> bool:
+    """Say whether the vertices are numbers, between which any blanks are one separator."""
+    rows = islice(source.content(), SAMPLE_ROWS)
+    return all(re.match(rb"\d+[ \t]+\d+(\s|$)", line) for _, line in rows)
+
+
+def with_isolated(source: Source, header: Header, labels: list[str]) -> list[str]:
+    """Append the vertices that the header counts and no edge names."""
+    n = header.vertices or 0
+    if n <= len(labels) or not all(re.fullmatch(r"[1-9]\d{0,17}", label) for label in labels):
+        return labels
+    if max(map(int, labels)) > n:
+        return labels
+    check_header(source, 2, n, 0)
+    named = set(labels)
+    return labels + [label for label in map(str, range(1, n + 1)) if label not in named]
+
+
+def standing_edges(table: Columns, ends: Ids, directed: bool) -> NDArray[np.bool_]:
+    """Mark the rows of a `dynamic` file that add an edge for good: +1 adds, and -1 removes."""
+    events = Columns(table.source, table.separator, [2, 3])
+    events.keep(np.isin(events.lines, table.lines))
+    signs, times = np.where(events.counts > 2, events.numbers(0), 1), events.numbers(1)
+    if (bad := abs(signs) != 1).any():
+        raise table.error(bad.argmax(), "a row of a dynamic file must add (+1) or remove (-1)")
+    pairs = (ends if directed else np.sort(ends, axis=1)).astype(np.int64)
+    keys = pairs[:, 0] << 32 | pairs[:, 1]
+    order = np.lexsort((times, keys))
+    last = order[np.append(keys[order][1:] != keys[order][:-1], True)]
+    standing = np.zeros(len(keys), bool)
+    standing[last] = signs[last] > 0
+    return standing

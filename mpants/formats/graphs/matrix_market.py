@@ -1,0 +1,116 @@
+"""Matrix Market files: the graph of A + A^T."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpants.formats.graphs.assembly import assembled, count_repeats, repeat_note
+from mpants.formats.text.numbers import NumberTable, check_header, count_notes, header_counts
+from mpants.formats.text.source import Source, quoted
+from mpants.jit.arrays import Floats, Ids
+from mpants.model.graph import Graph, from_rows, weight_fault
+from mpants.model.options import Reading
+
+BANNER = re.compile(rb"(?i)(?:\s*+%[^\n]*+\n){0,50}?\s*+%+[ \t]*MatrixMarket\b([^\n]*)")
+_WIDTHS = {
+    b"pattern": 0,
+    b"real": 1,
+    b"double": 1,
+    b"integer": 1,
+    b"unsigned-integer": 1,
+    b"complex": 2,
+}
+_SYMMETRIES = (b"general", b"symmetric", b"skew-symmetric", b"hermitian")
+_GENERAL_NOTE = (
+    "note: the banner calls this symmetric matrix general, so an edge weighs both of its entries;"
+    " the cut is twice that of the matrix in memory, or saved as symmetric"
+)
+
+
+def read(source: Source, reading: Reading) -> Graph:
+    """Read the pattern; on request, an edge weighs |a_ij| + |a_ji|, or |a_ij| if symmetric."""
+    layout, width, symmetry = _banner(source)
+    line, text = next(source.content(), (source.data.count(b"\n"), b""))
+    form = "ROWS COLUMNS" if layout == b"array" else "ROWS COLUMNS ENTRIES"
+    counts = header_counts(source, line, text.split(), form)
+    if len(counts) != len(form.split()):
+        raise source.error(line, f"expected {form}, but found {quoted(text)}")
+    n = counts[0]
+    if n != counts[1]:
+        raise source.error(line, f"a graph needs a square matrix, not {n} x {counts[1]}")
+    table = NumberTable(source)
+    check_header(source, line, n, len(table.tags))
+    lines = line + np.flatnonzero(table.counts[line:])
+    weighted = reading.matrix_weights and not reading.unweighted
+    if layout == b"array":
+        table.require_counts(lines, max(width, 1), max(width, 1), "one value")
+        ends, notes = _array_places(source, n, symmetry, len(lines)), []
+        values = _magnitudes(table, table.starts[lines], max(width, 1))
+        ends, lines = (ends[0][values != 0], ends[1][values != 0]), lines[values != 0]
+        weights = values[values != 0] if weighted else None
+    else:
+        notes = count_notes(source, counts[2], len(lines), "entries")
+        least, most = 2 + width * weighted, 2 + max(width, 1)
+        table.require_counts(
+            lines, least, most, "a row and a column" + " and a value" * (width > 0)
+        )
+        first = table.starts[lines]
+        ends = table.vertices(first, n, "row"), table.vertices(first + 1, n, "column")
+        weights = _magnitudes(table, first + 2, width) if weighted and width else None
+    directed = weights is not None and symmetry == b"general"
+    if weights is None:
+        reading = Reading()
+    rows, _ = assembled(reading, source, n, ends, weights, lines + 1, directed=directed)
+    if weights is not None:
+        notes += repeat_note(count_repeats(ends), reading)
+        notes += [_GENERAL_NOTE] * (directed and _is_symmetric(ends, weights))
+    return from_rows(rows, None, None, notes)
+
+
+def _is_symmetric(ends: tuple[Ids, Ids], weights: Floats) -> bool:
+    kept = (ends[0] != ends[1]) & (weights > 0)
+    tails, heads, weights = (
+        ends[0][kept].astype(np.int64),
+        ends[1][kept].astype(np.int64),
+        weights[kept],
+    )
+    forward, backward = tails << 32 | heads, heads << 32 | tails
+    one, other = np.argsort(forward), np.argsort(backward)
+    mirrored = np.array_equal(forward[one], backward[other])
+    return len(one) > 0 and mirrored and np.array_equal(weights[one], weights[other])
+
+
+def _banner(source: Source) -> tuple[bytes, int, bytes]:
+    banner = BANNER.match(source.data)
+    words = banner[1].lower().split() if banner else [b"matrix", b"coordinate", b"real"]
+    words += [b"general"] * (len(words) == 3)
+    if (
+        len(words) != 4
+        or words[1] not in (b"coordinate", b"array")
+        or words[2] not in _WIDTHS
+        or words[3] not in _SYMMETRIES
+    ):
+        expected = "%%MatrixMarket matrix coordinate FIELD SYMMETRY"
+        raise source.error(1, f"expected {expected}, but found {quoted(b' '.join(words))}")
+    return words[1], _WIDTHS[words[2]], words[3]
+
+
+def _array_places(source: Source, n: int, symmetry: bytes, found: int) -> tuple[Ids, Ids]:
+    """Return the row and column of each value of a dense matrix, which is stored by columns."""
+    skip = int(symmetry == b"skew-symmetric")
+    promised = n * n if symmetry == b"general" else (n - skip) * (n - skip + 1) // 2
+    if count_notes(source, promised, found, "values"):
+        raise source.error(None, f"the matrix has {promised} values, but {found} are listed")
+    columns, rows = (
+        divmod(np.arange(n * n), n) if symmetry == b"general" else np.triu_indices(n, skip)
+    )
+    return rows.astype(np.uint32), columns.astype(np.uint32)
+
+
+def _magnitudes(table: NumberTable, places: NDArray[np.int64], width: int) -> Floats:
+    with np.errstate(over="ignore"):
+        values = np.hypot(table.values[places], table.values[places + 1] if width == 2 else 0.0)
+    if fault := weight_fault(values):
+        raise table.word_error(places, fault[0], f"the value {{}} {fault[1]}")
+    return values

@@ -1,0 +1,1 @@
+"""What goes beside a graph: partitions, fixed vertices, groups, shares and vertices."""

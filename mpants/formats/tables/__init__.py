@@ -1,0 +1,1 @@
+"""Separator, title, header, columns and labels, once for all tables."""

@@ -1,0 +1,1 @@
+"""Bytes, compression, decoding, the scanning kernels and atomic writes."""
