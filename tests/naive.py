@@ -114,7 +114,7 @@ def next_price(price, load, lower, upper, stiffness, rate):
     return price + rate * (stiffness * excess(load + price / stiffness, lower, upper) - price)
 
 
-def patrol(edges, sizes, pins, lower, upper, parts, schedule, seed):
+def sweep_boundary(edges, sizes, pins, lower, upper, parts, schedule, seed):
     """The boundary ants, prices included, with a plain list for a queue and no cached figure."""
     n, k, prices = len(parts), len(lower), [0.0] * len(lower)
     around = [neighbours(edges, v) for v in range(n)]

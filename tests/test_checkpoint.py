@@ -69,7 +69,7 @@ def test_the_elites_come_back(monkeypatch):
     )
     solve(tangle(), method="multilevel", rounds=4)
     assert len(starts) > 1
-    assert starts[0].score.cut == best
+    assert starts[0].score.cost == best
 
 
 def test_a_large_graph_in_many_parts_resumes_with_the_same_partition():

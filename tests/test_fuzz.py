@@ -101,7 +101,7 @@ def test_graph_readers(format, data):
 def test_partition_reader(data, labels, pins):
     graph = Graph.from_edges([(0, 1), (1, 2)], labels=labels)
     with suppress(InputError):
-        parts = parse_parts(as_text("file", data), graph, 2, pins=pins)
+        parts = parse_parts(as_text("file", data), graph, 2, fixed=pins)
         assert len(parts) == 3
         assert -pins <= parts.min() <= parts.max() < 2
 

@@ -19,7 +19,7 @@ from mpants.problem.contraction import contracted, grouped
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import Worker, complete
 from mpants.refinement import guard as pieces
-from mpants.refinement import patrol
+from mpants.refinement import sweeping
 from mpants.refinement.boundary import Territories, make_boundary, survey, survey_territory
 from mpants.refinement.ledger import open_ledger
 from mpants.refinement.tallies import tallies_for
@@ -103,15 +103,20 @@ def test_the_dense_update_is_vectorised():
     program = """
 import re, numba
 from mpants.search.colony import walk
-code = next(iter(walk.walk.load()._build(None).inspect_llvm().values()))
+code = next(iter(walk.walk.load().compiled.inspect_llvm().values()))
 print(bool(re.search(r"add <\\d+ x i16>", code)), bool(re.search(r"sub <\\d+ x i16>", code)))
 """
-    assert run(sys.executable, "-c", program, env={"NUMBA_BOUNDSCHECK": "0"}).out == "True True\n"
+    assert (
+        run(
+            sys.executable, "-c", program, env={"NUMBA_BOUNDSCHECK": "0", "MPANTS_CACHE_DIR": "new"}
+        ).out
+        == "True True\n"
+    )
 
 
 @pytest.mark.parametrize("guarded", [False, True])
 @given(sample=samples(), seed=SEEDS, rows=st.integers(0, 14), heat=st.sampled_from([0.1, 3.0]))
-def test_the_patrols_cached_figures_match_a_recount(guarded, sample, seed, rows, heat):
+def test_the_annealers_cached_figures_match_a_recount(guarded, sample, seed, rows, heat):
     problem, n = sample.problem, len(sample.parts)
     ledger, boundary, guard = (
         ledger_of(sample, problem),
@@ -121,9 +126,9 @@ def test_the_patrols_cached_figures_match_a_recount(guarded, sample, seed, rows,
     arcs = survey(problem.graph, ledger.part, boundary, np.zeros(sample.k, np.int64), 0, n)
     assert arcs == 2 * naive.cut(sample.edges, sample.parts)
     tallies = complete(tallies_for(problem.graph, ledger.part, sample.k, np.arange(min(rows, n))))
-    schedule = patrol.Schedule(20, heat, 0.1, 0.1, 1.0, 0.05)
+    schedule = sweeping.Schedule(20, heat, 0.1, 0.1, 1.0, 0.05)
     while boundary.cursor["sweep"][0] < 20:
-        patrol.patrol(
+        sweeping.sweep_boundary(
             problem.graph, ledger, boundary, tallies, guard, *PLAIN, schedule, 40, seed := seed + 99
         )
     assert_books_balance(sample, problem, ledger)
@@ -142,15 +147,17 @@ def test_the_patrols_cached_figures_match_a_recount(guarded, sample, seed, rows,
 
 
 @given(sample=samples(), seed=SEEDS, heat=st.sampled_from([0.37, 3.1]))
-def test_the_patrol_makes_the_same_moves_and_prices_as_its_twin(sample, seed, heat):
+def test_the_annealer_makes_the_same_moves_and_prices_as_its_twin(sample, seed, heat):
     problem, n = sample.problem, len(sample.parts)
     ledger, boundary = ledger_of(sample, problem), make_boundary(n)
     survey(problem.graph, ledger.part, boundary, np.zeros(sample.k, np.int64), 0, n)
     tallies = complete(tallies_for(problem.graph, ledger.part, sample.k, np.arange(0)))
-    schedule = patrol.Schedule(8, heat, 0.11, 0.13, 1.1, 0.2)
-    patrol.patrol(problem.graph, ledger, boundary, tallies, None, *PLAIN, schedule, 10**6, seed)
+    schedule = sweeping.Schedule(8, heat, 0.11, 0.13, 1.1, 0.2)
+    sweeping.sweep_boundary(
+        problem.graph, ledger, boundary, tallies, None, *PLAIN, schedule, 10**6, seed
+    )
     given = sample.edges, sample.sizes, sample.pins, problem.lower, problem.upper, sample.parts
-    parts, prices = naive.patrol(*given, schedule, seed)
+    parts, prices = naive.sweep_boundary(*given, schedule, seed)
     assert ledger.part.tolist() == parts
     assert ledger.accounts["price"].tolist() == pytest.approx(prices)
 
@@ -194,7 +201,7 @@ def test_contract_and_group(sample):
     coarse = complete(contracted(sample.problem.graph, array, sample.k))
     assert edges_of(coarse) == naive.contract(sample.edges, label)
     assert coarse.vertex_weights.tolist() == naive.loads(sample.sizes, label, sample.k)
-    assert {p for v, p in sample.pins.items() if v % 5 != 4} == set(coarse.pins.tolist()) - {NONE}
+    assert {p for v, p in sample.pins.items() if v % 5 != 4} == set(coarse.fixed.tolist()) - {NONE}
     starts, members = grouped(array, sample.k)
     groups = [group.tolist() for group in np.split(members, starts[1:-1])]
     assert groups == [[v for v, own in enumerate(label) if own == p] for p in range(sample.k)]

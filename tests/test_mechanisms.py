@@ -8,7 +8,7 @@ from benchmarks import generate
 from mpants.problem.problem import Candidate, Score
 from mpants.problem.tasks import SLICE
 from mpants.run.loop import round_seconds
-from mpants.search.multilevel import breeding, sowing
+from mpants.search.multilevel import breeding, starts
 from mpants.search.multilevel.breeding import Breeder
 from mpants.search.paper.method import Paper
 from tests.helpers import grid, tangle
@@ -59,8 +59,8 @@ def core_and_periphery(vertices):
 
 @pytest.mark.parametrize("start", ["packed_communities", "core_first"])
 def test_a_network_is_tried_from_each_start(monkeypatch, start):
-    built = record(monkeypatch, sowing, start)
-    passes = record(monkeypatch, sowing, "multilevel_pass")
+    built = record(monkeypatch, starts, start)
+    passes = record(monkeypatch, starts, "multilevel_pass")
     mpants.partition(core_and_periphery(2000), 4, method="multilevel", rounds=3)
     assert any(
         parent.base is parts

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 
 import mpants
 from mpants.model.options import Options
-from mpants.problem.aims import with_budget, with_objective
-from mpants.problem.framing import frame
+from mpants.problem.costs import with_budget, with_objective
 from mpants.problem.tasks import Worker, complete
-from mpants.refinement.annealing import set_out
+from mpants.problem.translation import translate
+from mpants.refinement.annealing import open_annealer
 from mpants.refinement.ledger import excesses
-from mpants.refinement.patrol import Schedule
+from mpants.refinement.sweeping import Schedule
 from tests import naive
 from tests.helpers import cli, edges_of, grid, samples, write, write_col
 
@@ -44,14 +44,14 @@ def test_the_ants_books_match_a_recount_under_everything_at_once(name, sample, s
         list(sample.edges), weights=list(sample.edges.values()), vertex_weights=weights
     )
     options, previous = Options(k=4, **chosen), rng.integers(-1, 5, n)
-    framed, problem = with_objective(*frame(graph, options, None), options)
+    framed, problem = with_objective(*translate(graph, options, None), options)
     problem, parts = with_budget(framed, problem, previous, 1.0)[0], sample.array
-    ants = complete(set_out(problem, parts, None, False))
+    ants = complete(open_annealer(problem, parts, None, False))
     start = int(ants.ledger.totals["cut"][0])
     complete(ants.follow(Schedule(12, ants.stats.strength, 0.1, 0.1, 1.0, 0.05), Worker(rng)))
     change = (ants.ledger.totals["cut"][0] - start) * framed.unit
     assert change == cost(sample.edges, parts.tolist()) - cost(sample.edges, sample.parts)
-    assert complete(problem.judge(parts)).score.cut * framed.unit == cost(
+    assert complete(problem.judge(parts)).score.cost * framed.unit == cost(
         sample.edges, parts.tolist()
     )
     assert ants.extra.accounts["load"].tolist() == problem.extra.loads(parts).ravel().tolist()

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 import mpants
 from mpants.initial.dealing import deal_out
 from mpants.model.options import Options
-from mpants.problem.framing import frame
 from mpants.problem.tasks import SLICE, Worker
+from mpants.problem.translation import translate
 from mpants.repair.catalogue import REFINERS
 from mpants.repair.finishing import finish
 from mpants.run.loop import Island
@@ -74,7 +74,7 @@ def test_no_slice_is_long_no_part_is_empty_pins_hold_and_the_flags_are_true(
     shares = tuple(rng.integers(1, 5, k).tolist()) if has_shares else None
     options = Options(k=k, connected=connected, part_weights=shares, **rule)
     try:
-        framed, problem = frame(
+        framed, problem = translate(
             graph, options, pins if has_pins else None, groups if has_groups else None
         )
     except mpants.InputError:
@@ -118,7 +118,7 @@ def test_no_slice_is_long_no_part_is_empty_pins_hold_and_the_flags_are_true(
 def test_large_repairs_pause_often_and_end_soon_after_the_limit(edges, k, heaviest, connected):
     rng, n = np.random.default_rng(0), edges.max() + 1
     graph = mpants.Graph.from_edges(edges, vertex_weights=rng.integers(0, heaviest, n) + 1)
-    problem = frame(graph, Options(k=k, connected=connected), None)[1]
+    problem = translate(graph, Options(k=k, connected=connected), None)[1]
     parts, worker = rng.integers(0, k, n).astype(np.uint32), Worker(rng, end=0.0)
     found, slices = counted(finish(problem, parts, worker), worker)
     assert (len(set(found.parts)), problem.tier(problem.loads(found.parts))) in ((k, 0), (k, 1))

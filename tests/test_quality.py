@@ -6,11 +6,11 @@ import pytest
 import mpants
 from benchmarks import generate
 from mpants.model.options import Options
-from mpants.problem.framing import frame
 from mpants.problem.tasks import Worker, complete
+from mpants.problem.translation import translate
 from mpants.refinement import annealing
 from mpants.search.colony import method as colony
-from mpants.search.multilevel import passes, sowing
+from mpants.search.multilevel import passes, starts
 from tests.helpers import DATA, grid, tangle
 
 HARD = DATA / "hard"
@@ -40,7 +40,7 @@ def test_combining_joins_nothing_that_either_parent_separates(monkeypatch):
 
     built, coarsen = [], passes.coarsen
     monkeypatch.setattr(passes, "coarsen", spy)
-    problem = frame(mpants.Graph.from_edges(grid(30, 30)), Options(k=2), None)[1]
+    problem = translate(mpants.Graph.from_edges(grid(30, 30)), Options(k=2), None)[1]
     parents = [(axis // 15).astype(np.uint32) for axis in np.divmod(np.arange(900), 30)]
     complete(
         passes.multilevel_pass(problem, parents, passes.Style(2), Worker(np.random.default_rng(0)))
@@ -52,7 +52,8 @@ def test_combining_joins_nothing_that_either_parent_separates(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("module", "name", "method"), [(annealing, "patrol", "multilevel"), (colony, "walk", "colony")]
+    ("module", "name", "method"),
+    [(annealing, "sweep_boundary", "multilevel"), (colony, "walk", "colony")],
 )
 def test_the_search_sets_prices(monkeypatch, module, name, method):
     def spy(graph, ledger, *others):
@@ -102,5 +103,5 @@ def test_the_first_partition_of_a_network_finds_its_narrow_cuts(options):
 
 
 def test_connected_parts_do_not_start_from_packed_communities(monkeypatch):
-    monkeypatch.setattr(sowing, "packed_communities", lambda *_, **__: pytest.fail("it packs"))
+    monkeypatch.setattr(starts, "packed_communities", lambda *_, **__: pytest.fail("it packs"))
     assert mpants.partition(ring_of_wheels(), 2, quick=True, connected=True).cut == 2

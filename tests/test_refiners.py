@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 import mpants
 from mpants.coarsening.communities import find_communities
 from mpants.model.options import Options
-from mpants.problem.framing import frame
 from mpants.problem.tasks import Worker, complete
+from mpants.problem.translation import translate
 from mpants.refinement.flows import FLOWS, list_contacts
 from mpants.refinement.network import Pair, make_network, recut
 from mpants.search.multilevel.operators import REFINERS
@@ -70,9 +70,9 @@ def test_a_recut_gains_what_it_says_and_without_bounds_is_the_minimum_cut(sample
 def test_flows_move_a_cut_along_chains_to_the_balanced_bridge():
     ladder = nx.convert_node_labels_to_integers(nx.grid_2d_graph(200, 3))
     ladder.remove_edges_from([(312, 315), (313, 316), (240, 243), (241, 244), (242, 245)])
-    problem = frame(mpants.Graph.from_edges(list(ladder.edges)), Options(k=2, imbalance=0.1), None)[
-        1
-    ]
+    problem = translate(
+        mpants.Graph.from_edges(list(ladder.edges)), Options(k=2, imbalance=0.1), None
+    )[1]
     start = complete(problem.judge((np.arange(600) >= 285).astype(np.uint32)))
     found = complete(FLOWS.refine(problem, start, Worker(np.random.default_rng(0)), 1.0))
     assert (start.score, found.score) == ((0, 0, 3), (0, 0, 1))
@@ -80,6 +80,6 @@ def test_flows_move_a_cut_along_chains_to_the_balanced_bridge():
 
 def test_communities_are_the_planted_ones():
     edges = list(nx.ring_of_cliques(6, 8).edges)
-    graph = frame(mpants.Graph.from_edges(edges), Options(k=2), None)[1].graph
+    graph = translate(mpants.Graph.from_edges(edges), Options(k=2), None)[1].graph
     label, count = complete(find_communities(graph, 2.0, Worker(np.random.default_rng(0))))
     assert (count, label.tolist()) == (6, [v // 8 for v in range(48)])

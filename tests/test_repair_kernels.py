@@ -12,10 +12,10 @@ import mpants
 from mpants.jit.arrays import HUGE, NONE, frozen
 from mpants.model import components
 from mpants.model.options import Options
-from mpants.problem.framing import frame
 from mpants.problem.objectives import Migration
 from mpants.problem.packing import packed, ruled_out
 from mpants.problem.tasks import Worker, complete
+from mpants.problem.translation import translate
 from mpants.refinement.guard import make_guard
 from mpants.repair import recombining, relieving, trading
 from mpants.repair.boundary import loose_vertices, roster_of
@@ -87,7 +87,7 @@ def test_relief_takes_the_move_with_the_lowest_cut_and_fines(sample, price):
 @given(st.lists(st.integers(1, 50), min_size=2, max_size=9), st.randoms())
 def test_trades_are_exact_whenever_three_moves_are(weights, random):
     graph = mpants.Graph.from_edges(grid(1, len(weights)), vertex_weights=weights)
-    problem = frame(graph, Options(k=2), None)[1]
+    problem = translate(graph, Options(k=2), None)[1]
     start = [0, *(random.randrange(2) for _ in weights[2:]), 1]
     cuts = []
     for chosen in (one for size in (1, 2, 3) for one in combinations(range(len(start)), size)):
@@ -109,11 +109,11 @@ def test_recombination_keeps_its_books_its_pins_and_every_part_connected(seed, k
         "vertex_weights": rng.integers(1, 5, (16, 2)),
     }
     graph = mpants.Graph.from_edges(ends, **weights)
-    problem = frame(graph, Options(k=k, tolerance=0.3), None)[1]
+    problem = translate(graph, Options(k=k, tolerance=0.3), None)[1]
     edges, parts = edges_of(problem.graph), rng.permutation(np.arange(16, dtype="u4") % k)
     complete(absorb_strays(problem.graph, parts, k))
     start, held = parts.copy(), pinned & (rng.random(16) < 0.2)
-    inner = problem.graph._replace(pins=frozen(np.where(held, parts, np.uint32(NONE))))
+    inner = problem.graph._replace(fixed=frozen(np.where(held, parts, np.uint32(NONE))))
     chain = recombining.open_chain(problem, parts, 1.0)
     for step in range(30):
         recombining.recombine(inner, chain, recombining.Pace(9.0, 1.3, 0.9, 1.0, False), 1, step)
@@ -155,9 +155,9 @@ def test_packing_is_greedy_and_leaves_no_part_empty(weights, k):
 
 def test_the_guard_finds_a_detour_through_a_hub_that_it_does_not_scan():
     edges = [*nx.star_graph(500).edges, (1, 501), (2, 501), (501, 502), (502, 503), (503, 3)]
-    graph = frame(mpants.Graph.from_edges([*edges, (501, 504), (503, 505)]), Options(k=2), None)[
-        1
-    ].graph
+    graph = translate(
+        mpants.Graph.from_edges([*edges, (501, 504), (503, 505)]), Options(k=2), None
+    )[1].graph
     parts, allowed = np.isin(np.arange(506), (502, 504)).astype("u4"), np.empty(2, "u1")
     movable(
         graph, parts, make_guard(506, True), np.array([501, 503], "u4"), np.ones(2, "u4"), allowed
@@ -169,16 +169,16 @@ def test_several_weights_are_repaired_at_little_cost():
     rng, (rows, columns) = np.random.default_rng(0), np.divmod(np.arange(3600), 60)
     weights = np.column_stack([np.ones(3600), *rng.pareto(3, (2, 3600)) + 0.2])
     graph = mpants.Graph.from_edges(grid(60, 60), vertex_weights=weights)
-    problem = frame(graph, Options(k=16, imbalance=0.01), None)[1]
+    problem = translate(graph, Options(k=16, imbalance=0.01), None)[1]
     squares = (rows // 15 * 4 + columns // 15).astype(np.uint32)
     assert complete(problem.judge(squares)).score.violation > 0
     score = complete(finish(problem, squares, Worker(rng))).score
     assert score.violation == 0
-    assert score.cut < 1.5 * 360
+    assert score.cost < 1.5 * 360
 
 
 def test_a_repair_moves_new_vertices_before_those_that_have_a_home():
-    problem = frame(mpants.Graph.from_edges(grid(10, 10)), Options(k=2), None)[1]
+    problem = translate(mpants.Graph.from_edges(grid(10, 10)), Options(k=2), None)[1]
     parts = (np.arange(100) % 10 >= 6).astype(np.uint32)
     home = parts.copy()
     home[np.isin(np.arange(100) % 10, (4, 5)) & (np.arange(100) >= 50)] = NONE

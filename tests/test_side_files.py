@@ -43,19 +43,23 @@ def test_partitions(graph, text):
 
 
 def test_a_pin_table_of_blanks():
-    assert read_parts(write("file", "node,part\n7,\n"), LABELLED, 2, pins=True).tolist() == [-1] * 3
+    assert (
+        read_parts(write("file", "node,part\n7,\n"), LABELLED, 2, fixed=True).tolist() == [-1] * 3
+    )
     with pytest.raises(mpants.FormatError, match="line 2"):
-        read_parts(write("file", "node,part\n1,\n"), NUMBERED, 2, pins=True)
+        read_parts(write("file", "node,part\n1,\n"), NUMBERED, 2, fixed=True)
 
 
 def test_pins():
-    assert read_parts(write("file", "node,part\n007,\n7,0\n"), LABELLED, 2, pins=True).tolist() == [
+    assert read_parts(
+        write("file", "node,part\n007,\n7,0\n"), LABELLED, 2, fixed=True
+    ).tolist() == [
         -1,
         -1,
         0,
     ]
-    assert read_parts(write("file", "-1\n0\n-1\n"), NUMBERED, 2, pins=True).tolist() == [-1, 0, -1]
-    assert read_parts(write("file", "old mill\t1\n"), LABELLED, 2, pins=True).tolist() == [
+    assert read_parts(write("file", "-1\n0\n-1\n"), NUMBERED, 2, fixed=True).tolist() == [-1, 0, -1]
+    assert read_parts(write("file", "old mill\t1\n"), LABELLED, 2, fixed=True).tolist() == [
         1,
         -1,
         -1,

@@ -13,11 +13,11 @@ from mpants.comm.threads import on_threads
 from mpants.comm.world import World
 from mpants.model.options import Options
 from mpants.problem.contraction import contracted, contracted_together
-from mpants.problem.framing import frame
 from mpants.problem.tasks import WORK_A_SECOND, Worker, complete
+from mpants.problem.translation import translate
 from mpants.refinement import territories
-from mpants.refinement.annealing import set_out
-from mpants.refinement.patrol import Schedule
+from mpants.refinement.annealing import open_annealer
+from mpants.refinement.sweeping import Schedule
 from mpants.run.request import Request
 from mpants.run.solve import Hooks, solve
 from mpants.search.multilevel.teams import count_teams
@@ -28,7 +28,7 @@ MESH = mpants.Graph.from_edges(EDGES)
 
 
 def problem_of(graph, k):
-    return frame(graph, Options(k=k), None)[1]
+    return translate(graph, Options(k=k), None)[1]
 
 
 def as_team(size, task):
@@ -64,7 +64,7 @@ def test_a_shared_contraction_is_the_lone_one():
 def test_after_their_meetings_all_members_have_one_partition_and_its_true_figures():
     def task(worker):
         tiling = yield from territories.draw_tiling(problem, worker)
-        ants = yield from set_out(problem, start.copy(), None, False)
+        ants = yield from open_annealer(problem, start.copy(), None, False)
         schedule = Schedule(0, 0.6, 0.15, 0.01, 1.0, 0.05)
         yield from territories.anneal_together(ants, tiling, schedule, worker, 0.06)
         return ants.ledger
@@ -73,8 +73,8 @@ def test_after_their_meetings_all_members_have_one_partition_and_its_true_figure
     start = np.arange(3600, dtype=np.uint32) // 225
     first, *others = as_team(3, task)
     assert all((other.part == first.part).all() for other in others)
-    cut = complete(problem.judge(first.part)).score.cut
-    assert first.totals["cut"][0] == cut < 0.7 * complete(problem.judge(start)).score.cut
+    cut = complete(problem.judge(first.part)).score.cost
+    assert first.totals["cut"][0] == cut < 0.7 * complete(problem.judge(start)).score.cost
     assert (first.accounts["load"] == problem.loads(first.part)).all()
     assert abs(first.accounts["load"] - 225).max() <= 3
     assert first.accounts["price"].any()

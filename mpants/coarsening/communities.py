@@ -18,11 +18,11 @@ def find_communities(graph: Csr, resolution: float, worker: Worker) -> Task[tupl
     """Return each vertex's community, and their number. A higher resolution makes more."""
     running = np.append(0, np.cumsum(graph.weights))
     graph = graph._replace(vertex_weights=frozen(np.diff(running[graph.indptr])))
-    community = np.arange(len(graph.pins), dtype=np.uint32)
+    community = np.arange(len(graph.fixed), dtype=np.uint32)
     repulsion = resolution / max(int(running[-1]), 1)
     yield 2 * len(graph.indices)
     while True:
-        n = len(graph.pins)
+        n = len(graph.fixed)
         rule = Rule(HUGE, float(HUGE), repulsion, False, 0, n)
         label, count = yield from cluster(graph, np.zeros(n, np.int64), rule, ROUNDS, worker)
         community = label[community]

@@ -13,5 +13,5 @@ def deal_out(problem: Problem, order: np.ndarray) -> Ids:
     parts = np.empty(problem.n, np.uint32)
     places = np.cumsum(sizes) - sizes / 2
     parts[order] = np.searchsorted(shares[:-1] * (problem.total / shares[-1]), places)
-    parts[problem.pinned] = problem.graph.pins[problem.pinned]
+    parts[problem.fixed_vertices] = problem.graph.fixed[problem.fixed_vertices]
     return parts

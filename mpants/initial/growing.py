@@ -71,7 +71,7 @@ def grow(graph: Csr, members: Ids, middle: int, seed: int, growth: Growth, goal:
     """
     state, gain, _, place = growth
     for v in members:
-        state[v] = OPEN if graph.pins[v] < middle or graph.pins[v] == NONE else BARRED
+        state[v] = OPEN if graph.fixed[v] < middle or graph.fixed[v] == NONE else BARRED
     for v in members:
         gain[v], place[v] = 0, NONE
         for arc in range(graph.indptr[v], graph.indptr[v + 1]):
@@ -85,7 +85,7 @@ def grow(graph: Csr, members: Ids, middle: int, seed: int, growth: Growth, goal:
         else:
             size -= 1
             v = _pop(growth, size)
-        if state[v] != OPEN or (is_forced and graph.pins[v] == NONE):
+        if state[v] != OPEN or (is_forced and graph.fixed[v] == NONE):
             continue
         if not is_forced and load + graph.vertex_weights[v] / 2 > goal:
             break

@@ -48,5 +48,5 @@ def packed_communities(
         room, owner[one] = rooms.pop(min(bisect.bisect(rooms, (weights[one], -1)), problem.k - 1))
         bisect.insort(rooms, (room - weights[one], int(owner[one])))
         yield 2000
-    seeds = np.where(graph.pins == NONE, owner[community], graph.pins)
+    seeds = np.where(graph.fixed == NONE, owner[community], graph.fixed)
     return (yield from grown_from(problem, seeds, worker))

@@ -17,7 +17,7 @@ class Contracted(NamedTuple):
     indices: Ids
     weights: Longs
     vertex_weights: Longs
-    pins: Ids
+    fixed: Ids
     slot: Ids
 
 
@@ -56,7 +56,7 @@ def contract(
         for member in range(starts[cluster], starts[cluster + 1]):
             v = members[member]
             size += graph.vertex_weights[v]
-            pin = min(pin, graph.pins[v])
+            pin = min(pin, graph.fixed[v])
             for arc in range(graph.indptr[v], graph.indptr[v + 1]):
                 other = label[graph.indices[arc]]
                 if other == NONE:
@@ -68,7 +68,7 @@ def contract(
                 out.weights[np.uint32(at)] += graph.weights[arc]
                 out.slot[other] = (at + 1) * (other != cluster + offset)
                 end += (other != cluster + offset) & (not known)
-        out.indptr[cluster + 1], out.vertex_weights[cluster], out.pins[cluster] = end, size, pin
+        out.indptr[cluster + 1], out.vertex_weights[cluster], out.fixed[cluster] = end, size, pin
 
 
 def grouped(label: Ids, count: int) -> tuple[Ids, Ids]:
@@ -94,7 +94,7 @@ def contracted(graph: Csr, label: Ids, count: int, rows: slice | None = None) ->
         indices=np.empty(room, np.uint32),
         weights=np.empty(room, np.int64),
         vertex_weights=np.empty(stop - first, np.int64),
-        pins=np.empty(stop - first, np.uint32),
+        fixed=np.empty(stop - first, np.uint32),
         slot=np.zeros(count, np.uint32),
     )
     yield len(label) * (len(members) < len(label))
@@ -102,7 +102,7 @@ def contracted(graph: Csr, label: Ids, count: int, rows: slice | None = None) ->
         contract(graph, label, starts, members, out, first, start, end)
         yield 10_000 + 3 * work
     arcs = out.indptr[-1]
-    return freeze(out.indptr, out.indices[:arcs], out.weights[:arcs], out.vertex_weights, out.pins)
+    return freeze(out.indptr, out.indices[:arcs], out.weights[:arcs], out.vertex_weights, out.fixed)
 
 
 def contracted_together(
@@ -113,9 +113,9 @@ def contracted_together(
     # Most levels' weights fit in a byte or two, which halves the message.
     (heaviest,) = yield from worker.meet(own.weights.max(initial=0, keepdims=True))
     weights = own.weights.astype(np.min_scalar_type(heaviest.max()))
-    arrays = np.diff(own.indptr), own.indices, weights, own.vertex_weights, own.pins
+    arrays = np.diff(own.indptr), own.indices, weights, own.vertex_weights, own.fixed
     del own, weights
-    degrees, indices, weights, vertex_weights, pins = yield from worker.meet(*arrays)
+    degrees, indices, weights, vertex_weights, fixed = yield from worker.meet(*arrays)
     indptr = np.zeros(count + 1, np.uint32)
     np.cumsum(degrees, out=indptr[1:])
-    return freeze(indptr, indices, weights.astype(np.int64), vertex_weights, pins)
+    return freeze(indptr, indices, weights.astype(np.int64), vertex_weights, fixed)

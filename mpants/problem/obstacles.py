@@ -43,7 +43,7 @@ def check_max_size(graph: Graph, bounds: Bounds, size: float) -> None:
         )
 
 
-def check_groups(graph: Graph, bounds: Bounds, label: Ids, pins: Longs | None) -> None:
+def check_groups(graph: Graph, bounds: Bounds, label: Ids, fixed: Longs | None) -> None:
     """Refuse groups that are too few, too heavy or pinned apart. Lone vertices have labels too."""
     if (count := int(label.max()) + 1) < len(bounds.target):
         raise InputError(
@@ -60,27 +60,27 @@ def check_groups(graph: Graph, bounds: Bounds, label: Ids, pins: Longs | None) -
                 f" {weights[members].sum():.12g}{which}, but a part may hold at most"
                 f" {one.upper.max():.12g}"
             )
-    if pins is not None:
+    if fixed is not None:
         pin = np.full(count, -1)
-        np.maximum.at(pin, label, pins)
-        if (apart := (pins >= 0) & (pins != pin[label])).any():
+        np.maximum.at(pin, label, fixed)
+        if (apart := (fixed >= 0) & (fixed != pin[label])).any():
             v = apart.argmax()
             raise InputError(
                 f"--together: the group of {_name(graph, v)} has vertices that are fixed in"
-                f" parts {pins[v]} and {pin[label[v]]}"
+                f" parts {fixed[v]} and {pin[label[v]]}"
             )
 
 
-def check_pins(graph: Graph, bounds: Bounds, pins: Longs) -> None:
+def check_fixed(graph: Graph, bounds: Bounds, fixed: Longs) -> None:
     """Refuse pins that overfill a part, or leave too little for another. Giants are excused."""
-    held, k = pins >= 0, len(bounds.target)
+    held, k = fixed >= 0, len(bounds.target)
     for weights, one, which in _each_weight(graph, bounds):
         is_giant = weights > one.upper.max()
-        pinned = np.bincount(pins[held], (weights * ~is_giant)[held], k)
+        pinned = np.bincount(fixed[held], (weights * ~is_giant)[held], k)
         if (over := pinned > one.upper * (1 + ROUNDING * (pinned % 1 > 0))).any():
             part = int(over.argmax())
             raise InputError(
-                f"the fixed vertices of part {part} weigh {weights[pins == part].sum():.12g}"
+                f"the fixed vertices of part {part} weigh {weights[fixed == part].sum():.12g}"
                 f"{which}, but the part may hold at most {one.upper[part]:.12g}"
             )
         lacking, free = np.maximum(one.lower - pinned, 0).sum(), weights[~held].sum()
@@ -91,10 +91,10 @@ def check_pins(graph: Graph, bounds: Bounds, pins: Longs) -> None:
             )
 
 
-def check_none_empty(pins: Ids, k: int) -> None:
+def check_none_empty(fixed: Ids, k: int) -> None:
     """Refuse pins that leave too few free vertices for the other parts."""
-    held = pins != NONE
-    unpinned, free = k - len(np.unique(pins[held])), int((~held).sum())
+    held = fixed != NONE
+    unpinned, free = k - len(np.unique(fixed[held])), int((~held).sum())
     if free < unpinned:
         raise InputError(
             f"the fixed vertices would leave a part empty: {unpinned} parts have none of them,"
@@ -103,7 +103,7 @@ def check_none_empty(pins: Ids, k: int) -> None:
 
 
 def to_connection(
-    graph: Graph, bounds: Bounds, pins: Longs | None, groups: Longs | None
+    graph: Graph, bounds: Bounds, fixed: Longs | None, groups: Longs | None
 ) -> str | None:
     """Return a proof, if there is an easy one, that parts in these bounds cannot be connected."""
     count, piece, _ = pieces_of(graph.indptr, graph.indices, np.zeros(graph.vertices, np.uint32))
@@ -115,8 +115,8 @@ def to_connection(
         return (
             f"a component of weight {weights[misfit.argmax()]:.12g} cannot be made of whole parts"
         )
-    if pins is not None and (v := _torn(pins, piece, count)) is not None:
-        return f"part {pins[v]} has fixed vertices in separate components"
+    if fixed is not None and (v := _torn(fixed, piece, count)) is not None:
+        return f"part {fixed[v]} has fixed vertices in separate components"
     if groups is not None and (v := _torn(groups, piece, count)) is not None:
         return f"the group of {_name(graph, v)} lies in separate components"
     return None

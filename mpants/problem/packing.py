@@ -14,14 +14,14 @@ _SORTED_VERTICES, _SUM_BITS, _TRIED_VERTICES, _TRIED_LOADS = 100_000, 1 << 27, 6
 
 
 def packed(
-    sizes: Longs, pins: Ids, target: Floats, keep: tuple[Ids, Longs] | None = None
+    sizes: Longs, fixed: Ids, target: Floats, keep: tuple[Ids, Longs] | None = None
 ) -> Task[Ids]:
     """Put the heaviest vertex first, into the part that is furthest below its target.
 
     `keep` is a partition and its upper bounds: a vertex then stays in its part while it fits.
     """
-    parts, held = pins.copy(), pins != NONE
-    loads = np.bincount(pins[held], sizes[held], len(target)).tolist()
+    parts, held = fixed.copy(), fixed != NONE
+    loads = np.bincount(fixed[held], sizes[held], len(target)).tolist()
     goals, caps = target.tolist(), keep[1].tolist() if keep else []
     heap = sorted((load - goals[part], part) for part, load in enumerate(loads))
     free = np.flatnonzero(~held)
@@ -29,7 +29,7 @@ def packed(
     yield 40 * len(sizes) + _PLACING * len(target)
     for start in range(0, len(free), SLICE // _PLACING):
         batch = free[start : start + SLICE // _PLACING]
-        chosen = (keep[0] if keep else pins)[batch].tolist()
+        chosen = (keep[0] if keep else fixed)[batch].tolist()
         for i, size in enumerate(sizes[batch].tolist()):
             if not keep or loads[chosen[i]] + size > caps[chosen[i]]:
                 while (now := loads[heap[0][1]] - goals[heap[0][1]]) != heap[0][0]:
@@ -56,7 +56,7 @@ def fill_empty_parts(parts: Ids, offered: np.ndarray, k: int) -> None:
     parts[taken] = empty[: len(taken)]
 
 
-def ruled_out(sizes: Longs, pins: Ids, lower: Longs, upper: Longs) -> bool:
+def ruled_out(sizes: Longs, fixed: Ids, lower: Longs, upper: Longs) -> bool:
     """Say whether there is a quick proof that no partition keeps these bounds."""
     heaviest, total = int(sizes.max()), int(sizes.sum())
     if (lower > upper).any() or not lower.sum() <= total <= upper.sum(dtype=float):
@@ -66,8 +66,8 @@ def ruled_out(sizes: Longs, pins: Ids, lower: Longs, upper: Longs) -> bool:
     spare = min(upper.sum(dtype=float) - total, total - lower.sum())
     if spare >= len(lower) * (heaviest - 1) or len(sizes) > _SORTED_VERTICES:
         return False
-    held = pins != NONE
-    loads = np.bincount(pins[held], sizes[held], len(lower)).astype(np.int64)
+    held = fixed != NONE
+    loads = np.bincount(fixed[held], sizes[held], len(lower)).astype(np.int64)
     if (loads > upper).any() or _crowded(sizes, upper) or _no_such_sum(sizes, lower, upper):
         return True
     free = sizes[~held & (sizes > 0)]

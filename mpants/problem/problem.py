@@ -24,12 +24,12 @@ class Score(NamedTuple):
 
     `violation` ranks the faults: first the wider bounds that were needed, then parts in pieces,
     and last the distance from the widest bounds. `strays` is 1 if parts that should be connected
-    are not; how badly is no reason to cut more. `cut` is whatever the problem minimises.
+    are not; how badly is no reason to cut more. `cost` is whatever the problem minimises.
     """
 
     violation: int
     strays: int
-    cut: int
+    cost: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,9 +77,9 @@ class Problem:
         return bool((self.graph.vertex_weights == 1).all())
 
     @cached_property
-    def pinned(self) -> Ids:
+    def fixed_vertices(self) -> Ids:
         """The pinned vertices."""
-        return np.flatnonzero(self.graph.pins != NONE).astype(np.uint32)
+        return np.flatnonzero(self.graph.fixed != NONE).astype(np.uint32)
 
     @cached_property
     def grain(self) -> float:
@@ -163,8 +163,8 @@ class Problem:
         local = label[members]
         label[members] = np.arange(len(members))
         graph = yield from contracted(self.graph, label, len(members))
-        if len(self.pinned):
-            graph = graph._replace(pins=frozen(np.where(graph.pins == NONE, graph.pins, local)))
+        if len(self.fixed_vertices):
+            graph = graph._replace(fixed=frozen(np.where(graph.fixed == NONE, graph.fixed, local)))
         extra = self.extra and self.extra.restricted(members, names)
         (lower, upper), *fallbacks = (
             (low[names], high[names]) for low, high in ((self.lower, self.upper), *self.fallbacks)

@@ -19,7 +19,7 @@ class Aim(NamedTuple):
     tiers: list[Range]
 
 
-def reachable(bounds: Bounds, sizes: Longs, unit: float, pins: Ids, mean: float | None) -> Aim:
+def reachable(bounds: Bounds, sizes: Longs, unit: float, fixed: Ids, mean: float | None) -> Aim:
     """Leave out the bounds that the weights rule out, and keep every part from being empty.
 
     `mean` is a vertex's mean weight, in units of `sizes`, where the exact rule may give way.
@@ -27,20 +27,22 @@ def reachable(bounds: Bounds, sizes: Longs, unit: float, pins: Ids, mean: float 
     target = bounds.target / unit
     wanted = integer_bounds(bounds.lower / unit, bounds.upper / unit, int(sizes.sum()))
     if mean is not None:
-        aim = Aim(sizes, _exact_tiers(wanted, target, sizes, pins, mean))
-    elif ruled_out(sizes, pins, *wanted):
-        aim = _nearest(wanted, target, sizes, pins)
+        aim = Aim(sizes, _exact_tiers(wanted, target, sizes, fixed, mean))
+    elif ruled_out(sizes, fixed, *wanted):
+        aim = _nearest(wanted, target, sizes, fixed)
     else:
         aim = Aim(sizes, [wanted])
     return _none_empty(aim)
 
 
-def _exact_tiers(exact: Range, target: Floats, sizes: Longs, pins: Ids, mean: float) -> list[Range]:
+def _exact_tiers(
+    exact: Range, target: Floats, sizes: Longs, fixed: Ids, mean: float
+) -> list[Range]:
     """Exact, then within half a mean vertex, then within one heaviest vertex."""
     total, heaviest = int(sizes.sum()), int(sizes.max())
     below = above = float(heaviest)
-    if (outweighs := heaviest > target.max()) or (pins != NONE).any():
-        loads = np.bincount(complete(packed(sizes, pins, target)), sizes, len(target))
+    if (outweighs := heaviest > target.max()) or (fixed != NONE).any():
+        loads = np.bincount(complete(packed(sizes, fixed, target)), sizes, len(target))
         below = max(below, (target - loads).max())
         above = max(above * (not outweighs), (loads - target).max())
     tiers = [exact]
@@ -50,12 +52,12 @@ def _exact_tiers(exact: Range, target: Floats, sizes: Longs, pins: Ids, mean: fl
         wider = np.minimum(lower, tiers[-1][0]), np.maximum(upper, tiers[-1][1])
         if not np.array_equal(wider, tiers[-1]):
             tiers.append(wider)
-    while len(tiers) > 1 and ruled_out(sizes, pins, *tiers[0]):
+    while len(tiers) > 1 and ruled_out(sizes, fixed, *tiers[0]):
         del tiers[0]
     return tiers
 
 
-def _nearest(wanted: Range, target: Floats, sizes: Longs, pins: Ids) -> Aim:
+def _nearest(wanted: Range, target: Floats, sizes: Longs, fixed: Ids) -> Aim:
     """Widen an option's bounds until greedy packing keeps them.
 
     A vertex that outweighs its part counts as exactly filling it. It then stays alone, in
@@ -67,7 +69,7 @@ def _nearest(wanted: Range, target: Floats, sizes: Longs, pins: Ids) -> Aim:
         lower, upper = (lower * share).astype(np.int64), np.ceil(upper * share).astype(np.int64)
     elif not lower.any():  # A cap that cannot hold would otherwise be raised for every part.
         lower = target.astype(np.int64)
-    parts = complete(packed(sizes, pins, target))
+    parts = complete(packed(sizes, fixed, target))
     loads = np.bincount(parts, sizes, k).astype(np.int64)
     is_shared = np.bincount(parts[sizes > 0], minlength=k) > 1
     upper = np.maximum(upper + (loads - upper)[is_shared].max(initial=0), 1)

@@ -40,4 +40,4 @@ def renumbered(graph: Csr, *, weighted: bool) -> tuple[Csr, Ids]:
     )
     permute(graph, order, place, indptr, indices, weights)
     kept = weights if weighted else graph.weights
-    return freeze(indptr, indices, kept, graph.vertex_weights[order], graph.pins[order]), place
+    return freeze(indptr, indices, kept, graph.vertex_weights[order], graph.fixed[order]), place

@@ -1,4 +1,4 @@
-"""Run the boundary ants on one graph."""
+"""Anneal the boundary of a partition of one graph."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from mpants.refinement.boundary import Boundary, make_boundary, survey
 from mpants.refinement.gains import Budget, ExtraLoads
 from mpants.refinement.guard import Guard, make_guard
 from mpants.refinement.ledger import Accounts, Ledger, excesses, open_accounts, open_ledger
-from mpants.refinement.patrol import Schedule, patrol
+from mpants.refinement.sweeping import Schedule, sweep_boundary
 from mpants.refinement.tallies import Tallies, tallies_for
 
 # With fewer neighbours than this, a look at all of them is as quick as a row of tallies.
@@ -59,8 +59,8 @@ class Annealed(NamedTuple):
 
 
 @dataclass
-class Ants:
-    """The patrol's state on one level."""
+class Annealer:
+    """The annealer's state on one level."""
 
     graph: Csr
     ledger: Ledger
@@ -87,7 +87,7 @@ class Ants:
         machine = self.objective if isinstance(self.objective, Distances) else None
         volume = self.objective if isinstance(self.objective, Volume) else None
         state = self.graph, self.ledger, self.boundary, self.tallies, self.guard
-        work = patrol(
+        work = sweep_boundary(
             *state, machine, volume, self.extra, self.budget, schedule, limit, worker.seed()
         )
         steps = self.ledger.totals["steps"]
@@ -115,7 +115,7 @@ class Ants:
         )
 
     def result(self) -> Annealed:
-        """Return where the ants have got to."""
+        """Return where the annealing has got to."""
         ledger, books = self.ledger, self.books
         balanced = bool(-HUGE < ledger.totals["best_cut"][0] < HUGE)
         prices = np.concatenate([accounts["price"] for accounts in books])
@@ -135,15 +135,15 @@ def anneal(
     guarded: bool = False,
 ) -> Task[Annealed]:
     """Anneal `parts` in place on the problem's graph. `guarded` splits no part."""
-    ants = yield from set_out(problem, parts, prices, guarded, graph)
-    yield from ants.follow(plan(ants.stats), worker)
-    return ants.result()
+    annealer = yield from open_annealer(problem, parts, prices, guarded, graph)
+    yield from annealer.follow(plan(annealer.stats), worker)
+    return annealer.result()
 
 
-def set_out(
+def open_annealer(
     problem: Problem, parts: Ids, prices: Floats | None, guarded: bool, graph: Csr | None = None
-) -> Task[Ants]:
-    """Survey a partition, which the ants will change in place."""
+) -> Task[Annealer]:
+    """Survey a partition, which the annealer will change in place."""
     graph, k, objective = graph or problem.graph, problem.k, problem.objective
     if isinstance(objective, Volume):
         graph = graph._replace(weights=frozen(np.ones(len(graph.indices), np.int64)))
@@ -170,14 +170,14 @@ def set_out(
         strength *= min(filter(None, np.cumsum(objective.steps).tolist()), default=1)
     stats = BoundaryStats(len(border), strength)
     extra, budget = other_accounts(problem, parts)
-    ants = Ants(graph, ledger, boundary, tallies, guard, objective, extra, budget, stats)
-    for accounts in ants.books[1:]:
+    annealer = Annealer(graph, ledger, boundary, tallies, guard, objective, extra, budget, stats)
+    for accounts in annealer.books[1:]:
         ledger.totals["violation"] += abs(excesses(accounts)).sum()
-    for accounts in ants.books if prices is not None else ():
+    for accounts in annealer.books if prices is not None else ():
         assert prices is not None
         accounts["price"], prices = prices[: len(accounts)], prices[len(accounts) :]
     yield SETUP_WORK
-    return ants
+    return annealer
 
 
 def other_accounts(problem: Problem, parts: Ids) -> tuple[ExtraLoads | None, Budget | None]:
@@ -195,8 +195,8 @@ def other_accounts(problem: Problem, parts: Ids) -> tuple[ExtraLoads | None, Bud
     return extra, budget
 
 
-def patrol_variants(problem: Problem) -> list[tuple[object, ...]]:
-    """Return examples of the choices that the patrol will be called with."""
+def annealer_variants(problem: Problem) -> list[tuple[object, ...]]:
+    """Return examples of the choices that the kernel will be called with."""
     extra, budget = other_accounts(problem, np.zeros(problem.n, np.uint32))
     guards = [None, *[make_guard(0, True)] * problem.connected]
     costs: list[tuple[object, object]] = [(None, None)]

@@ -62,7 +62,7 @@ def _enter(graph: Csr, part: Ids, boundary: Boundary, v: np.uint32) -> int:
     entry["margin"], entry["strength"] = strength - 2 * outside, strength
     entry["size"], entry["hint"] = graph.vertex_weights[v], hint
     # A pinned vertex counts as queued, so that nothing ever queues it.
-    entry["queued"] = graph.pins[v] != NONE
+    entry["queued"] = graph.fixed[v] != NONE
     if outside > 0 or strength == 0:
         boundary.cursor[0]["tail"] = enqueue(boundary, v, boundary.cursor[0]["tail"])
     return outside

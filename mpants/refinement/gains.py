@@ -1,6 +1,6 @@
 """What a move costs under the other objectives, and on the other accounts.
 
-The patrol is compiled for the ones that a problem has, so the plain cut pays for none.
+The annealer is compiled for the ones that a problem has, so the plain cut pays for none.
 """
 
 from typing import NamedTuple

@@ -76,7 +76,7 @@ def _grow_band(graph: Csr, part: Ids, net: Network, seeds: FrozenIds, pair: Pair
             for v in pending:
                 size, degree = graph.vertex_weights[v], graph.indptr[v + 1] - graph.indptr[v]
                 fits = net.weight[side] - size >= (1 - pair.depth) * load and degree <= arcs
-                is_free = part[v] == own and net.node[v] == NONE and graph.pins[v] == NONE
+                is_free = part[v] == own and net.node[v] == NONE and graph.fixed[v] == NONE
                 if is_free and fits and count < most:
                     net.node[v], net.vertex[count] = count, v
                     net.weight[count], net.origin[count] = size, side

@@ -15,10 +15,10 @@ from mpants.problem.contraction import grouped
 from mpants.problem.csr import Csr
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import SLICE, WORK_A_SECOND, Task, Worker
-from mpants.refinement.annealing import CALL_WORK, STAGES, Ants
+from mpants.refinement.annealing import CALL_WORK, STAGES, Annealer
 from mpants.refinement.boundary import Territories, survey_territory
 from mpants.refinement.ledger import Accounts
-from mpants.refinement.patrol import Schedule
+from mpants.refinement.sweeping import Schedule
 from mpants.refinement.tallies import Tallies
 
 # Between two meetings, the ants get this many times as long as a meeting and its survey take:
@@ -56,22 +56,22 @@ class Tiling(NamedTuple):
 
 
 def anneal_together(
-    ants: Ants, tiling: Tiling, schedule: Schedule, worker: Worker, until: float
+    annealer: Annealer, tiling: Tiling, schedule: Schedule, worker: Worker, until: float
 ) -> Task[None]:
     """Follow the schedule as a team, until a time. The ants are spent afterwards."""
-    team, ledger, tiles = worker.team, ants.ledger, len(tiling.graph.vertex_weights)
-    parts, k, border = ledger.part, len(ledger.accounts), ants.border
+    team, ledger, tiles = worker.team, annealer.ledger, len(tiling.graph.vertex_weights)
+    parts, k, border = ledger.part, len(ledger.accounts), annealer.border
     # These change little within a level.
     lengths = np.bincount(tiling.tile[border], minlength=tiles).astype(np.float64) + 1e-3
     stakes = np.maximum(np.bincount(parts[border], minlength=k), 1.0)
     least = LEAST_SHARE * min(k / (PARTS_A_MEMBER * team.size), 1.0)
     goals = np.full(team.size, lengths.sum() / team.size)
     land = Territories(tiling.tile, *grouped(tiling.tile, tiles), np.empty(tiles, np.uint32))
-    ants.boundary.gain_cache["queued"], ledger.totals["best_cut"] = 1, -HUGE
-    ants.tallies = Tallies(np.zeros(len(parts), np.uint32), ants.tallies.cells[:0])
-    truth = [accounts.copy() for accounts in ants.books]
+    annealer.boundary.gain_cache["queued"], ledger.totals["best_cut"] = 1, -HUGE
+    annealer.tallies = Tallies(np.zeros(len(parts), np.uint32), annealer.tallies.cells[:0])
+    truth = [accounts.copy() for accounts in annealer.books]
     yield 6 * len(parts)
-    overhead = meeting_seconds(ants, tiling, team.size)
+    overhead = meeting_seconds(annealer, tiling, team.size)
     (figures,) = yield from worker.meet(np.array([overhead, until]))
     began, (overhead, until) = team.seconds, figures.reshape(-1, 2).max(axis=0).tolist()
     interval = meeting_interval(overhead, team.size, until - began)
@@ -81,25 +81,25 @@ def anneal_together(
         land.owner[:] = NONE
         order = np.argsort(worker.shared_rng.exponential(size=tiles) / lengths).astype(np.uint32)
         yield 10 * tiles + grown_regions(tiling.graph, land.owner, order, lengths, goals)
-        yield from _survey(ants, land, team.rank, opening=True)
-        share = np.clip(np.bincount(parts[ants.border], minlength=k) / stakes, least, 1.0)
-        for accounts, true in zip(ants.books, truth, strict=True):
-            is_budget = ants.budget is not None and accounts is ants.budget.accounts
+        yield from _survey(annealer, land, team.rank, opening=True)
+        share = np.clip(np.bincount(parts[annealer.border], minlength=k) / stakes, least, 1.0)
+        for accounts, true in zip(annealer.books, truth, strict=True):
+            is_budget = annealer.budget is not None and accounts is annealer.budget.accounts
             _localise(accounts, true, np.resize(1 / team.size if is_budget else share, len(true)))
         cut, stop = int(ledger.totals["cut"][0]), min(team.seconds + interval, until)
-        stiffness = yield from _patrol(ants, schedule, worker, (began, until), stop)
-        yield from _survey(ants, land, team.rank, opening=False)
-        yield from _merge(ants, truth, cut, worker)
+        stiffness = yield from _anneal_until(annealer, schedule, worker, (began, until), stop)
+        yield from _survey(annealer, land, team.rank, opening=False)
+        yield from _merge(annealer, truth, cut, worker)
         for true in truth:
             _update_prices(true, stiffness)
-    for accounts, true in zip(ants.books, truth, strict=True):
+    for accounts, true in zip(annealer.books, truth, strict=True):
         accounts[:] = true
 
 
-def meeting_seconds(ants: Ants, tiling: Tiling, members: int) -> float:
+def meeting_seconds(annealer: Annealer, tiling: Tiling, members: int) -> float:
     """Predict what a meeting and its surveys take."""
-    surveyed = (2 * len(ants.graph.indices) + 5 * len(ants.ledger.part)) / members
-    work = MEETING_WORK + surveyed + 2 * len(tiling.graph.indices) + 3 * len(ants.border)
+    surveyed = (2 * len(annealer.graph.indices) + 5 * len(annealer.ledger.part)) / members
+    work = MEETING_WORK + surveyed + 2 * len(tiling.graph.indices) + 3 * len(annealer.border)
     return work / WORK_A_SECOND
 
 
@@ -109,13 +109,15 @@ def meeting_interval(overhead: float, members: int, seconds: float) -> float:
     return min(max(interval, seconds / MOST_MEETINGS), seconds / FEWEST_MEETINGS)
 
 
-def _survey(ants: Ants, land: Territories, owner: int, *, opening: bool) -> Task[None]:
-    ants.boundary.cursor[0] = 0
+def _survey(annealer: Annealer, land: Territories, owner: int, *, opening: bool) -> Task[None]:
+    annealer.boundary.cursor[0] = 0
     own = np.flatnonzero(land.owner == owner).astype(np.uint32)
     step = 1 + _VERTICES_A_SLICE * len(land.owner) // len(land.tile)
     for at in range(0, len(own), step):
         tiles = own[at : at + step]
-        yield survey_territory(ants.graph, ants.ledger.part, ants.boundary, land, tiles, opening)
+        yield survey_territory(
+            annealer.graph, annealer.ledger.part, annealer.boundary, land, tiles, opening
+        )
 
 
 def _localise(accounts: Accounts, true: Accounts, share: Floats) -> None:
@@ -126,8 +128,8 @@ def _localise(accounts: Accounts, true: Accounts, share: Floats) -> None:
         accounts[bound] = share * (true[bound] - true["load"])
 
 
-def _patrol(
-    ants: Ants, schedule: Schedule, worker: Worker, level: tuple[float, float], stop: float
+def _anneal_until(
+    annealer: Annealer, schedule: Schedule, worker: Worker, level: tuple[float, float], stop: float
 ) -> Task[float]:
     """Anneal until the next meeting; return the stiffness, which is the same for every member."""
     began, until = level
@@ -139,19 +141,19 @@ def _patrol(
     steady = Schedule(STAGES, heat, heat, stiffness, stiffness, 0.0)
     while True:
         limit = min(max(round((stop - worker.now()) * WORK_A_SECOND), 2 * CALL_WORK), SLICE)
-        yield CALL_WORK + ants.run(steady, limit, worker)
+        yield CALL_WORK + annealer.run(steady, limit, worker)
         if worker.now() >= stop:
             return stiffness
 
 
-def _merge(ants: Ants, truth: list[Accounts], cut: int, worker: Worker) -> Task[None]:
+def _merge(annealer: Annealer, truth: list[Accounts], cut: int, worker: Worker) -> Task[None]:
     """Pool the moves, and the changes of the cut and of the loads."""
-    ledger = ants.ledger
+    ledger = annealer.ledger
     moved = ledger.changed[: ledger.totals["changed"][0]]
     ledger.is_changed[moved], ledger.totals["changed"] = 0, 0
     # `best` is idle here, and holds the partition of the last meeting.
     moved = moved[ledger.part[moved] != ledger.best[moved]]
-    changes = np.concatenate([accounts["load"] for accounts in ants.books])
+    changes = np.concatenate([accounts["load"] for accounts in annealer.books])
     touched = np.flatnonzero(changes)
     rise = ledger.totals["cut"] - cut
     moved, targets, touched, amounts, rises = yield from worker.meet(

@@ -101,7 +101,7 @@ def _even_out_several(problem: Problem, parts: Ids, worker: Worker, guarded: boo
 def _fill_empty(problem: Problem, parts: Ids) -> Task[None]:
     if not np.bincount(parts, minlength=problem.k).all():
         costs = yield from leaving_costs(problem, parts)
-        free = np.flatnonzero(problem.graph.pins == NONE)
+        free = np.flatnonzero(problem.graph.fixed == NONE)
         has_none_to_spare = (problem.loads(parts) <= problem.lower)[parts[free]]
         fill_empty_parts(parts, free[np.lexsort((costs[free], has_none_to_spare))], problem.k)
         yield 50_000 + 40 * problem.n
@@ -155,7 +155,7 @@ def _shed(problem: Problem, parts: Ids) -> Task[None]:
     moved = 1
     while moved and problem.violation(loads.load):
         costs = yield from leaving_costs(problem, parts)
-        free = np.flatnonzero((problem.graph.pins == NONE) & (loads.load > loads.lower)[parts])
+        free = np.flatnonzero((problem.graph.fixed == NONE) & (loads.load > loads.lower)[parts])
         density = costs[free] / np.maximum(problem.graph.vertex_weights[free], 1e-9)
         order = free[np.argsort(density, kind="stable")]
         yield 30_000 + 40 * len(free)
@@ -177,6 +177,6 @@ def _repack(problem: Problem, parts: Ids) -> Task[None]:
     for keep in ((parts, problem.upper), None):
         if (before := problem.violation(problem.loads(parts))) == 0:
             return
-        anew = yield from packed(graph.vertex_weights, graph.pins, target, keep)
+        anew = yield from packed(graph.vertex_weights, graph.fixed, target, keep)
         if problem.violation(problem.loads(anew)) < before:
             parts[:] = anew

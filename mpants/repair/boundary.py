@@ -47,7 +47,7 @@ def loose_vertices(graph: Csr, parts: Ids, light: float) -> Task[Bytes]:
 
 def likely_movers(problem: Problem, parts: Ids) -> Task[Bytes]:
     """Mark the free vertices that are worth a look."""
-    chosen = (problem.graph.pins == NONE).view(np.uint8)
+    chosen = (problem.graph.fixed == NONE).view(np.uint8)
     if problem.n > WHOLE_SCAN:
         near = yield from loose_vertices(problem.graph, parts, problem.grain)
         near[::SAMPLE_EVERY] = 1

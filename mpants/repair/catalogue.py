@@ -10,7 +10,7 @@ from mpants.problem.tasks import WORK_A_SECOND, Task, Worker
 from mpants.refinement.contract import Refiner
 from mpants.repair import boundary, moves, recombining, relieving, spreading, trading
 from mpants.repair.balancing import MOST_CHAINED_PARTS, rebalance
-from mpants.repair.connecting import absorb_strays, link_pins
+from mpants.repair.connecting import absorb_strays, link_fixed
 from mpants.repair.districting import redistrict, spannable
 from mpants.repair.finishing import POLISH_SWEEPS, better, polish
 
@@ -24,7 +24,7 @@ SMALL_PART, MOST_SHARE, LEAST_SHARE = 30, 20.0, 0.3
 def _recombine(problem: Problem, start: Candidate, worker: Worker, until: float) -> Task[Candidate]:
     parts = start.parts.copy()
     if start.score.strays:
-        yield from link_pins(problem.graph, parts, problem.k, worker)
+        yield from link_fixed(problem.graph, parts, problem.k, worker)
         yield from absorb_strays(problem.graph, parts, problem.k)
     # Half of the tries are for narrower bounds than the start keeps.
     tier = len(problem.fallbacks) if start.score.strays else problem.tier(problem.loads(parts))

@@ -32,7 +32,7 @@ class Pieces(NamedTuple):
 def _main_pieces(graph: Csr, parts: Ids, k: int) -> Task[Pieces]:
     count, piece, _ = yield from trace_pieces(graph.indptr, graph.indices, parts)
     owner, pinned = np.empty(count, np.int64), np.zeros(count, bool)
-    owner[piece], pinned[piece[graph.pins != NONE]] = parts, True
+    owner[piece], pinned[piece[graph.fixed != NONE]] = parts, True
     ranking = np.lexsort((np.bincount(piece, graph.vertex_weights), pinned, owner))
     is_main = np.zeros(count, bool)
     is_main[ranking[np.diff(owner[ranking], append=k) > 0]] = True
@@ -40,15 +40,15 @@ def _main_pieces(graph: Csr, parts: Ids, k: int) -> Task[Pieces]:
     return Pieces(piece, is_main, pinned)
 
 
-def link_pins(graph: Csr, parts: Ids, k: int, worker: Worker | None = None) -> Task[None]:
+def link_fixed(graph: Csr, parts: Ids, k: int, worker: Worker | None = None) -> Task[None]:
     """Join the pieces that cannot move, since they hold a pin, to their part by a path."""
-    for turn in range(LINKS if (graph.pins != NONE).any() else 0):
+    for turn in range(LINKS if (graph.fixed != NONE).any() else 0):
         piece, is_main, pinned = yield from _main_pieces(graph, parts, k)
         apart = np.flatnonzero(pinned & ~is_main)
         is_late = worker is not None and worker.now() >= worker.end
         if len(apart) == 0 or turn > 4 * len(apart) + k or (is_late and turn > len(apart)):
             return
-        start = int(np.argmax((piece == apart[turn % len(apart)]) & (graph.pins != NONE)))
+        start = int(np.argmax((piece == apart[turn % len(apart)]) & (graph.fixed != NONE)))
         goal = (is_main[piece] & (parts == parts[start])).view(np.uint8)
         parent = np.full_like(parts, NONE)
         claim_path(graph, parts, goal, start, parent, np.empty_like(parts))
@@ -75,9 +75,9 @@ def absorb_strays(graph: Csr, parts: Ids, k: int) -> Task[float]:
 def connect_level(problem: Problem, graph: Csr, parts: Ids) -> Task[bool]:
     """Connect the parts on one level of a pass; say if annealing must now keep them whole."""
     joined = parts.copy()
-    yield from link_pins(graph, joined, problem.k)
+    yield from link_fixed(graph, joined, problem.k)
     astray = yield from absorb_strays(graph, joined, problem.k)
     if astray > HOPELESS * problem.k:
         return False
     parts[:] = joined
-    return astray > SPECK or len(problem.pinned) > 0
+    return astray > SPECK or len(problem.fixed_vertices) > 0

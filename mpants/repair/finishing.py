@@ -8,9 +8,9 @@ from mpants.jit.arrays import Ids, frozen
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Task, Worker
 from mpants.refinement.annealing import BoundaryStats, anneal
-from mpants.refinement.patrol import Schedule
+from mpants.refinement.sweeping import Schedule
 from mpants.repair.balancing import rebalance
-from mpants.repair.connecting import HOPELESS, absorb_strays, link_pins
+from mpants.repair.connecting import HOPELESS, absorb_strays, link_fixed
 from mpants.repair.districting import rebalance_connected
 
 # Polishing starts at this share of a boundary vertex's edges and ends at this share of a light one.
@@ -51,7 +51,7 @@ def _connect(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
         return (yield from _connect_groups(problem, parts, worker))
     if not problem.loads(parts).all():
         yield from rebalance(problem, parts, worker)
-    yield from link_pins(problem.graph, parts, problem.k, worker)
+    yield from link_fixed(problem.graph, parts, problem.k, worker)
     astray = yield from absorb_strays(problem.graph, parts, problem.k)
     is_rough = astray > CRUMBS
     if is_rough and astray <= HOPELESS * problem.k:
@@ -78,8 +78,8 @@ def _connect_groups(problem: Problem, parts: Ids, worker: Worker) -> Task[Candid
     if best.score.strays == 0:
         return best
     spread = best.parts[group]
-    pins = np.where(np.bincount(group)[group] > 1, spread, whole.graph.pins)
-    held = replace(whole, graph=whole.graph._replace(pins=frozen(pins)))
+    fixed = np.where(np.bincount(group)[group] > 1, spread, whole.graph.fixed)
+    held = replace(whole, graph=whole.graph._replace(fixed=frozen(fixed)))
     linked = np.empty_like(parts)
     linked[group] = (yield from _connect(held, spread, worker)).parts
     return better(best, (yield from problem.judge(linked)))

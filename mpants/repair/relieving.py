@@ -112,7 +112,7 @@ def relieve_some(
             quotas.table[best, column]["load"] += quotas.weights[v, column]
         part[v] = best
         for arc in range(first, stop):
-            sweep.near[graph.indices[arc]] = graph.pins[graph.indices[arc]] == NONE
+            sweep.near[graph.indices[arc]] = graph.fixed[graph.indices[arc]] == NONE
     return start, work
 
 

@@ -114,7 +114,7 @@ def sum_subtrees(graph: Csr, part: Ids, weights: np.ndarray, tree: Tree, count: 
     )
     for i in range(count):
         node, v = nodes[i], nodes[i]["vertex"]
-        is_first, is_pinned = part[v] == own, graph.pins[v] != NONE
+        is_first, is_pinned = part[v] == own, graph.fixed[v] != NONE
         node["cut"], node["size"], node["lean"] = 0, 1, 2 * int(is_first) - 1
         node["first_pins"], node["second_pins"] = is_pinned & is_first, is_pinned & (not is_first)
         for column in range(columns):

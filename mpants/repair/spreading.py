@@ -37,6 +37,6 @@ def claim_path(graph: Csr, part: Ids, goal: Bytes, start: int, parent: Ids, queu
             return
         for arc in range(graph.indptr[v], graph.indptr[v + 1]):
             u = graph.indices[arc]
-            if parent[u] == NONE and (graph.pins[u] == NONE or graph.pins[u] == own):
+            if parent[u] == NONE and (graph.fixed[u] == NONE or graph.fixed[u] == own):
                 parent[u], queue[tail] = v, u
                 tail += 1

@@ -47,13 +47,13 @@ def connection_advice(split: int, k: int, obstacle: str | None) -> Iterator[str]
 def exactness_advice(problem: Problem, best: Candidate) -> Iterator[str]:
     """Try a little slack on a partition that keeps exact weights, and say if it pays."""
     sweeps = min(TRIAL_ARCS // (len(problem.graph.indices) + 1), TRIAL_SWEEPS)
-    if not problem.fallbacks or best.score[:2] != (0, 0) or best.score.cut == 0:
+    if not problem.fallbacks or best.score[:2] != (0, 0) or best.score.cost == 0:
         return
     loose, worker = problem.loosened(1), Worker(np.random.default_rng(0))
     parts = complete(polish(loose, best.parts.copy(), worker, max(sweeps, 1), MELTING))
     trial = complete(problem.judge(parts)).score
-    if trial.violation <= 1 and best.score.cut > (1 + NOTABLE_COST) * trial.cut:
-        saving = 1 - trial.cut / best.score.cut
+    if trial.violation <= 1 and best.score.cost > (1 + NOTABLE_COST) * trial.cost:
+        saving = 1 - trial.cost / best.score.cost
         yield (
             f"note: exact vertex weights are costly here; a little slack saves {saving:.0%}"
             " or more, so consider --tolerance"

@@ -47,8 +47,8 @@ class Exchange:
                 stop == Stop.QUICK,
                 not wants_reseed,
                 own.score.violation if own else HUGE,
-                own.score.cut if own and own.score[:2] == (0, 0) else HUGE,
-                HUGE if standing is None else standing.cut,
+                own.score.cost if own and own.score[:2] == (0, 0) else HUGE,
+                HUGE if standing is None else standing.cost,
             ],
             idle,
         )
@@ -60,7 +60,7 @@ class Exchange:
         # A broken constraint counts for more than any cut.
         behind = standing is not None and standing[:2] > top[:2]
         counts = standing is not None and not behind
-        gap = float(standing.cut - top.cut) if standing and counts else 0.0
+        gap = float(standing.cost - top.cost) if standing and counts else 0.0
         moments = [method.worker.steps, counts, gap, gap * gap, behind]
         self.steps, count, total, squares, any_behind = world.sum(moments, idle)
         if stop_code == Stop.NOT_YET and not none_wants and (total > 0 or any_behind):
@@ -78,7 +78,7 @@ class Exchange:
             level = own is not None and own.score.violation == violation
             ((strays, _),) = self.world.minloc([own.score.strays if own and level else HUGE])
             level = own is not None and own.score[:2] == (violation, strays)
-            ((cut, owner),) = self.world.minloc([own.score.cut if own and level else HUGE])
+            ((cut, owner),) = self.world.minloc([own.score.cost if own and level else HUGE])
         score = Score(violation, strays, cut)
         if self.best is None or score < self.best.score:
             self.best = Candidate(score, self._broadcast(own.parts if own else None, owner))

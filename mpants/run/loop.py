@@ -88,7 +88,7 @@ class Island:
             return Stop.ERROR
         if best is None:
             return Stop.NOT_YET
-        cut = None if best.score.violation or best.score.strays else best.score.cut * self.unit
+        cut = None if best.score.violation or best.score.strays else best.score.cost * self.unit
         by_progress = self.rule.by_progress(account.rounds, account.seconds, account.history, cut)
         return min(by_progress, self.rule.by_clock(account.seconds))
 
@@ -149,7 +149,7 @@ class Island:
 
     def _note_best(self) -> None:
         assert self.exchange.best is not None
-        cut, history = self.exchange.best.score.cut * self.unit, self.account.history
+        cut, history = self.exchange.best.score.cost * self.unit, self.account.history
         self.first_seconds = self.first_seconds or self.clock()
         if not history or history[-1][1] != cut:
             history.append([round(self.clock(), 4), cut])

@@ -15,18 +15,18 @@ from mpants.model.balance import SEVERAL_WEIGHTS_IMBALANCE
 from mpants.model.errors import InputError
 from mpants.model.graph import array_fingerprint
 from mpants.model.options import Inputs, Options
-from mpants.problem.aims import with_budget, with_objective
-from mpants.problem.framing import Frame, frame, obstacle_to_connection
+from mpants.problem.costs import with_budget, with_objective
 from mpants.problem.objectives import Volume
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import Task, Worker, complete
+from mpants.problem.translation import Translation, obstacle_to_connection, translate
 from mpants.repair.finishing import finish
 from mpants.run.checkpoint import Checkpoint, identity
 from mpants.run.loop import Account
 from mpants.run.numbering import Numbering
 from mpants.run.request import Request
 from mpants.search import auto
-from mpants.search.multilevel.sowing import starts_for
+from mpants.search.multilevel.starts import starts_for
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Prepared:
     """What only rank 0 has. `obstacle` proves that connected parts are impossible."""
 
     settings: Settings
-    frame: Frame
+    translation: Translation
     starts: list[Candidate]
     checkpoint: Checkpoint | None
     tied_to: dict[str, Any]
@@ -78,20 +78,20 @@ def prepare(
     graph, options, inputs = request.graph, request.options, request.inputs
     for note in graph.notes:
         say(note)
-    pins = None if inputs.fixed is None else as_parts(inputs.fixed, graph, options.k, pins=True)
+    fixed = None if inputs.fixed is None else as_parts(inputs.fixed, graph, options.k, fixed=True)
     groups = None if inputs.together is None else as_groups(inputs.together, graph)
-    framed, problem = frame(graph, options, pins, groups)
+    translated, problem = translate(graph, options, fixed, groups)
     method = _method_for(options, inputs, problem, say)
-    framed, problem = with_objective(framed, problem, options)
+    translated, problem = with_objective(translated, problem, options)
     previous = max_moved = None
     if inputs.previous is not None:
         previous = as_parts(inputs.previous, graph, None, previous=True)
-        problem, max_moved, forced = with_budget(framed, problem, previous, options.max_moved)
+        problem, max_moved, forced = with_budget(translated, problem, previous, options.max_moved)
         if options.max_moved is None:
             say(f"note: the balance moves {forced:.1%}, so --max-moved {max_moved:.1%} applies")
     elif options.max_moved is not None:
         raise InputError("--max-moved needs --previous")
-    obstacle = obstacle_to_connection(framed) if options.connected else None
+    obstacle = obstacle_to_connection(translated) if options.connected else None
     if obstacle:
         say(f"note: connected parts are impossible, so only the balance is kept: {obstacle}")
         problem = _without_connection(problem)
@@ -99,19 +99,19 @@ def prepare(
     if inputs.checkpoint is not None:
         checkpoint = Checkpoint(inputs.checkpoint)
         resources.callback(checkpoint.close)
-        arrays = {"fixed": pins, "together": groups, "previous": previous}
-        tied_to = identity(framed.fingerprint, options, **arrays)
+        arrays = {"fixed": fixed, "together": groups, "previous": previous}
+        tied_to = identity(translated.fingerprint, options, **arrays)
         if options.objective == "volume" and isinstance(problem.objective, Volume):
-            tied_to["vertex sizes"] = array_fingerprint(framed.outward(problem.objective.sizes))
+            tied_to["vertex sizes"] = array_fingerprint(translated.outward(problem.objective.sizes))
         saved = checkpoint.load(tied_to, graph.vertices)
     account, elites = saved or (Account(), [])
-    starts = [complete(problem.judge(framed.inward(elite))) for elite in elites]
+    starts = [complete(problem.judge(translated.inward(elite))) for elite in elites]
     if saved:
         say(f"note: resuming from {inputs.checkpoint} after {account.seconds:.1f} s")
     kept = min((one.score for one in starts), default=None)
     between = (lambda: None) if saved else check_stop
     if (initial := _read_initial(request, bool(saved), say)) is not None:
-        start = complete(_warm_start(initial, framed, problem, options.seed, say), between)
+        start = complete(_warm_start(initial, translated, problem, options.seed, say), between)
         if not starts or start.score < min(one.score for one in starts):
             starts.append(start)
     starts.sort(key=lambda one: one.score)
@@ -119,18 +119,22 @@ def prepare(
         method = complete(auto.choose(problem), between)
     if method == "multilevel" and options.ants is not None:
         say("note: --ants has no effect on the multilevel method")
-    settings = Settings(options, method, framed.unit, account, [start.score for start in starts])
+    settings = Settings(
+        options, method, translated.unit, account, [start.score for start in starts]
+    )
     # One pass of --quick mostly numbers its parts by bisection already. A graph for which
     # `auto` takes the colony has no neighbourhoods.
     is_bisected = options.quick and not starts_for(problem)[0].build
     compact = not is_bisected and (options.method, method) != ("auto", "colony")
-    like = None if initial is None else framed.inward(initial)
+    like = None if initial is None else translated.inward(initial)
     numbering = (
-        Numbering(like, kept, compact) if _interchangeable(options, pins, previous) else Numbering()
+        Numbering(like, kept, compact)
+        if _interchangeable(options, fixed, previous)
+        else Numbering()
     )
     return Prepared(
         settings,
-        framed,
+        translated,
         starts,
         checkpoint,
         tied_to,
@@ -142,8 +146,8 @@ def prepare(
     )
 
 
-def _interchangeable(options: Options, pins: Longs | None, previous: Longs | None) -> bool:
-    is_free = previous is None and (pins is None or pins.max() < 0) and options.hierarchy is None
+def _interchangeable(options: Options, fixed: Longs | None, previous: Longs | None) -> bool:
+    is_free = previous is None and (fixed is None or fixed.max() < 0) and options.hierarchy is None
     return is_free and len(set(options.part_weights or ())) <= 1
 
 
@@ -192,20 +196,22 @@ def _read_initial(request: Request, resuming: bool, say: Callable[[str], None]) 
 
 
 def _warm_start(
-    initial: Longs, framed: Frame, problem: Problem, seed: int, say: Callable[[str], None]
+    initial: Longs, translated: Translation, problem: Problem, seed: int, say: Callable[[str], None]
 ) -> Task[Candidate]:
-    parts, pinned = framed.inward(initial), problem.pinned
-    if framed.groups is not None and (framed.outward(parts) != initial).any():
+    parts, pinned = translated.inward(initial), problem.fixed_vertices
+    if translated.groups is not None and (translated.outward(parts) != initial).any():
         say("note: the initial partition divides a group of --together; it is repaired")
-    if moved := np.count_nonzero(parts[pinned] != problem.graph.pins[pinned]):
+    if moved := np.count_nonzero(parts[pinned] != problem.graph.fixed[pinned]):
         say(
             f"note: the initial partition has {moved} fixed vertices in other parts; it is repaired"
         )
-        parts[pinned] = problem.graph.pins[pinned]
+        parts[pinned] = problem.graph.fixed[pinned]
     start = yield from problem.judge(parts)
     if start.score[:2] == (0, 0):
         return start
-    only_split = start.score.strays and framed.bounds.holds(framed.graph, framed.outward(parts))
+    only_split = start.score.strays and translated.bounds.holds(
+        translated.graph, translated.outward(parts)
+    )
     fault = "has parts that are not connected" if only_split else "is not balanced"
     say(f"note: the initial partition {fault}; it is repaired")
     repaired = yield from finish(problem, parts.copy(), Worker(np.random.default_rng(seed)))

@@ -7,9 +7,9 @@ from mpants.jit.arrays import Longs
 from mpants.model.errors import MpantsError
 from mpants.model.metrics import Sizes, cost_of, cut_of, loads_of, sizes_of
 from mpants.model.options import Options
-from mpants.problem.aims import DISTANCE_STEPS
-from mpants.problem.framing import Frame
+from mpants.problem.costs import DISTANCE_STEPS
 from mpants.problem.problem import Candidate
+from mpants.problem.translation import Translation
 from mpants.run.loop import Island
 from mpants.run.preparing import Prepared
 
@@ -30,32 +30,39 @@ def recount_best(prepared: Prepared, island: Island) -> Recounted:
     """Number the parts of the best partition, and recount it."""
     assert island.exchange.best is not None
     best = prepared.numbering(island.exchange.method.problem, island.exchange.best)
-    return recount(prepared.frame, prepared.settings.options, best)
+    return recount(prepared.translation, prepared.settings.options, best)
 
 
-def recount(frame: Frame, options: Options, candidate: Candidate) -> Recounted:
+def recount(translation: Translation, options: Options, candidate: Candidate) -> Recounted:
     """Count a candidate on the user's graph, and refuse it if the search's own count differs."""
-    graph, parts = frame.graph, frame.outward(candidate.parts)
-    cut, sizes = cut_of(graph, parts), sizes_of(graph, parts, len(frame.bounds.target))
-    cost, rounding = cut, 0.0 if graph.edge_weights is None else 1e-9 * cut + frame.rounding
+    graph, parts = translation.graph, translation.outward(candidate.parts)
+    cut, sizes = cut_of(graph, parts), sizes_of(graph, parts, len(translation.bounds.target))
+    cost, rounding = cut, 0.0 if graph.edge_weights is None else 1e-9 * cut + translation.rounding
     if options.objective == "volume" or options.distances:
         cost = cost_of(graph, parts, options)
-        rounding = _rounding_of_products(frame, options, cut, cost)
+        rounding = _rounding_of_products(translation, options, cut, cost)
     if not math.isclose(
-        cost, claimed := candidate.score.cut * frame.unit, abs_tol=rounding, rel_tol=0
+        cost, claimed := candidate.score.cost * translation.unit, abs_tol=rounding, rel_tol=0
     ):
         raise MpantsError(f"internal error: the search counted a cost of {claimed}, not {cost}")
-    if frame.pins is not None and ((frame.pins >= 0) & (frame.pins != parts)).any():
+    if (
+        translation.fixed is not None
+        and ((translation.fixed >= 0) & (translation.fixed != parts)).any()
+    ):
         raise MpantsError("internal error: the search moved a fixed vertex")
-    loads = loads_of(graph, parts, len(sizes)) if frame.bounds.others else sizes.reshape(-1, 1)
-    pairs = zip((frame.bounds, *frame.bounds.others), loads.T, strict=True)
+    loads = (
+        loads_of(graph, parts, len(sizes)) if translation.bounds.others else sizes.reshape(-1, 1)
+    )
+    pairs = zip((translation.bounds, *translation.bounds.others), loads.T, strict=True)
     balanced = all(one.hold(column, parts) for one, column in pairs)
     return Recounted(parts, cut, cost, sizes, loads, balanced)
 
 
-def _rounding_of_products(frame: Frame, options: Options, cut: float, cost: float) -> float:
+def _rounding_of_products(
+    translation: Translation, options: Options, cut: float, cost: float
+) -> float:
     """Return how far rounding the weights, sizes and distances can move another objective."""
-    graph, longest = frame.graph, max(options.distances or [0.0])
+    graph, longest = translation.graph, max(options.distances or [0.0])
     weights = graph.edge_weights if options.distances else graph._vertex_sizes
     rounding = 1e-9 * cost + 2 * cut * longest / DISTANCE_STEPS
     if weights is not None:

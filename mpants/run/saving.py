@@ -67,7 +67,9 @@ class Saver:
         ]
         room = min(ELITES, ELITE_ENTRIES // len(best.parts))
         best = self.prepared.numbering(island.exchange.method.problem, best)
-        elites = [self.prepared.frame.outward(one.parts) for one in [best, *others][: max(room, 1)]]
+        elites = [
+            self.prepared.translation.outward(one.parts) for one in [best, *others][: max(room, 1)]
+        ]
         self._attempt(
             "checkpoint", lambda: checkpoint.save(self.prepared.tied_to, island.account, elites)
         )

@@ -28,11 +28,11 @@ def conclude(
     notes: list[str],
 ) -> Result:
     """Return the recounted result. `notes` is the list that `say` adds to."""
-    frame, options, account = prepared.frame, prepared.settings.options, island.account
-    graph, world = frame.graph, island.exchange.world
+    translation, options, account = prepared.translation, prepared.settings.options, island.account
+    graph, world = translation.graph, island.exchange.world
     assert island.exchange.best is not None
     best, connected = recount_best(prepared, island), None
-    advice = list(balance_advice(frame.bounds, best))
+    advice = list(balance_advice(translation.bounds, best))
     if options.connected:
         split = int((pieces_by_part(graph, best.parts, options.k) > 1).sum())
         if not (connected := split == 0):
@@ -59,7 +59,11 @@ def conclude(
         for seconds, cut in account.history[:-1]
     ]
     history.append([account.history[-1][0], best.cost])
-    inputs = ("fixed", frame.pins), ("together", frame.groups), ("previous", prepared.previous)
+    inputs = (
+        ("fixed", translation.fixed),
+        ("together", translation.groups),
+        ("previous", prepared.previous),
+    )
     summary: dict[str, Any] = {
         "graph": graph._source,
         "vertices": graph.vertices,
@@ -86,7 +90,7 @@ def conclude(
         "nodes": world.nodes,
         "cores": world.cores,
         "mpi_library": world.library,
-        "fingerprint": frame.fingerprint,
+        "fingerprint": translation.fingerprint,
         "options": vars(options) | {name: array_fingerprint(one) for name, one in inputs},
         "settings": {"team_size": 1} | settings,
         "timing": {phase: round(seconds, 4) for phase, seconds in timing.items()},

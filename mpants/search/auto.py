@@ -32,10 +32,10 @@ def choose(problem: Problem) -> Task[str]:
     worker = Worker(np.random.default_rng(0))
     trial = yield from multilevel_pass(problem, [], Style(sweeps=10), worker)
     random_cut = int(graph.weights.sum()) / 2 * (1 - 1 / problem.k)
-    if trial.score.cut <= SEPARABLE * random_cut:
+    if trial.score.cost <= SEPARABLE * random_cut:
         return "multilevel"
     is_local = (
-        trial.score.cut <= TANGLED * random_cut and (yield from _locality(problem, worker)) > LOCAL
+        trial.score.cost <= TANGLED * random_cut and (yield from _locality(problem, worker)) > LOCAL
     )
     return "multilevel" if is_local else "colony"
 
@@ -44,7 +44,7 @@ def _locality(problem: Problem, worker: Worker) -> Task[float]:
     """Return the edges a pair of neighbouring clusters, over that of a random graph."""
     graph, ones = problem.graph, np.ones(max(len(problem.graph.indices), problem.n), np.int64)
     plain = freeze(
-        graph.indptr, graph.indices, ones[: len(graph.indices)], ones[: problem.n], graph.pins
+        graph.indptr, graph.indices, ones[: len(graph.indices)], ones[: problem.n], graph.fixed
     )
     _, level, _ = yield from coarsen(
         Problem(plain, problem.lower, problem.upper),

@@ -11,15 +11,15 @@ from mpants.model.options import Options
 from mpants.problem import contraction, counting, objectives
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import Worker
-from mpants.refinement import boundary, flows, network, patrol, tallies
-from mpants.refinement.annealing import patrol_variants
+from mpants.refinement import boundary, flows, network, sweeping, tallies
+from mpants.refinement.annealing import annealer_variants
 from mpants.repair.catalogue import repair_kernels
 from mpants.search.base import Method
 from mpants.search.colony import walk
 from mpants.search.colony.method import Colony
 from mpants.search.multilevel.method import Multilevel
 from mpants.search.multilevel.multisection import Multisection
-from mpants.search.multilevel.sowing import Start, starts_for
+from mpants.search.multilevel.starts import Start, starts_for
 from mpants.search.paper import ants
 from mpants.search.paper.method import Paper
 
@@ -60,5 +60,8 @@ def loaders_of(method: Method, *, numbered: bool) -> list[Callable[[], object]]:
     variants = []
     if name == "multilevel" or problem.connected or problem.fallbacks:
         needed += [boundary.survey, tallies.fill_tallies]
-        variants = [partial(patrol.patrol.load, *choices) for choices in patrol_variants(problem)]
+        variants = [
+            partial(sweeping.sweep_boundary.load, *choices)
+            for choices in annealer_variants(problem)
+        ]
     return [*variants, *(one.load for one in needed)]

@@ -10,9 +10,9 @@ from mpants.comm import mpi as world_module
 from mpants.comm import sharing
 from mpants.comm.mpi import MpiWorld
 from mpants.model.options import Options
-from mpants.problem.framing import frame
 from mpants.problem.problem import Candidate, Score
 from mpants.problem.tasks import Worker, complete
+from mpants.problem.translation import translate
 from mpants.refinement import territories
 from mpants.run.exchange import Exchange
 from mpants.run.stopping import Stop
@@ -52,7 +52,7 @@ def test_every_rank_gets_the_best_of_all_and_it_repeats(comm, method, monkeypatc
     given = edges if comm.rank == 0 else None
     first, again = (mpants.partition(given, 7, method=method, rounds=5, comm=comm) for _ in "12")
     assert first.cut == (first.parts[edges[:, 0]] != first.parts[edges[:, 1]]).sum()
-    assert first.cut == min(comm.allgather(searches[0][0].best.score.cut))
+    assert first.cut == min(comm.allgather(searches[0][0].best.score.cost))
     assert comm.allgather(first.parts.tolist()) == [again.parts.tolist()] * comm.size
     assert first.summary()["steps"] == comm.allreduce(searches[0][0].worker.steps)
 
@@ -104,7 +104,7 @@ def reseeded_from(comm, policy, method):
 @pytest.mark.parametrize("leader", [0, 1, 2])
 @pytest.mark.parametrize("name", METHODS)
 def test_who_reseeds_and_from_whom(comm, policy, leader, name):
-    problem = frame(mpants.Graph.from_edges(grid(4, 4)), Options(), None)[1]
+    problem = translate(mpants.Graph.from_edges(grid(4, 4)), Options(), None)[1]
     method = catalogue.build(name, problem, Options(), Worker(np.random.default_rng(0)))
     place, parts = (comm.rank - leader) % comm.size, np.full(16, comm.rank, np.uint32)
     cut = 100 if place == comm.size - 1 else 10 + place
@@ -118,7 +118,7 @@ def test_who_reseeds_and_from_whom(comm, policy, leader, name):
 
 
 def test_a_rank_with_a_low_cut_in_pieces_lags(comm):
-    problem = frame(mpants.Graph.from_edges(grid(4, 4)), Options(), None)[1]
+    problem = translate(mpants.Graph.from_edges(grid(4, 4)), Options(), None)[1]
     method = Multilevel(problem, Worker(np.random.default_rng(0)))
     score = Score(0, 0, 99) if comm.rank else Score(1, 1, 5)
     method.best, method.next_arrival = Candidate(score, np.full(16, comm.rank, np.uint32)), -99
@@ -126,7 +126,10 @@ def test_a_rank_with_a_low_cut_in_pieces_lags(comm):
 
 
 def test_a_balanced_partition_beats_a_lopsided_one_with_a_lower_cut(comm):
-    problem, last = frame(mpants.Graph.from_edges(grid(4, 4)), Options(), None)[1], comm.size - 1
+    problem, last = (
+        translate(mpants.Graph.from_edges(grid(4, 4)), Options(), None)[1],
+        comm.size - 1,
+    )
     with MpiWorld(comm) as world:
         for winner in (Score(0, 0, 99), Score(0, 1, 99), Score(1, 0, 3)):
             method = Multilevel(problem, Worker(np.random.default_rng(0)))
@@ -214,7 +217,7 @@ def test_more_ranks_than_vertices(comm):
 def test_a_node_shares_a_large_graph_if_it_has_room(comm, monkeypatch, side, room, one_copy, noted):
     monkeypatch.setattr(world_module, "PIECE", 100_003)
     monkeypatch.setattr(sharing, "shared_memory_free", lambda: room if comm.rank else 10**12)
-    problem, notes = frame(mpants.Graph.from_edges(grid(side, side)), Options(), None)[1], []
+    problem, notes = translate(mpants.Graph.from_edges(grid(side, side)), Options(), None)[1], []
     with MpiWorld(comm) as world:
         shared = sharing.share(world, None if comm.rank else problem, notes.append)
         assert all(map(np.array_equal, shared.graph, problem.graph))

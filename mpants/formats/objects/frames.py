@@ -12,7 +12,7 @@ from mpants.model.errors import InputError
 
 
 @dataclass(frozen=True)
-class Frame:
+class Translation:
     """Each column has `dtype` and `tolist`, and converts to an array. Only pandas has an index."""
 
     names: list[Any]
@@ -20,13 +20,13 @@ class Frame:
     index: Any = None
 
 
-def as_frame(table: Any) -> Frame:
+def as_frame(table: Any) -> Translation:
     """List a table's columns."""
     if is_a(table, "pandas", "DataFrame"):
         columns = [table.iloc[:, i] for i in range(table.shape[1])]
-        return Frame(list(table.columns), columns, table.index)
+        return Translation(list(table.columns), columns, table.index)
     if isinstance(table, Mapping):
-        return Frame(list(table), [_column(list(values)) for values in table.values()])
+        return Translation(list(table), [_column(list(values)) for values in table.values()])
     try:
         import narwhals
     except ImportError:
@@ -37,7 +37,7 @@ def as_frame(table: Any) -> Frame:
     frame = frame.collect() if isinstance(frame, narwhals.LazyFrame) else frame
     series = [frame.get_column(name) for name in frame.columns]
     is_plain = [one.dtype.is_numeric() and one.dtype != narwhals.Decimal for one in series]
-    return Frame(
+    return Translation(
         frame.columns,
         [
             one.to_numpy() if plain else _column(one.to_list())

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mpants.formats.objects import edges
 from mpants.formats.objects.arrays import form_of, from_array
-from mpants.formats.objects.frames import Frame, as_frame
+from mpants.formats.objects.frames import Translation, as_frame
 from mpants.formats.objects.matrices import from_dense
 from mpants.formats.tables import column_roles as roles
 from mpants.model.errors import InputError
@@ -41,20 +41,20 @@ def from_table(
     return edges.noted(graph, *[doubt] * (is_square and not _is_counted(table)))
 
 
-def _is_square(table: Frame) -> bool:
+def _is_square(table: Translation) -> bool:
     if table.index is None or len(table.index) != len(table.names):
         return False
     is_numeric = all(column.dtype.kind in "iufb" for column in table.columns)
     return is_numeric and set(map(str, table.index)) == set(map(str, table.names))
 
 
-def _is_counted(table: Frame) -> bool:
+def _is_counted(table: Translation) -> bool:
     """Recognise a few edges whose rows and columns merely have the same default numbers."""
     values = np.column_stack(table.columns)
     return table.names == list(range(len(values))) and not (values == values.T).all()
 
 
-def _from_square(table: Frame, reading: Reading, weight: Any) -> Graph:
+def _from_square(table: Translation, reading: Reading, weight: Any) -> Graph:
     """The rows are named by the index or by a first column, or else come in the columns' order."""
     names, columns = table.names, table.columns
     rows = table.index.tolist() if _is_square(table) else names
@@ -68,7 +68,7 @@ def _from_square(table: Frame, reading: Reading, weight: Any) -> Graph:
 
 
 def _from_edges(
-    table: Frame, reading: Reading, source: Hashable, target: Hashable, weight: Any
+    table: Translation, reading: Reading, source: Hashable, target: Hashable, weight: Any
 ) -> Graph:
     names, wanted = table.names, weight is True
     weight = None if wanted else weight
@@ -95,7 +95,7 @@ def _from_edges(
     return edges.noted(graph, *notes)
 
 
-def _interned(table: Frame, ends: tuple[int, int]) -> tuple[NDArray[np.int64], list[Any]]:
+def _interned(table: Translation, ends: tuple[int, int]) -> tuple[NDArray[np.int64], list[Any]]:
     pairs = np.column_stack([np.asarray(table.columns[end], object) for end in ends]).ravel()
     if table.index is None:
         codes, labels = edges.interned(pairs.tolist())
@@ -109,7 +109,7 @@ def _interned(table: Frame, ends: tuple[int, int]) -> tuple[NDArray[np.int64], l
     return codes.reshape(-1, 2), list(labels)
 
 
-def _weight_column(table: Frame, ends: tuple[int, int], *, only_named: bool) -> int | None:
+def _weight_column(table: Translation, ends: tuple[int, int], *, only_named: bool) -> int | None:
     possible = [
         i
         for i, column in enumerate(table.columns)

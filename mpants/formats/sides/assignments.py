@@ -16,7 +16,7 @@ from mpants.model.limits import MAX_VERTICES
 
 
 def as_parts(
-    given: Any, graph: Graph, k: int | None, *, pins: bool = False, previous: bool = False
+    given: Any, graph: Graph, k: int | None, *, fixed: bool = False, previous: bool = False
 ) -> Longs:
     """Convert a file, a mapping from labels, a Result, a list of sets or an array.
 
@@ -24,9 +24,9 @@ def as_parts(
     have left the graph are ignored, and the parts need not be k.
     """
     if isinstance(given, str | os.PathLike):
-        return read_parts(given, graph, k, pins=pins, previous=previous)
-    values = _in_order(given, graph, partial=pins or previous, lenient=previous)
-    return _checked(values, graph, k, pins=pins, previous=previous)
+        return read_parts(given, graph, k, fixed=fixed, previous=previous)
+    values = _in_order(given, graph, partial=fixed or previous, lenient=previous)
+    return _checked(values, graph, k, fixed=fixed, previous=previous)
 
 
 def as_named_parts(given: Any, graph: Graph, k: int | None) -> tuple[Longs, list[Any] | None]:
@@ -56,12 +56,12 @@ def as_named_parts(given: Any, graph: Graph, k: int | None) -> tuple[Longs, list
 
 
 def _checked(
-    values: Any, graph: Graph, k: int | None, *, pins: bool = False, previous: bool = False
+    values: Any, graph: Graph, k: int | None, *, fixed: bool = False, previous: bool = False
 ) -> Longs:
     parts = whole_numbers(values, "parts").copy()
     if parts.shape != (graph.vertices,):
         raise InputError(f"expected {graph.vertices} parts, one a vertex, not shape {parts.shape}")
-    least = FREE if pins or previous else 0
+    least = FREE if fixed or previous else 0
     most = (MAX_VERTICES if previous else k or graph.vertices) - 1
     if len(strays := parts[(parts < least) | (parts > most)]):
         raise InputError(f"a part must be from {least} to {most}, not {strays[0]}")

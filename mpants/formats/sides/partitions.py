@@ -56,26 +56,26 @@ def _field(label: str) -> str:
 
 
 def read_parts(
-    path: FilePath, graph: Graph, k: int | None, *, pins: bool = False, previous: bool = False
+    path: FilePath, graph: Graph, k: int | None, *, fixed: bool = False, previous: bool = False
 ) -> Longs:
     """Read one part a vertex. With `pins`, a vertex may be FREE or, by label, left out.
 
     So it may in a `previous` partition, which may also have other labels and more than k parts.
     """
     with within_memory(path):
-        return parse_parts(read_text(path), graph, k, pins=pins, previous=previous)
+        return parse_parts(read_text(path), graph, k, fixed=fixed, previous=previous)
 
 
 def parse_parts(
-    source: Source, graph: Graph, k: int | None, *, pins: bool = False, previous: bool = False
+    source: Source, graph: Graph, k: int | None, *, fixed: bool = False, previous: bool = False
 ) -> Longs:
     """Read parts from a text."""
-    pins, k = pins or previous, MAX_VERTICES if previous else k
+    fixed, k = fixed or previous, MAX_VERTICES if previous else k
     labels = None if graph.labels is None else set(map(str, graph.labels))
-    table, width = find_columns(source, labels, blanks=pins)
-    values = _part_numbers(table, width - 1, k, graph.vertices, pins)
+    table, width = find_columns(source, labels, blanks=fixed)
+    values = _part_numbers(table, width - 1, k, graph.vertices, fixed)
     if width == 2:
-        return _by_vertex(table, values, graph, pins, previous)
+        return _by_vertex(table, values, graph, fixed, previous)
     if graph.labels is not None:
         raise table.error(0, "this graph's vertices have labels, so expected label<TAB>part")
     if len(values) != graph.vertices:
@@ -84,9 +84,9 @@ def parse_parts(
     return values
 
 
-def _part_numbers(table: Columns, column: int, k: int | None, vertices: int, pins: bool) -> Longs:
+def _part_numbers(table: Columns, column: int, k: int | None, vertices: int, fixed: bool) -> Longs:
     values = table.numbers(column)
-    least, most = FREE if pins else 0, (k or vertices) - 1
+    least, most = FREE if fixed else 0, (k or vertices) - 1
     if (bad := values != np.rint(values)).any():
         raise table.error(bad.argmax(), "a part must be a whole number")
     if (bad := (values < least) | (values > most)).any():
@@ -99,14 +99,14 @@ def _unguarded(name: str) -> str:
     return name[1:] if re.match(r"'[-=+@\t]", name) else name
 
 
-def _by_vertex(table: Columns, values: Longs, graph: Graph, pins: bool, previous: bool) -> Longs:
+def _by_vertex(table: Columns, values: Longs, graph: Graph, fixed: bool, previous: bool) -> Longs:
     n = graph.vertices
     if graph.labels is None:
         numbers = table.numbers(0)
         base = int(numbers.min(initial=1) != 0)
         if len(numbers) != n:  # A part of the vertices does not show where they count from.
             cause = f"for a graph without labels, list all {n} vertices, one part a line"
-            raise table.error(0, cause + " and -1 for those that have none" * pins)
+            raise table.error(0, cause + " and -1 for those that have none" * fixed)
         known = (numbers == np.rint(numbers)) & (base <= numbers) & (numbers < n + base)
         vertices = np.where(known, numbers - base, -1).astype(np.int64)
     else:
@@ -124,7 +124,7 @@ def _by_vertex(table: Columns, values: Longs, graph: Graph, pins: bool, previous
     parts[vertices] = values
     if (differs := parts[vertices] != values).any():
         raise table.error(differs.argmax(), "this vertex is listed again with another part")
-    if not pins and (missing := parts == FREE).any():
+    if not fixed and (missing := parts == FREE).any():
         v = int(missing.argmax())
         name = str(v + 1) if graph.labels is None else quoted(str(graph.labels[v]))
         raise table.source.error(None, f"{missing.sum()} vertices have no part, such as {name}")

@@ -46,7 +46,7 @@ class Square(NamedTuple):
         return len(self.values) <= WIDEST_EDGE and not worded
 
 
-class Frame(NamedTuple):
+class Translation(NamedTuple):
     """The first row of values, the labels above them, and whether each row opens with its own."""
 
     first: int
@@ -94,7 +94,7 @@ def _separator(source: Source) -> str:
     return next((gap for gap in SEPARATORS if all(gap.encode() in row for row in rows)), " ")
 
 
-def _frame(head: list[list[str]], openings: list[str]) -> Frame:
+def _frame(head: list[list[str]], openings: list[str]) -> Translation:
     for at, row in enumerate(map(trimmed, head[:-1])):
         n = len(openings) - at - 1
         # A symmetric matrix opens its rows with its first row too, but has a number in the corner.
@@ -102,7 +102,7 @@ def _frame(head: list[list[str]], openings: list[str]) -> Frame:
         if (has_corner or len(row) == n < len(head[at + 1])) and set(row[-n:]) == set(
             openings[-n:]
         ):
-            return Frame(at + 1, row[-n:], True)
+            return Translation(at + 1, row[-n:], True)
     worded = bool(openings[-1]) and not NUMBER.fullmatch(openings[-1])
 
     def is_values(row: list[str]) -> bool:
@@ -123,7 +123,7 @@ def _frame(head: list[list[str]], openings: list[str]) -> Frame:
     n, above = len(openings) - first, trimmed(head[first - 1]) if first else []
     is_counted = openings[first:] in (numbers[:-1], numbers[1:])
     sided = worded or (is_counted and len(trimmed(head[min(first, len(head) - 1)])) > n)
-    return Frame(first, above[-n:] if n <= len(above) <= n + sided else [], sided)
+    return Translation(first, above[-n:] if n <= len(above) <= n + sided else [], sided)
 
 
 def _values(source: Source, line: int, cells: list[str], separator: str) -> Floats:

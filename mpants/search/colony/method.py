@@ -175,7 +175,7 @@ class Colony(FlatMethod):
         else:
             chosen = np.flatnonzero(np.diff(graph.indptr) >= max(ROW_DEGREE, k // 4))
         self.tallies = yield from tallies_for(graph, parts, k, chosen)
-        cut = (yield from problem.judge(parts)).score.cut + self.offset
+        cut = (yield from problem.judge(parts)).score.cost + self.offset
         ledger = open_ledger(parts, problem.loads(parts), problem.lower, problem.upper, cut)
         self.ledger = ledger
         return ledger

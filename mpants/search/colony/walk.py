@@ -107,7 +107,7 @@ def walk(
             size = float(graph.vertex_weights[v])
             penalty = penalty_change(accounts, own, -size) + penalty_change(accounts, target, size)
             refused = cost + conditions.stiffness * penalty > conditions.heat * noise(bits)
-            if refused | (own == target) or graph.pins[v] != NONE:
+            if refused | (own == target) or graph.fixed[v] != NONE:
                 continue
 
             if is_dense:

@@ -15,7 +15,7 @@ from mpants.search.multilevel.budget import QUICK_SWEEPS, Costs, longest_useful_
 from mpants.search.multilevel.operators import Operator, draw_style, rework_regions
 from mpants.search.multilevel.passes import best_of_team, multilevel_pass
 from mpants.search.multilevel.schedules import Style
-from mpants.search.multilevel.sowing import Sower, is_chained
+from mpants.search.multilevel.starts import Starter, is_chained
 
 # The first pass, and the only one of --quick: coarse steps, so that a partition exists early.
 FIRST = Style(QUICK_SWEEPS, 0.14, growth=7.0)
@@ -45,7 +45,7 @@ class Breeder:
 
     def __init__(self, problem: Problem, worker: Worker, offer: Callable[[Candidate], None]):
         self.problem, self.worker, self.offer = problem, worker, offer
-        self.costs, self.sower = Costs(problem.k), Sower(problem, worker)
+        self.costs, self.starter = Costs(problem.k), Starter(problem, worker)
         self.tiling: Tiling | None = None
         self.epoch_seconds = math.inf
         self.flow_gain: float | None = None if FLOWS.share(problem) else 0.0
@@ -59,18 +59,18 @@ class Breeder:
             style = replace(style, warmth=WARM_START)
             task = multilevel_pass(problem, [starts[0].parts], style, worker)
         else:
-            task = self.sower.sow(style, None)
+            task = self.starter.fresh_pass(style, None)
         first = yield from self.costs.learn(task, style.sweeps, worker)
         if needs_flows:  # Without them it is not worth having, however short the limit.
             first = yield from FLOWS.refine(problem, first, worker, 2 * worker.now() - began)
-        if not starts and self.sower.starts[0].flat and (quick or self._share(first) < NARROW):
-            first = better(first, (yield from self.sower.sow(FIRST, None)))
+        if not starts and self.starter.starts[0].flat and (quick or self._share(first) < NARROW):
+            first = better(first, (yield from self.starter.fresh_pass(FIRST, None)))
         self.offer(first)
         return first
 
     def _share(self, child: Candidate) -> float:
         """Return the share of all edges that a child cuts."""
-        return 2 * child.score.cut / max(float(self.problem.graph.weights.sum()), 1.0)
+        return 2 * child.score.cost / max(float(self.problem.graph.weights.sum()), 1.0)
 
     def get_ready(self) -> Task[None]:
         """Let a team agree on what passes cost, and draw its tiles."""
@@ -85,11 +85,11 @@ class Breeder:
         """Give each other way to start a quick pass, while there is time."""
         worker, children = self.worker, []
         while (
-            self.sower.untried
+            self.starter.untried
             and worker.agreed() + 2 * self.costs.seconds(FIRST.sweeps) < worker.end
         ):
             style = replace(FIRST, warmth=WARM_START)
-            task = self.sower.sow(style, None)
+            task = self.starter.fresh_pass(style, None)
             if worker.team.size == 1:
                 task = self.costs.learn(task, style.sweeps, worker)
             children.append((yield from task))
@@ -99,7 +99,7 @@ class Breeder:
     def prefers_one_pass(self, seconds: float) -> bool:
         """Say whether one pass would use this time better than a population."""
         sweeps = self.costs.sweeps_within(seconds)
-        is_smooth = len(self.sower.starts) == 1 and (self.flow_gain or 0) < FLOWS_PAY
+        is_smooth = len(self.starter.starts) == 1 and (self.flow_gain or 0) < FLOWS_PAY
         fits = 2 * QUICK_SWEEPS < sweeps < longest_useful_sweeps(self.problem.k)
         return is_smooth and fits and seconds < LONGEST_PASS_SECONDS
 
@@ -111,7 +111,7 @@ class Breeder:
     def fresh(self, style: Style, *, sure: bool = False) -> Task[Candidate]:
         """Make a child without parents."""
         style = self._timed(style, 1.0)
-        return self._run(self.sower.sow(style, self.tiling, sure=sure), style, learn=True)
+        return self._run(self.starter.fresh_pass(style, self.tiling, sure=sure), style, learn=True)
 
     def breed(self, operator: Operator, parents: list[Candidate], sweeps: float) -> Task[Candidate]:
         """Make a child of the first parent."""
@@ -163,7 +163,7 @@ class Breeder:
         with worker.alone():
             polished = yield from FLOWS.refine(self.problem, child, worker, min(until, worker.end))
         self.offer(polished := (yield from best_of_team(polished, worker)))
-        gain = 1 - polished.score.cut / max(child.score.cut, 1)
+        gain = 1 - polished.score.cost / max(child.score.cost, 1)
         known = gain if self.flow_gain is None else self.flow_gain
         self.flow_gain = FLOWS_MEMORY * known + (1 - FLOWS_MEMORY) * gain
         return polished

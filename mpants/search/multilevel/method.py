@@ -19,7 +19,7 @@ from mpants.search.multilevel.operators import COMBINE, FRESH, Chooser, draw_sty
 from mpants.search.multilevel.schedules import Style
 
 # This share of an epoch goes to fresh partitions, the best of which form the population.
-SOWING = 0.25
+FRESH_SHARE = 0.25
 # Epochs, in usual passes: the first of an open-ended run, and the longest.
 FIRST_EPOCH, LONGEST_EPOCH = 40, 20_000
 # An epoch stretches by up to this factor, to end with the run.
@@ -110,10 +110,10 @@ class Multilevel(Method):
             self.population.append(
                 (yield from breeder.fresh(replace(style, seconds=probing / count)))
             )
-            cuts[style] = self.population[-1].score.cut
+            cuts[style] = self.population[-1].score.cost
         if cuts and max(cuts.values()) > (1 + LUCK) * min(cuts.values()):
             return
-        if cuts and self.given and self.given.cut < (1 - LUCK / 3) * min(cuts.values()):
+        if cuts and self.given and self.given.cost < (1 - LUCK / 3) * min(cuts.values()):
             return  # A long search has been here already.
         if breeder.prefers_one_pass(left := end - worker.agreed()):
             style = min(cuts, key=cuts.__getitem__, default=PROBES[0])
@@ -128,7 +128,7 @@ class Multilevel(Method):
             self.worker.agreed(),
         )
         self.epoch_seconds = breeder.epoch_seconds = seconds
-        self.next_arrival = began + SOWING * seconds
+        self.next_arrival = began + FRESH_SHARE * seconds
         while True:
             style = draw_style(FRESH, breeder.fitted(costs.sweeps_for(seconds)), worker)
             if self.population and costs.seconds(style.sweeps) > seconds / 2:
@@ -136,12 +136,12 @@ class Multilevel(Method):
             self.population.append((yield from breeder.fresh(style)))
             self._keep_best(costs.population_for(seconds))
             halfway_through_next = worker.agreed() + costs.seconds(style.sweeps) / 2
-            if halfway_through_next >= began + SOWING * seconds:
+            if halfway_through_next >= began + FRESH_SHARE * seconds:
                 break
         self._keep_best(costs.population_for(seconds))
         size = len(self.population)
         while (progress := (worker.agreed() - began) / seconds) < 1:
-            evolved = max(progress - SOWING, 0) / (1 - SOWING)
+            evolved = max(progress - FRESH_SHARE, 0) / (1 - FRESH_SHARE)
             self._keep_best(max(round(size ** (1 - evolved)), min(size, 2)))
             if champion and progress > CHAMPION_JOINS:
                 self.population.append(champion)
@@ -169,7 +169,7 @@ class Multilevel(Method):
             parents = sorted((population[i] for i in drawn), key=lambda one: one.score)
         base, began = parents[0], worker.agreed()
         child = yield from self.breeder.breed(operator, parents, sweeps)
-        gain = base.score.cut - child.score.cut if child.score < base.score else 0
+        gain = base.score.cost - child.score.cost if child.score < base.score else 0
         self.chooser.credit(operator, worker.agreed() - began, max(gain, 0))
         if child.score <= base.score:
             population[population.index(base)] = child

@@ -67,7 +67,7 @@ def _divide(
         with worker.alone():
             found = yield from Multilevel(_grouped(problem, width), worker).search_for(seconds)
         parts = (yield from best_of_team(found, worker)).parts * np.uint32(width)
-    parts[problem.pinned] = problem.graph.pins[problem.pinned]
+    parts[problem.fixed_vertices] = problem.graph.fixed[problem.fixed_vertices]
     result = parts.copy()
     for group in range(count if width > 1 else 0):
         names = np.arange(group * width, (group + 1) * width, dtype=np.uint32)
@@ -94,8 +94,8 @@ def _grouped(problem: Problem, width: int) -> Problem:
         )
         return [np.clip(one, lower, upper).astype(np.int64) for one in inner]
 
-    pins, extra = problem.graph.pins, problem.extra
-    graph = problem.graph._replace(pins=frozen(np.where(pins == NONE, pins, pins // width)))
+    fixed, extra = problem.graph.fixed, problem.extra
+    graph = problem.graph._replace(fixed=frozen(np.where(fixed == NONE, fixed, fixed // width)))
     if extra:
         lower, upper = summed(extra.lower, extra.upper, extra.weights.sum(axis=0))
         extra = extra._replace(lower=frozen(lower), upper=frozen(upper))

@@ -15,7 +15,7 @@ from mpants.repair import catalogue as repairs
 from mpants.search.multilevel.passes import multilevel_pass
 from mpants.search.multilevel.regions import neighbourhood, rework
 from mpants.search.multilevel.schedules import Style
-from mpants.search.multilevel.sowing import is_skewed
+from mpants.search.multilevel.starts import is_skewed
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from mpants.initial.starts import grown_from
 from mpants.jit.arrays import Ids, Longs
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import WORK_A_SECOND, Task, Worker
-from mpants.refinement.annealing import Annealed, Ants, set_out
-from mpants.refinement.patrol import Schedule
+from mpants.refinement.annealing import Annealed, Annealer, open_annealer
+from mpants.refinement.sweeping import Schedule
 from mpants.refinement.territories import Tiling, anneal_together
 from mpants.repair.connecting import connect_level
 from mpants.repair.finishing import finish
@@ -45,8 +45,8 @@ def multilevel_pass(
     levels, level, side = yield from coarsen(problem, _sides(problem, parents), how, worker)
     if parents:
         parts = (side % problem.k).astype(np.uint32)
-    elif style.from_pins:
-        parts = yield from grown_from(level, level.graph.pins, worker)
+    elif style.from_fixed:
+        parts = yield from grown_from(level, level.graph.fixed, worker)
     else:
         parts = yield from bisect_recursively(level, _tries(problem, level), worker)
     tilings = yield from _tilings(tiling if until else None, levels, level, worker)
@@ -60,17 +60,17 @@ def multilevel_pass(
             (parts, prices), alike = (yield from worker.meet(parts[kept], prices[kept])), True
         if problem.connected and style.connect_early and not fresh:
             guarded |= yield from connect_level(problem, level.graph, parts)
-        ants = yield from set_out(level, parts, prices if len(prices) else None, guarded)
-        schedule, now = schedule_for(problem, level, style, fresh, ants.stats), worker.now()
+        annealer = yield from open_annealer(level, parts, prices if len(prices) else None, guarded)
+        schedule, now = schedule_for(problem, level, style, fresh, annealer.stats), worker.now()
         end = until and now + (until - now) * time_share([*(one.problem for one in levels), level])
         if tiling and end:
-            ants = yield from _share_level(
-                ants, tiling, schedule, worker, end, None if levels else level
+            annealer = yield from _share_level(
+                annealer, tiling, schedule, worker, end, None if levels else level
             )
         else:
-            yield from ants.follow(schedule, worker, end)
-        reached = ants.result()
-        del ants  # The next level's are larger.
+            yield from annealer.follow(schedule, worker, end)
+        reached = annealer.result()
+        del annealer  # The next level's are larger.
         if not levels:
             break
         level, home = levels.pop()
@@ -81,21 +81,25 @@ def multilevel_pass(
 
 
 def _share_level(
-    ants: Ants,
+    annealer: Annealer,
     tiling: Tiling,
     schedule: Schedule,
     worker: Worker,
     end: float,
     finest: Problem | None,
-) -> Task[Ants]:
+) -> Task[Annealer]:
     """Anneal as a team. Only a lone rank can hit exact loads, so each closes the finest level."""
-    closing = CLOSING_WORK * ants.stats.boundary / WORK_A_SECOND if finest else 0.0
+    closing = CLOSING_WORK * annealer.stats.boundary / WORK_A_SECOND if finest else 0.0
     closing = max(min(closing, CLOSING_SHARE * (end - worker.now())), 0)
-    yield from anneal_together(ants, tiling, schedule, worker, end - closing)
+    yield from anneal_together(annealer, tiling, schedule, worker, end - closing)
     if finest:
-        ants = yield from set_out(finest, ants.ledger.part, ants.result().prices, bool(ants.guard))
-        yield from ants.follow(closing_of(schedule), worker, max(end, worker.now() + closing / 4))
-    return ants
+        annealer = yield from open_annealer(
+            finest, annealer.ledger.part, annealer.result().prices, bool(annealer.guard)
+        )
+        yield from annealer.follow(
+            closing_of(schedule), worker, max(end, worker.now() + closing / 4)
+        )
+    return annealer
 
 
 def best_of_team(own: Candidate, worker: Worker) -> Task[Candidate]:
@@ -121,8 +125,8 @@ def _sides(problem: Problem, parents: Sequence[Ids]) -> Longs:
     k, side = problem.k, np.zeros(problem.n, np.int64)
     if parents:
         side += parents[0]
-    if len(pinned := problem.pinned):
-        side[pinned] = k + problem.graph.pins[pinned].astype(np.int64)
+    if len(pinned := problem.fixed_vertices):
+        side[pinned] = k + problem.graph.fixed[pinned].astype(np.int64)
     others = [*parents[1:2], *([problem.migration.home] if problem.migration else [])]
     for other in others:
         side += k * (1 + int(side.max()) // k) * np.minimum(other, k).astype(np.int64)

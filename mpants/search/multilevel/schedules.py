@@ -7,7 +7,7 @@ import numpy as np
 
 from mpants.problem.problem import Problem
 from mpants.refinement.annealing import BoundaryStats
-from mpants.refinement.patrol import Schedule
+from mpants.refinement.sweeping import Schedule
 
 # The penalty's stiffness, in units at which a part's load wavers as much as its boundary does.
 STIFFNESS = 3.0
@@ -42,7 +42,7 @@ class Style:
     growth: float = 4.0
     communities: int = 0
     seconds: float | None = None
-    from_pins: bool = False
+    from_fixed: bool = False
     connect_early: bool = True
 
 

@@ -7,7 +7,7 @@ from mpants.problem.problem import Problem
 from mpants.problem.tasks import WORK_A_SECOND
 from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS, TEAM_EFFICIENCY
 from mpants.search.multilevel.budget import longest_useful_sweeps
-from mpants.search.multilevel.sowing import is_chained, is_skewed
+from mpants.search.multilevel.starts import is_chained, is_skewed
 
 # Smaller graphs keep one colony a rank, and so do those whose parts are smaller.
 SMALLEST_GRAPH, SMALLEST_PART = 30_000, 16

@@ -93,7 +93,7 @@ def _partner(
         counter, bits = draw(counter)
         u = state.members[np.uint32(first + below(bits, count))]
         rating = sign * state.foreign[u] * state.share[u]
-        if rating > highest and graph.pins[u] == NONE:
+        if rating > highest and graph.fixed[u] == NONE:
             change = float(graph.vertex_weights[v] - graph.vertex_weights[u])
             if change == 0 or not _unbalances(ledger, ledger.part[v], new, change):
                 partner, highest = u, rating
@@ -151,7 +151,7 @@ def run_ants(
             new = _best_colour(graph, colour, state.tally, v, bits)
         else:
             new = below(bits, len(state.tally))
-        if new == old or graph.pins[v] != NONE:
+        if new == old or graph.fixed[v] != NONE:
             continue
 
         counter, bits = draw(counter)

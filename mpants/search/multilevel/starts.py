@@ -32,7 +32,7 @@ class Start:
     """`build` makes a whole partition. Without it, the pass splits its coarsest graph."""
 
     build: Callable[[Problem, Worker], Task[Ids]] | None = None
-    from_pins: bool = False
+    from_fixed: bool = False
     warmth: float = 1.0
     flat: bool = False
     connect_early: bool = True
@@ -40,8 +40,8 @@ class Start:
 
 def _previous(problem: Problem, worker: Worker) -> Task[Ids]:
     assert problem.migration is not None
-    home, pinned = problem.migration.home.copy(), problem.pinned
-    home[pinned] = problem.graph.pins[pinned]
+    home, pinned = problem.migration.home.copy(), problem.fixed_vertices
+    home[pinned] = problem.graph.fixed[pinned]
     return grown_from(problem, home, worker)
 
 
@@ -65,8 +65,8 @@ def starts_for(problem: Problem) -> list[Start]:
     if problem.migration:
         return [Start(_previous)]
     starts = [Start()]
-    if len(problem.pinned):
-        starts.insert(0, Start(from_pins=True))
+    if len(problem.fixed_vertices):
+        starts.insert(0, Start(from_fixed=True))
     if is_skewed(problem):
         starts += [Start(core_first, warmth=GENTLE)]
         packed = _communities(NETWORK_RESOLUTIONS)
@@ -79,7 +79,7 @@ def starts_for(problem: Problem) -> list[Start]:
     return starts
 
 
-class Sower:
+class Starter:
     """Tries each start once, and then mostly the best."""
 
     def __init__(self, problem: Problem, worker: Worker) -> None:
@@ -92,7 +92,9 @@ class Sower:
         """The starts that have had no pass yet."""
         return [start for start in self.starts if start not in self.scores]
 
-    def sow(self, style: Style, tiling: Tiling | None, *, sure: bool = False) -> Task[Candidate]:
+    def fresh_pass(
+        self, style: Style, tiling: Tiling | None, *, sure: bool = False
+    ) -> Task[Candidate]:
         """Run a fresh pass. A `sure` one takes the best start that is known."""
         problem, worker, rng = self.problem, self.worker, self.worker.shared_rng
         start = min(self.scores, key=self.scores.__getitem__, default=self.starts[0])
@@ -109,7 +111,7 @@ class Sower:
             style,
             warmth=style.warmth * start.warmth,
             sweeps=style.sweeps * (1 + start.flat),
-            from_pins=start.from_pins,
+            from_fixed=start.from_fixed,
             connect_early=start.connect_early,
             resolution=math.inf if start.flat else style.resolution,
             seconds=style.seconds and max(style.seconds + began - worker.agreed(), 1e-6),

@@ -1,6 +1,6 @@
-"""Annealing ants that patrol the boundary between the parts.
+"""The annealer's kernel: sweeps over the boundary between the parts.
 
-The boundary is a queue. An ant takes the next vertex, puts it back if it is still on the
+The boundary is a queue. A sweep takes the next vertex, puts it back if it is still on the
 boundary, and proposes a move. Most proposals fail on the vertex's cached margin, without a look
 at its neighbours.
 """
@@ -92,7 +92,7 @@ def _look_ahead(graph: Csr, part: Ids, boundary: Boundary, head: int) -> None:
 
 
 @kernel
-def patrol(
+def sweep_boundary(
     graph: Csr,
     ledger: Ledger,
     boundary: Boundary,

@@ -25,7 +25,7 @@ RENUMBER_FROM = 30_000
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Translation:
     """`unit` is the user's edge weight that the kernels see as 1; `place`, each vertex's number.
 
     The vertices of one of the `groups` have the same place.
@@ -33,7 +33,7 @@ class Frame:
 
     graph: Graph
     bounds: Bounds
-    pins: Longs | None
+    fixed: Longs | None
     unit: float
     place: Ids | None
     groups: Longs | None = None
@@ -62,9 +62,9 @@ class Frame:
         return inner
 
 
-def frame(
-    graph: Graph, options: Options, pins: Longs | None, groups: Longs | None = None
-) -> tuple[Frame, Problem]:
+def translate(
+    graph: Graph, options: Options, fixed: Longs | None, groups: Longs | None = None
+) -> tuple[Translation, Problem]:
     """Check the request, scale the weights, contract the groups, and renumber a large graph."""
     n, k = graph.vertices, options.k
     if k > n:
@@ -76,7 +76,7 @@ def frame(
         obstacles.check_max_size(graph, bounds, options.max_size)
     place = None if groups is None or groups.max() < 0 else _labels(groups)
     if place is not None:
-        obstacles.check_groups(graph, bounds, place, pins)
+        obstacles.check_groups(graph, bounds, place, fixed)
     weights, unit = integer_weights(graph.edge_weights, len(graph.indices))
     sizes, size_unit = integer_weights(weight_columns(graph)[0], n)
     balanced_by = bounds
@@ -86,20 +86,20 @@ def frame(
         counted = replace(graph, vertex_weights=np.ones_like(graph.vertex_weights))
         balanced_by = bounds_of(counted, replace(options, max_size=None))
         sizes = np.ones(n, np.int64)
-    fixed = np.full(n, NONE, np.uint32) if pins is None else pins.astype(np.uint32)
-    whole = inner = freeze(graph.indptr, graph.indices, weights, sizes, fixed)
+    homes = np.full(n, NONE, np.uint32) if fixed is None else fixed.astype(np.uint32)
+    whole = inner = freeze(graph.indptr, graph.indices, weights, sizes, homes)
     if place is not None:
         inner = complete(contracted(whole, place, int(place.max()) + 1))
-    if pins is not None:
-        spread = pins if place is None else inner.pins.view(np.int32)[place].astype(np.int64)
-        obstacles.check_pins(graph, bounds, spread)
-        obstacles.check_none_empty(inner.pins, k)
+    if fixed is not None:
+        spread = fixed if place is None else inner.fixed.view(np.int32)[place].astype(np.int64)
+        obstacles.check_fixed(graph, bounds, spread)
+        obstacles.check_none_empty(inner.fixed, k)
     may_give_way = bounds.exact and graph.vertex_weights is not None
     if not may_give_way and (place is not None or options.max_size is not None):
         _check_packing(balanced_by, size_unit, whole, inner, options)
     mean = float(sizes.mean()) if may_give_way else None
     seen, (wanted, *fallbacks) = reachable(
-        balanced_by, inner.vertex_weights, size_unit, inner.pins, mean
+        balanced_by, inner.vertex_weights, size_unit, inner.fixed, mean
     )
     inner = inner._replace(vertex_weights=frozen(seen))
     if place is not None:
@@ -117,7 +117,7 @@ def frame(
         extra = extra.coarsened(place, problem.n)
     if extra or ungrouped:
         problem = replace(problem, extra=extra, ungrouped=ungrouped)
-    return Frame(graph, bounds, pins, unit, place, groups), problem
+    return Translation(graph, bounds, fixed, unit, place, groups), problem
 
 
 def _labels(groups: Longs) -> Ids:
@@ -138,24 +138,24 @@ def _check_packing(bounds: Bounds, unit: float, whole: Csr, inner: Csr, options:
     wanted = integer_bounds(
         bounds.lower / unit, bounds.upper / unit, int(inner.vertex_weights.sum())
     )
-    if not ruled_out(inner.vertex_weights, inner.pins, *wanted):
+    if not ruled_out(inner.vertex_weights, inner.fixed, *wanted):
         return
     if options.max_size is not None:
         raise InputError(
             f"the vertices cannot be packed into {options.k} parts under"
             f" --max-size {options.max_size:.12g}; ask for more parts"
         )
-    if not ruled_out(whole.vertex_weights, whole.pins, *wanted):
+    if not ruled_out(whole.vertex_weights, whole.fixed, *wanted):
         raise InputError(
             f"the groups of --together cannot be packed into parts of {bounds.lower.min():.12g}"
             f" to {bounds.upper.max():.12g}; allow more with --tolerance"
         )
 
 
-def obstacle_to_connection(framed: Frame) -> str | None:
+def obstacle_to_connection(translated: Translation) -> str | None:
     """Return an easy proof that no connected parts keep the widest bounds that may apply."""
-    bounds, weights = framed.bounds, weight_columns(framed.graph)[0]
+    bounds, weights = translated.bounds, weight_columns(translated.graph)[0]
     if weights is not None and (bounds.exact or weights.max() > bounds.upper.max()):
-        slack = weights.max() if framed.groups is None else weights.sum()
+        slack = weights.max() if translated.groups is None else weights.sum()
         bounds = replace(bounds, lower=bounds.target - slack, upper=bounds.target + slack)
-    return obstacles.to_connection(framed.graph, bounds, framed.pins, framed.groups)
+    return obstacles.to_connection(translated.graph, bounds, translated.fixed, translated.groups)

@@ -12,9 +12,9 @@ from mpants.model.graph import arc_tails
 from mpants.model.metrics import first_weights
 from mpants.model.options import Options
 from mpants.problem.fixed_point import integer_weights
-from mpants.problem.framing import Frame
 from mpants.problem.objectives import VOLUME_PULL, Distances, Migration, Volume
 from mpants.problem.problem import Problem
+from mpants.problem.translation import Translation
 
 # Costs are kept below this, so that they and their changes fit in 64 bits.
 LARGEST_COST = 2.0**60
@@ -26,19 +26,25 @@ VOLUME_UNIT = 64
 BUDGET_RATIO, LEAST_BUDGET = 2.0, 0.05
 
 
-def with_objective(frame: Frame, problem: Problem, options: Options) -> tuple[Frame, Problem]:
+def with_objective(
+    translation: Translation, problem: Problem, options: Options
+) -> tuple[Translation, Problem]:
     """Return the problem with the options' objective, and the frame with that cost's unit."""
     if options.objective == "volume":
-        sizes, unit = integer_weights(frame.graph._vertex_sizes, frame.graph.vertices)
+        sizes, unit = integer_weights(translation.graph._vertex_sizes, translation.graph.vertices)
         factor = min(VOLUME_UNIT, LARGEST_COST / VOLUME_PULL / problem.k / max(sizes.sum(), 1))
         sizes = np.ceil(sizes * factor).astype(np.int64)
-        inner = sizes if frame.place is None else np.bincount(frame.place, sizes).astype(np.int64)
+        inner = (
+            sizes
+            if translation.place is None
+            else np.bincount(translation.place, sizes).astype(np.int64)
+        )
         problem = _changed(
             problem, lambda one: _by_volume(one, inner), lambda one: _by_volume(one, sizes)
         )
-        return replace(frame, unit=unit / factor), problem
+        return replace(translation, unit=unit / factor), problem
     if options.hierarchy is None:
-        return frame, problem
+        return translation, problem
     distances, unit = integer_weights(np.array(options.distances), len(options.hierarchy))
     if (coarser := int(distances.max()) // DISTANCE_STEPS) > 1:
         distances, unit = (
@@ -56,7 +62,7 @@ def with_objective(frame: Frame, problem: Problem, options: Options) -> tuple[Fr
         weights = one.graph.weights if divisor == 1 else frozen(-(-one.graph.weights // divisor))
         return replace(one, graph=one.graph._replace(weights=weights), objective=machine)
 
-    return replace(frame, unit=frame.unit * unit * divisor), _changed(
+    return replace(translation, unit=translation.unit * unit * divisor), _changed(
         problem, on_machine, on_machine
     )
 
@@ -78,36 +84,36 @@ def _by_volume(problem: Problem, sizes: Longs) -> Problem:
 
 
 def with_budget(
-    frame: Frame, problem: Problem, previous: Longs, max_moved: float | None
+    translation: Translation, problem: Problem, previous: Longs, max_moved: float | None
 ) -> tuple[Problem, float, float]:
     """Return the problem with a limit on the weight that moves, that share, and the forced one."""
     k, (whole, _) = problem.k, problem.ungrouped or (problem, None)
-    place = frame.place if whole is problem and frame.place is not None else slice(None)
+    place = translation.place if whole is problem and translation.place is not None else slice(None)
     weights = whole.graph.vertex_weights[place]
-    total = _true_total(frame, weights)
+    total = _true_total(translation, weights)
     # A vertex whose part is gone moves in any case, and is as free as a new one.
     departed = int(weights[previous >= k].sum())
     home = np.where(previous < k, previous, -1).astype(np.uint32)
-    inner_home = frame.inward(home)
+    inner_home = translation.inward(home)
     if problem.ungrouped:  # A group is at home where most of its weight is.
         pairs, at = np.unique(
             problem.ungrouped[1].astype(np.int64) << 32 | home, return_inverse=True
         )
         pairs = pairs[np.argsort(np.bincount(at, weights * (home != NONE)), kind="stable")]
         inner_home[pairs >> 32] = pairs.astype(np.uint32)
-    start = np.where(problem.graph.pins == NONE, inner_home, problem.graph.pins)
-    pinned_away = Migration(inner_home, 0).moved(problem.graph, start)
+    start = np.where(problem.graph.fixed == NONE, inner_home, problem.graph.fixed)
+    fixed_away = Migration(inner_home, 0).moved(problem.graph, start)
     stays = start != NONE
     loads = np.bincount(start[stays], problem.graph.vertex_weights[stays], k)
     lower, upper = problem.fallbacks[-1] if problem.fallbacks else (problem.lower, problem.upper)
     lacking = np.maximum(lower - loads, 0).sum() - (problem.total - loads.sum())
     shifted = max(np.maximum(loads - upper, 0).sum(), lacking)
-    forced = (departed + max(shifted, pinned_away)) / total
+    forced = (departed + max(shifted, fixed_away)) / total
     scattered = 0
-    if frame.place is not None and problem.ungrouped:
-        scattered = Migration(home, 0).moved(whole.graph, inner_home[frame.place])
+    if translation.place is not None and problem.ungrouped:
+        scattered = Migration(home, 0).moved(whole.graph, inner_home[translation.place])
     if max_moved is None:
-        likely = (departed + shifted + pinned_away + scattered) / total
+        likely = (departed + shifted + fixed_away + scattered) / total
         max_moved = min(
             max(BUDGET_RATIO * max(likely, _extra_excess(problem, start)), LEAST_BUDGET), 1
         )
@@ -127,10 +133,10 @@ def with_budget(
     return problem, max_moved, forced
 
 
-def _true_total(frame: Frame, seen: Longs) -> float:
+def _true_total(translation: Translation, seen: Longs) -> float:
     """Return the total weight in the kernels' units, with giants at more than they see."""
-    true = first_weights(frame.graph)
-    if true is None or not true.any() or frame.groups is not None:
+    true = first_weights(translation.graph)
+    if true is None or not true.any() or translation.groups is not None:
         return float(seen.sum())
     usual = np.flatnonzero(true > 0)
     total = float(true.sum() * np.median(seen[usual] / true[usual]))
