@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from mpants.model.errors import MpantsError
+from mpants.model.messages import for_library
 from mpants.model.options import Inputs, Options, Reading
 
 _DECLARED = {name: one for table in (Options, Inputs, Reading) for name, _, one in table.declared()}
@@ -37,7 +38,8 @@ def _keyword(match: re.Match[str]) -> str:
 def in_keywords() -> Iterator[None]:
     """Reword the errors that leave the block."""
     try:
-        yield
+        with for_library():
+            yield
     except MpantsError as error:
         error.args = (with_keywords(str(error)),)
         raise
