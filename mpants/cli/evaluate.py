@@ -41,7 +41,14 @@ def run(words: list[str]) -> None:
     add("-q", "--quiet", action="store_true", help="leave out the notes")
     add("--plot", metavar="FILE", help="draw the partition (png, svg or pdf)")
     add("--coordinates", metavar="FILE", help="for --plot: x y for each vertex, a line each")
-    add_options(parser, BALANCE, CONSTRAINTS, OBJECTIVE, READING, but=("fixed", "connected"))
+    add_options(
+        parser,
+        BALANCE,
+        CONSTRAINTS,
+        OBJECTIVE,
+        READING,
+        but=("fixed", "connected", "min_neighbours"),
+    )
     parsed = parser.parse_intermixed_args(words)
     parsed.k = parsed.parts if parsed.k is None else parsed.k
     plain_options(vars(parsed))

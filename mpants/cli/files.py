@@ -9,7 +9,16 @@ from mpants.model.errors import InputError
 from mpants.model.option_table import flag_of
 from mpants.report import pictures
 
-READ = ("fixed", "initial", "previous", "together", "part_weights", "coordinates", "vertices")
+READ = (
+    "fixed",
+    "initial",
+    "previous",
+    "together",
+    "apart",
+    "part_weights",
+    "coordinates",
+    "vertices",
+)
 # A mesh with one of these extensions keeps its nodes or its numbers in a second file.
 COMPANIONS = {".ele": ".node", ".node": ".ele", ".xdmf": ".h5", ".xmf": ".h5"}
 

@@ -10,6 +10,7 @@ from numbers import Integral, Real
 from typing import Any, Self
 
 from mpants.model.errors import InputError
+from mpants.model.messages import flag
 
 
 @dataclass(frozen=True)
@@ -61,14 +62,14 @@ class OptionTable:
 
 
 def _checked(name: str, value: Any, declared: Declaration) -> Any:
-    flag = "the number of parts" if name == "k" else flag_of(name)
+    called = "the number of parts" if name == "k" else flag(name)
     if declared.choices and value not in declared.choices:
-        raise InputError(f"{flag} must be one of {', '.join(declared.choices)}, not {value!r}")
+        raise InputError(f"{called} must be one of {', '.join(declared.choices)}, not {value!r}")
     if declared.kind is bool:
         return bool(value)
     if declared.kind is str:
         return value
-    return checked_number(flag, value, declared.kind, declared.least, declared.most)
+    return checked_number(called, value, declared.kind, declared.least, declared.most)
 
 
 def checked_number(flag: str, value: Any, kind: type, least: float, most: float = math.inf) -> Any:

@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from mpants.model.errors import InputError
 from mpants.model.limits import MAX_ANTS
-from mpants.model.option_table import OptionTable, checked_number, flag_of, option
+from mpants.model.messages import flag
+from mpants.model.option_table import OptionTable, checked_number, option
 
 DEFAULT_K = 16
 # Each worker is a thread with a search's whole memory.
@@ -62,8 +63,10 @@ class Options(OptionTable):
     tolerance: Slack | None = option(
         None, BALANCE, "every part within E of its target, on both sides", "E", tie="tolerance"
     )
-    max_size: float | None = option(
-        None, BALANCE, "no part heavier than S; K may be left out", "S", float, tie="max size"
+    # Each of these two is a float, or a tuple with one for each weight.
+    min_size: Any = option(None, BALANCE, "no part lighter than S", "S[,S]", tie="min size")
+    max_size: Any = option(
+        None, BALANCE, "no part heavier than S; K may be left out", "S[,S]", tie="max size"
     )
     # A share for each part, or a tuple for each part with a share for each weight.
     part_weights: tuple[Any, ...] | None = option(
@@ -74,6 +77,9 @@ class Options(OptionTable):
     )
     objective: str = option(
         "cut", OBJECTIVE, "volume: the communication volume", choices=OBJECTIVES, tie="objective"
+    )
+    min_neighbours: bool = option(
+        False, OBJECTIVE, "also lower the most neighbours of any part", kind=bool, tie="neighbours"
     )
     hierarchy: tuple[int, ...] | None = option(
         None, OBJECTIVE, "the machine, innermost first; K is the product", "32:2", tie="hierarchy"
@@ -88,49 +94,63 @@ class Options(OptionTable):
     def __post_init__(self) -> None:
         super().__post_init__()
         for name in ("imbalance", "tolerance"):
-            self._set(name, parse_slack(getattr(self, name), flag_of(name)))
+            self._set(name, _per_weight(getattr(self, name), flag(name), parse_share))
+        for name in ("min_size", "max_size"):
+            self._set(name, _per_weight(getattr(self, name), flag(name), _parse_size))
         if self.max_moved is not None:
-            self._set("max_moved", parse_share(self.max_moved, "--max-moved"))
+            self._set("max_moved", parse_share(self.max_moved, flag("max_moved")))
         if self.workers != "auto":
             count = _number_if_typed(self.workers, int)
-            self._set("workers", checked_number("--workers", count, int, 1, MAX_WORKERS))
+            self._set("workers", checked_number(flag("workers"), count, int, 1, MAX_WORKERS))
         for name in ("time_limit", "max_size"):
-            if getattr(self, name) == 0:
-                raise InputError(f"{flag_of(name)} must be positive, not 0")
-        rules = ("imbalance", "tolerance", "max_size")
-        given = [flag_of(one) for one in rules if getattr(self, one) is not None]
-        if len(given) > 1:
-            raise InputError(f"give {given[0]} or {given[1]}, not both")
+            if 0 in _figures(getattr(self, name)):
+                raise InputError(f"{flag(name)} must be positive, not 0")
+        for rules in (("imbalance", "tolerance", "max_size"), ("tolerance", "min_size")):
+            given = [flag(one) for one in rules if getattr(self, one) is not None]
+            if len(given) > 1:
+                raise InputError(f"give {given[0]} or {given[1]}, not both")
+        for least, most in zip(_figures(self.min_size), _figures(self.max_size), strict=False):
+            if least > most:
+                sizes = flag("min_size", f"{least:.12g}"), flag("max_size", f"{most:.12g}")
+                raise InputError(" is above ".join(sizes))
         if self.part_weights is not None and len(self.part_weights) != self.k:
             raise InputError(f"{len(self.part_weights)} part weights are given for {self.k} parts")
         self._settle_machine()
         self._settle_method()
 
     def _settle_machine(self) -> None:
+        machine = flag("hierarchy")
         if self.hierarchy is None:
             if self.distances is not None:
-                raise InputError("--distances needs --hierarchy")
+                raise InputError(f"{flag('distances')} needs {machine}")
             return
         if self.objective == "volume":
-            raise InputError("--objective volume cannot be combined with --hierarchy")
-        levels = parse_levels(self.hierarchy, "--hierarchy", int)
+            raise InputError(f"{flag('objective', 'volume')} cannot be combined with {machine}")
+        levels = parse_levels(self.hierarchy, machine, int)
         given = [10**i for i in range(len(levels))] if self.distances is None else self.distances
-        distances = parse_levels(given, "--distances", float)
+        distances = parse_levels(given, flag("distances"), float)
         if len(distances) != len(levels):
-            raise InputError(f"--distances needs {len(levels)} figures, one a level of --hierarchy")
+            raise InputError(
+                f"{flag('distances')} needs {len(levels)} figures, one a level of {machine}"
+            )
         if math.prod(levels) != self.k:
-            raise InputError(f"--hierarchy makes {math.prod(levels)} parts, not {self.k}")
+            raise InputError(f"{machine} makes {math.prod(levels)} parts, not {self.k}")
         self._set("hierarchy", levels)
         self._set("distances", distances)
 
     def _settle_method(self) -> None:
         if (self.pm, self.pc, self.partner) != (None, None, None):
             if self.method not in ("auto", "paper"):
-                names = "--partner belongs" if self.partner else "--pm and --pc belong"
-                raise InputError(f"{names} to --method paper, not {self.method}")
+                given = next(
+                    one for one in ("partner", "pm", "pc") if getattr(self, one) is not None
+                )
+                raise InputError(
+                    f"{flag(given)} belongs to {flag('method', 'paper')}, not {self.method}"
+                )
             self._set("method", "paper")
         if self.connected and self.method == "paper":
-            raise InputError("--connected needs --method auto, colony or multilevel, not paper")
+            methods = flag("method", "auto", "colony", "multilevel")
+            raise InputError(f"{flag('connected', True)} needs {methods}, not paper")
 
 
 @dataclass(frozen=True)
@@ -142,6 +162,9 @@ class Inputs(OptionTable):
     )
     together: Any = option(
         None, CONSTRAINTS, "each line: vertices that must share a part", "FILE", tie="groups"
+    )
+    apart: Any = option(
+        None, CONSTRAINTS, "each line: vertices for different parts", "FILE", tie="groups apart"
     )
     previous: Any = option(
         None, OBJECTIVE, "repartition: where each vertex is now", "FILE", tie="previous partition"
@@ -155,6 +178,13 @@ class Reading(OptionTable):
     """The options that say how to read the graph."""
 
     format: str | None = option(None, READING, "metis, edgelist... (default: by content)", "NAME")
+    encoding: str | None = option(None, READING, "utf-8, cp1252... (default: detected)", "NAME")
+    header: str | None = option(
+        None, READING, "whether a table's first row is a header", choices=("yes", "no")
+    )
+    case: str | None = option(
+        None, READING, "whether Ann and ann are two vertices", choices=("keep", "ignore")
+    )
     columns: Sequence[str | int] | None = option(
         None, READING, "column names, or numbers from 1", "SOURCE,TARGET[,WEIGHT]"
     )
@@ -177,6 +207,8 @@ class Reading(OptionTable):
     )
 
     def __post_init__(self) -> None:
+        if isinstance(self.header, bool):
+            self._set("header", "yes" if self.header else "no")
         super().__post_init__()
         if isinstance(self.columns, str):
             self._set("columns", [name.strip() for name in self.columns.split(",")])
@@ -184,15 +216,23 @@ class Reading(OptionTable):
             self._set("vertex_weight", tuple(map(str.strip, self.vertex_weight.split(","))))
 
 
-def parse_slack(given: Any, flag: str) -> Slack | None:
-    """Read one share, or a list with one for each weight."""
+def _per_weight(given: Any, flag: str, parse: Callable[[Any, str], float]) -> Slack | None:
+    """Read one figure, or a list with one for each weight."""
     if given is None:
         return None
     if isinstance(given, str):
         given = given.split(",")
     listed = isinstance(given, Iterable) and getattr(given, "ndim", None) != 0
-    shares = tuple(parse_share(one, flag) for one in (given if listed else [given]))
-    return shares[0] if len(shares) == 1 else shares
+    figures = tuple(parse(one, flag) for one in (given if listed else [given]))
+    return figures[0] if len(figures) == 1 else figures
+
+
+def _figures(given: Slack | None) -> tuple[float, ...]:
+    return () if given is None else given if isinstance(given, tuple) else (given,)
+
+
+def _parse_size(given: object, flag: str) -> float:
+    return checked_number(flag, _number_if_typed(given, float), float, 0)
 
 
 def parse_share(given: object, flag: str) -> float:

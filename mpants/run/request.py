@@ -9,6 +9,7 @@ from mpants.formats.sides.shares import as_shares
 from mpants.model.balance import fewest_parts, weight_columns
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
+from mpants.model.messages import flag
 from mpants.model.options import DEFAULT_K, Inputs, Options, parse_levels
 
 
@@ -26,7 +27,7 @@ def stated_k(given: Mapping[str, Any]) -> int | None:
     if given.get("k") is not None:
         return Options(k=given["k"]).k
     if given.get("hierarchy") is not None:
-        return math.prod(parse_levels(given["hierarchy"], "--hierarchy", int))
+        return math.prod(parse_levels(given["hierarchy"], flag("hierarchy"), int))
     return None
 
 
