@@ -10,7 +10,7 @@ from mpants.problem.tasks import Worker, complete
 from mpants.problem.translation import translate
 from mpants.refinement import annealing
 from mpants.search.colony import method as colony
-from mpants.search.multilevel import passes, starts
+from mpants.search.multilevel import passes, phases, starts
 from tests.helpers import DATA, grid, tangle
 
 HARD = DATA / "hard"
@@ -38,8 +38,8 @@ def test_combining_joins_nothing_that_either_parent_separates(monkeypatch):
         built.append((yield from coarsen(*given)))
         return built[-1][0].copy(), *built[-1][1:]
 
-    built, coarsen = [], passes.coarsen
-    monkeypatch.setattr(passes, "coarsen", spy)
+    built, coarsen = [], phases.coarsen
+    monkeypatch.setattr(phases, "coarsen", spy)
     problem = translate(mpants.Graph.from_edges(grid(30, 30)), Options(k=2), None)[1]
     parents = [(axis // 15).astype(np.uint32) for axis in np.divmod(np.arange(900), 30)]
     complete(

@@ -12,7 +12,6 @@ from mpants.comm.team import Team
 from mpants.comm.threads import on_threads
 from mpants.comm.world import World
 from mpants.model.options import Options
-from mpants.problem.contraction import contracted, contracted_together
 from mpants.problem.tasks import WORK_A_SECOND, Worker, complete
 from mpants.problem.translation import translate
 from mpants.refinement import territories
@@ -50,15 +49,6 @@ def as_team(size, task):
     results = [None] * size
     on_threads(size, member)
     return results
-
-
-def test_a_shared_contraction_is_the_lone_one():
-    graph, label = problem_of(MESH, 2).graph, np.arange(MESH.vertices, dtype=np.uint32) // 7
-    count, alone = int(label[-1]) + 1, complete(contracted(graph, label, int(label[-1]) + 1))
-    for shared in as_team(
-        3, lambda w: contracted_together(graph, label, count, w.team.share(count), w)
-    ):
-        assert all(map(np.array_equal, shared, alone))
 
 
 def test_after_their_meetings_all_members_have_one_partition_and_its_true_figures():

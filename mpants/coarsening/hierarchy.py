@@ -1,4 +1,4 @@
-"""Build the hierarchy of coarser and coarser problems. A team shares the large levels."""
+"""Build the hierarchy of coarser and coarser problems."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from mpants.coarsening.propagation import Clusters, Rule, pair_leftovers, propagate, renumber
 from mpants.jit.arrays import NONE, Ids, Longs
-from mpants.problem.contraction import contracted, contracted_together
+from mpants.problem.contraction import contracted
 from mpants.problem.csr import Csr
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import Task, Worker, spans
@@ -22,12 +22,6 @@ CAP_RISE = 1.5
 LONELY = 0.6
 # Following communities, a cluster's own weight counts against it as if it were this many caps more.
 COMMUNITY_DAMPING = 4.0
-# A member of a team takes at least this many vertices, or the messages would cost more than it
-# saves.
-SHARED_FROM = 2000
-# Members cluster their own ranges of vertices if at most this share of the edges joins two ranges.
-# Thin ranges make flat clusters, which cost more cut than any annealing wins back.
-SEAMS = 0.02
 
 
 class Level(NamedTuple):
@@ -58,41 +52,19 @@ def coarsen(
     while how.cap >= 2 and (cap < how.cap or len(side) < SLOW * len(levels[-1].home)):
         n, graph = len(side), problem.graph
         cap = min(max(how.growth * total / n, CAP_RISE * cap, 2), how.cap)
-        # MPI counts the joined arcs in 32 bits.
-        shared = 1 < worker.team.size <= n // SHARED_FROM and len(graph.indices) < 2**31
-        in_ranges = shared and _reach(graph) * worker.team.size < SEAMS * n
-        first, stop = worker.team.share(n) if in_ranges else (0, n)
         damping = 1e-3 + COMMUNITY_DAMPING * int(cap) * (how.communities > 0)
-        rule = Rule(int(cap), damping, 0.0, how.communities == 0, first, stop)
+        rule = Rule(int(cap), damping, 0.0, how.communities == 0, 0, n)
         home, count = yield from cluster(graph, side, rule, max(how.communities, 1), worker)
-        if not in_ranges:
-            first, stop = worker.team.share(count)
-        else:
-            home, counts = yield from worker.meet(home, np.array([count]))
-            ends = np.cumsum(counts).tolist()
-            for member, offset in enumerate(ends[:-1], 1):
-                home[slice(*worker.team.share(n, member))] += offset
-            first, stop, count = ends[worker.team.rank] - count, ends[worker.team.rank], ends[-1]
         if count > USELESS * n:
             if cap >= how.cap:
                 break
             continue
-        if shared:
-            graph = yield from contracted_together(graph, home, count, (first, stop), worker)
-        else:
-            graph = yield from contracted(graph, home, count)
+        graph = yield from contracted(graph, home, count)
         levels.append(Level(problem, home))
         problem, fine, side = problem.coarsened(home, graph), side, np.zeros(count, np.int64)
         if fine.any():
             side[home] = fine
     return levels, problem, side
-
-
-def _reach(graph: Csr) -> float:
-    """Return the mean difference between the numbers of an edge's ends, from a sample."""
-    arcs = np.arange(0, len(graph.indices), 1 + len(graph.indices) // 1000, dtype=np.uint32)
-    tails = np.searchsorted(graph.indptr, arcs, side="right") - 1
-    return float(abs(tails - graph.indices[arcs]).sum() / max(len(arcs), 1))
 
 
 def cluster(

@@ -7,7 +7,7 @@ import numpy as np
 from mpants.jit.arrays import NONE, FrozenIds, Ids, Longs, signed
 from mpants.jit.compiler import kernel
 from mpants.problem.csr import Csr, freeze
-from mpants.problem.tasks import Task, Worker, spans
+from mpants.problem.tasks import Task, spans
 
 
 class Contracted(NamedTuple):
@@ -78,44 +78,21 @@ def grouped(label: Ids, count: int) -> tuple[Ids, Ids]:
     return starts[:-1], members[: starts[count]]
 
 
-def contracted(graph: Csr, label: Ids, count: int, rows: slice | None = None) -> Task[Csr]:
-    """Merge the vertices of each label into one, and leave out those labelled NONE.
-
-    With `rows`, only the merged vertices of that range get a row.
-    """
-    first, stop = (rows.start, rows.stop) if rows else (0, count)
-    own = (
-        label if rows is None else np.where((first <= label) & (label < stop), label - first, NONE)
-    )
-    starts, members = grouped(own, stop - first)
+def contracted(graph: Csr, label: Ids, count: int) -> Task[Csr]:
+    """Merge the vertices of each label into one, and leave out those labelled NONE."""
+    starts, members = grouped(label, count)
     room = len(graph.indices) + 1
     out = Contracted(
-        indptr=np.zeros(stop - first + 1, np.uint32),
+        indptr=np.zeros(count + 1, np.uint32),
         indices=np.empty(room, np.uint32),
         weights=np.empty(room, np.int64),
-        vertex_weights=np.empty(stop - first, np.int64),
-        fixed=np.empty(stop - first, np.uint32),
+        vertex_weights=np.empty(count, np.int64),
+        fixed=np.empty(count, np.uint32),
         slot=np.zeros(count, np.uint32),
     )
     yield len(label) * (len(members) < len(label))
-    for start, end, work in spans(graph, stop - first, len(members) / len(label)):
-        contract(graph, label, starts, members, out, first, start, end)
+    for start, end, work in spans(graph, count, len(members) / len(label)):
+        contract(graph, label, starts, members, out, 0, start, end)
         yield 10_000 + 3 * work
     arcs = out.indptr[-1]
     return freeze(out.indptr, out.indices[:arcs], out.weights[:arcs], out.vertex_weights, out.fixed)
-
-
-def contracted_together(
-    graph: Csr, label: Ids, count: int, rows: tuple[int, int], worker: Worker
-) -> Task[Csr]:
-    """Contract as a team, each member its own range of rows, in the members' order."""
-    own = yield from contracted(graph, label, count, slice(*rows))
-    # Most levels' weights fit in a byte or two, which halves the message.
-    (heaviest,) = yield from worker.meet(own.weights.max(initial=0, keepdims=True))
-    weights = own.weights.astype(np.min_scalar_type(heaviest.max()))
-    arrays = np.diff(own.indptr), own.indices, weights, own.vertex_weights, own.fixed
-    del own, weights
-    degrees, indices, weights, vertex_weights, fixed = yield from worker.meet(*arrays)
-    indptr = np.zeros(count + 1, np.uint32)
-    np.cumsum(degrees, out=indptr[1:])
-    return freeze(indptr, indices, weights.astype(np.int64), vertex_weights, fixed)

@@ -1,26 +1,17 @@
-"""One pass: coarsen, then anneal the boundary of each level on the way back."""
+"""The driver of a pass: it chains the phases, shares out their time, and leads a team."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from mpants.coarsening.hierarchy import Coarsening, Level, coarsen
-from mpants.initial.bisection import bisect_recursively
-from mpants.initial.starts import grown_from
-from mpants.jit.arrays import Ids, Longs
+from mpants.jit.arrays import Ids
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import WORK_A_SECOND, Task, Worker
-from mpants.refinement.annealing import Annealed, Annealer, open_annealer
-from mpants.refinement.sweeping import Schedule
+from mpants.refinement.annealing import open_annealer
 from mpants.refinement.territories import Tiling, anneal_together
-from mpants.repair.connecting import connect_level
-from mpants.repair.finishing import finish
-from mpants.search.multilevel.schedules import Style, closing_of, schedule_for, time_share
+from mpants.search.multilevel.phases import Pass
+from mpants.search.multilevel.schedules import Style, closing_of, time_share
 
-# With unequal shares, clusters are sized for a part at most this many times the smallest.
-SMALLEST_PARTS = 4
-# The tries of a first split; they may visit this many arcs more than the graph's size allows.
-FEWEST_TRIES, MOST_TRIES, SPLIT_ARCS = 2, 8, 5000
 # A team shares a level that has this many vertices for each member; smaller ones are mostly rim.
 TERRITORY_VERTICES = 400
 # After a team's last meeting, each member settles the exact loads in this much work a boundary
@@ -37,69 +28,52 @@ def multilevel_pass(
 ) -> Task[Candidate]:
     """Start afresh, or from the first parent without ever joining what any parent separates.
 
-    A team shares the coarsening and, given a tiling and seconds, the annealing of large levels.
+    Given a tiling and seconds, a team shares the annealing of large levels.
     """
     until = None if style.seconds is None else worker.agreed() + style.seconds
-    cap = min(problem.total / problem.k, SMALLEST_PARTS * int(problem.upper.min()))
-    how = Coarsening(cap / style.resolution, style.growth, style.communities)
-    levels, level, side = yield from coarsen(problem, _sides(problem, parents), how, worker)
-    if parents:
-        parts = (side % problem.k).astype(np.uint32)
-    elif style.from_fixed:
-        parts = yield from grown_from(level, level.graph.fixed, worker)
-    else:
-        parts = yield from bisect_recursively(level, _tries(problem, level), worker)
-    tilings = yield from _tilings(tiling if until else None, levels, level, worker)
-    reached, fresh, alike = Annealed(parts, parts, np.empty(0), 0), not parents, False
-    guarded = False
+    state = Pass(problem, style, worker)
+    yield from state.coarsen(parents)
+    if not parents:
+        yield from state.split()
+    tilings, alike = (yield from _tilings(tiling if until else None, state)), False
     while True:
-        prices = reached.prices
-        if (tiling := tilings.pop()) and not alike:  # Go on from the member that has done best.
-            (worths,) = yield from worker.meet(np.array([reached.worth], float))
-            kept = slice(None if worker.team.rank == worths.argmin() else 0)
-            (parts, prices), alike = (yield from worker.meet(parts[kept], prices[kept])), True
-        if problem.connected and style.connect_early and not fresh:
-            guarded |= yield from connect_level(problem, level.graph, parts)
-        annealer = yield from open_annealer(level, parts, prices if len(prices) else None, guarded)
-        schedule, now = schedule_for(problem, level, style, fresh, annealer.stats), worker.now()
-        end = until and now + (until - now) * time_share([*(one.problem for one in levels), level])
-        if tiling and end:
-            annealer = yield from _share_level(
-                annealer, tiling, schedule, worker, end, None if levels else level
-            )
+        now, levels = worker.now(), [*(one.problem for one in state.finer), state.level]
+        end = until and now + (until - now) * time_share(levels)
+        if (tiling := tilings.pop()) and end:
+            if not alike:
+                yield from _follow_the_best(state)
+            yield from _refine_together(state, tiling, end)
+            alike = True
         else:
-            yield from annealer.follow(schedule, worker, end)
-        reached = annealer.result()
-        del annealer  # The next level's are larger.
-        if not levels:
+            yield from state.refine(end)
+        if not state.finer:
             break
-        level, home = levels.pop()
-        parts, fresh = reached.last[home], False
+        state.project()
     with worker.alone():
-        found = yield from finish(problem, reached.parts, worker)
+        found = yield from state.balance()
     return (yield from best_of_team(found, worker))
 
 
-def _share_level(
-    annealer: Annealer,
-    tiling: Tiling,
-    schedule: Schedule,
-    worker: Worker,
-    end: float,
-    finest: Problem | None,
-) -> Task[Annealer]:
+def _follow_the_best(state: Pass) -> Task[None]:
+    """Go on from the member that has done best on the small levels."""
+    worker = state.worker
+    (worths,) = yield from worker.meet(np.array([state.worth], float))
+    kept = slice(None if worker.team.rank == worths.argmin() else 0)
+    state.parts, state.prices = yield from worker.meet(state.parts[kept], state.prices[kept])
+
+
+def _refine_together(state: Pass, tiling: Tiling, end: float) -> Task[None]:
     """Anneal as a team. Only a lone rank can hit exact loads, so each closes the finest level."""
-    closing = CLOSING_WORK * annealer.stats.boundary / WORK_A_SECOND if finest else 0.0
+    worker, (annealer, schedule) = state.worker, (yield from state.open())
+    closing = 0.0 if state.finer else CLOSING_WORK * annealer.stats.boundary / WORK_A_SECOND
     closing = max(min(closing, CLOSING_SHARE * (end - worker.now())), 0)
     yield from anneal_together(annealer, tiling, schedule, worker, end - closing)
-    if finest:
-        annealer = yield from open_annealer(
-            finest, annealer.ledger.part, annealer.result().prices, bool(annealer.guard)
-        )
-        yield from annealer.follow(
-            closing_of(schedule), worker, max(end, worker.now() + closing / 4)
-        )
-    return annealer
+    state.close(annealer)
+    if not state.finer:
+        annealer = yield from open_annealer(state.level, state.parts, state.prices, state.guarded)
+        end = max(end, worker.now() + closing / 4)
+        yield from annealer.follow(closing_of(schedule), worker, end)
+        state.close(annealer)
 
 
 def best_of_team(own: Candidate, worker: Worker) -> Task[Candidate]:
@@ -113,36 +87,14 @@ def best_of_team(own: Candidate, worker: Worker) -> Task[Candidate]:
     return Candidate(min(scores), parts)
 
 
-def _tries(problem: Problem, level: Problem) -> int:
-    """Return how often each first split is tried: as far as that is cheap beside the coarsening."""
-    fine, coarse = (len(one.graph.indices) + 4 * one.n for one in (problem, level))
-    affordable = (SPLIT_ARCS + fine // 4) // (coarse * problem.k.bit_length())
-    return min(max(affordable, FEWEST_TRIES), MOST_TRIES)
-
-
-def _sides(problem: Problem, parents: Sequence[Ids]) -> Longs:
-    """Return a number for each vertex that its cluster must share. Modulo k, it is the part."""
-    k, side = problem.k, np.zeros(problem.n, np.int64)
-    if parents:
-        side += parents[0]
-    if len(pinned := problem.fixed_vertices):
-        side[pinned] = k + problem.graph.fixed[pinned].astype(np.int64)
-    others = [*parents[1:2], *([problem.migration.home] if problem.migration else [])]
-    for other in others:
-        side += k * (1 + int(side.max()) // k) * np.minimum(other, k).astype(np.int64)
-    return side
-
-
-def _tilings(
-    tiling: Tiling | None, levels: list[Level], coarsest: Problem, worker: Worker
-) -> Task[list[Tiling | None]]:
+def _tilings(tiling: Tiling | None, state: Pass) -> Task[list[Tiling | None]]:
     """Return each level's tiling, from the finest on, or None where members work alone."""
-    tilings, sizes = [], [*(one.problem.n for one in levels), coarsest.n]
+    tilings, sizes = [], [*(one.problem.n for one in state.finer), state.level.n]
     for at, n in enumerate(sizes):
-        if n < TERRITORY_VERTICES * worker.team.size:
+        if n < TERRITORY_VERTICES * state.worker.team.size:
             tiling = None
         elif tiling and at:
-            tiling = tiling.coarsened(levels[at - 1].home, n)
+            tiling = tiling.coarsened(state.finer[at - 1].home, n)
             yield sizes[at - 1]
         tilings.append(tiling)
     return tilings

@@ -1,0 +1,105 @@
+"""The five phases of a pass, and the state that they hand on. They know nothing of teams."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mpants.coarsening.hierarchy import Coarsening, Level, coarsen
+from mpants.initial.bisection import bisect_recursively
+from mpants.initial.starts import grown_from
+from mpants.jit.arrays import Floats, Ids, Longs
+from mpants.problem.problem import Candidate, Problem
+from mpants.problem.tasks import Task, Worker
+from mpants.refinement.annealing import Annealer, open_annealer
+from mpants.refinement.sweeping import Schedule
+from mpants.repair.connecting import connect_level
+from mpants.repair.finishing import finish
+from mpants.search.multilevel.schedules import Style, schedule_for
+
+# With unequal shares, clusters are sized for a part at most this many times the smallest.
+SMALLEST_PARTS = 4
+# The tries of a first split; they may visit this many arcs more than the graph's size allows.
+FEWEST_TRIES, MOST_TRIES, SPLIT_ARCS = 2, 8, 5000
+
+
+class Pass:
+    """`parts` is a partition of `level`, which is `problem` or coarser; `finer` leads back.
+
+    Annealing changes `parts` in place. `kept` is the level's best within the bounds, and `worth`
+    the cost of `parts` with its excess loads at their `prices`.
+    """
+
+    def __init__(self, problem: Problem, style: Style, worker: Worker) -> None:
+        self.problem, self.style, self.worker = problem, style, worker
+        self.level, self.finer = problem, list[Level]()
+        self.parts = self.kept = np.empty(0, np.uint32)
+        self.prices: Floats = np.empty(0)
+        self.worth = 0.0
+        # Whether the level has just been split, and whether moves must keep the parts whole.
+        self.fresh = self.guarded = False
+
+    def coarsen(self, parents: Sequence[Ids]) -> Task[None]:
+        """Never join what any parent separates, and go on from the first one, if there is one."""
+        problem, style = self.problem, self.style
+        cap = min(problem.total / problem.k, SMALLEST_PARTS * int(problem.upper.min()))
+        how = Coarsening(cap / style.resolution, style.growth, style.communities)
+        self.finer, self.level, side = yield from coarsen(
+            problem, sides(problem, parents), how, self.worker
+        )
+        if parents:
+            self.parts = (side % problem.k).astype(np.uint32)
+
+    def split(self) -> Task[None]:
+        """Make a first partition of the coarsest level."""
+        level, self.fresh = self.level, True
+        if self.style.from_fixed:
+            self.parts = yield from grown_from(level, level.graph.fixed, self.worker)
+        else:
+            self.parts = yield from bisect_recursively(level, self._tries(), self.worker)
+
+    def project(self) -> None:
+        """Go to the next finer level."""
+        self.level, home = self.finer.pop()
+        self.parts, self.fresh = self.parts[home], False
+
+    def refine(self, until: float | None) -> Task[None]:
+        """Lower the cost on this level: until a time, or else for the style's sweeps."""
+        annealer, schedule = yield from self.open()
+        yield from annealer.follow(schedule, self.worker, until)
+        self.close(annealer)
+
+    def balance(self) -> Task[Candidate]:
+        """Bring the finest level within its constraints."""
+        return finish(self.problem, self.kept, self.worker)
+
+    def open(self) -> Task[tuple[Annealer, Schedule]]:
+        """Set up the annealing of this level."""
+        problem, level = self.problem, self.level
+        if problem.connected and self.style.connect_early and not self.fresh:
+            self.guarded |= yield from connect_level(problem, level.graph, self.parts)
+        prices = self.prices if len(self.prices) else None
+        annealer = yield from open_annealer(level, self.parts, prices, self.guarded)
+        return annealer, schedule_for(problem, level, self.style, self.fresh, annealer.stats)
+
+    def close(self, annealer: Annealer) -> None:
+        """Take over where the annealing has got to."""
+        self.kept, self.parts, self.prices, self.worth = annealer.result()
+
+    def _tries(self) -> int:
+        """Try each first split as often as is cheap beside the coarsening."""
+        fine, coarse = (len(one.graph.indices) + 4 * one.n for one in (self.problem, self.level))
+        affordable = (SPLIT_ARCS + fine // 4) // (coarse * self.problem.k.bit_length())
+        return min(max(affordable, FEWEST_TRIES), MOST_TRIES)
+
+
+def sides(problem: Problem, parents: Sequence[Ids]) -> Longs:
+    """Return a number for each vertex that its cluster must share. Modulo k, it is the part."""
+    k, side = problem.k, np.zeros(problem.n, np.int64)
+    if parents:
+        side += parents[0]
+    if len(held := problem.fixed_vertices):
+        side[held] = k + problem.graph.fixed[held].astype(np.int64)
+    others = [*parents[1:2], *([problem.migration.home] if problem.migration else [])]
+    for other in others:
+        side += k * (1 + int(side.max()) // k) * np.minimum(other, k).astype(np.int64)
+    return side
