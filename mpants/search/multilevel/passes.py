@@ -10,7 +10,7 @@ from mpants.problem.tasks import WORK_A_SECOND, Task, Worker
 from mpants.refinement.annealing import open_annealer
 from mpants.refinement.territories import Tiling, anneal_together
 from mpants.search.multilevel.phases import Pass
-from mpants.search.multilevel.schedules import Style, closing_of, time_share
+from mpants.search.multilevel.schedules import Style, closing_of
 
 # A team shares a level that has this many vertices for each member; smaller ones are mostly rim.
 TERRITORY_VERTICES = 400
@@ -37,15 +37,13 @@ def multilevel_pass(
         yield from state.split()
     tilings, alike = (yield from _tilings(tiling if until else None, state)), False
     while True:
-        now, levels = worker.now(), [*(one.problem for one in state.finer), state.level]
-        end = until and now + (until - now) * time_share(levels)
-        if (tiling := tilings.pop()) and end:
+        if (tiling := tilings.pop()) and until:
             if not alike:
                 yield from _follow_the_best(state)
-            yield from _refine_together(state, tiling, end)
+            yield from _refine_together(state, tiling, until)
             alike = True
         else:
-            yield from state.refine(end)
+            yield from state.refine(until)
         if not state.finer:
             break
         state.project()
@@ -62,9 +60,10 @@ def _follow_the_best(state: Pass) -> Task[None]:
     state.parts, state.prices = yield from worker.meet(state.parts[kept], state.prices[kept])
 
 
-def _refine_together(state: Pass, tiling: Tiling, end: float) -> Task[None]:
+def _refine_together(state: Pass, tiling: Tiling, until: float) -> Task[None]:
     """Anneal as a team. Only a lone rank can hit exact loads, so each closes the finest level."""
     worker, (annealer, schedule) = state.worker, (yield from state.open())
+    end = state.end_of_level(until)
     closing = 0.0 if state.finer else CLOSING_WORK * annealer.stats.boundary / WORK_A_SECOND
     closing = max(min(closing, CLOSING_SHARE * (end - worker.now())), 0)
     yield from anneal_together(annealer, tiling, schedule, worker, end - closing)

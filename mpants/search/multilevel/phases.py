@@ -14,7 +14,7 @@ from mpants.refinement.annealing import Annealer, open_annealer
 from mpants.refinement.sweeping import Schedule
 from mpants.repair.connecting import connect_level
 from mpants.repair.finishing import finish
-from mpants.search.multilevel.schedules import Style, schedule_for
+from mpants.search.multilevel.schedules import Style, schedule_for, time_share
 
 # With unequal shares, clusters are sized for a part at most this many times the smallest.
 SMALLEST_PARTS = 4
@@ -63,9 +63,9 @@ class Pass:
         self.parts, self.fresh = self.parts[home], False
 
     def refine(self, until: float | None) -> Task[None]:
-        """Lower the cost on this level: until a time, or else for the style's sweeps."""
+        """Lower the cost on this level: in its share of the time, or else in the style's sweeps."""
         annealer, schedule = yield from self.open()
-        yield from annealer.follow(schedule, self.worker, until)
+        yield from annealer.follow(schedule, self.worker, until and self.end_of_level(until))
         self.close(annealer)
 
     def balance(self) -> Task[Candidate]:
@@ -84,6 +84,11 @@ class Pass:
     def close(self, annealer: Annealer) -> None:
         """Take over where the annealing has got to."""
         self.kept, self.parts, self.prices, self.worth = annealer.result()
+
+    def end_of_level(self, until: float) -> float:
+        """Return when this level must be done, for the pass to end at a given time."""
+        now, levels = self.worker.now(), [*(one.problem for one in self.finer), self.level]
+        return now + (until - now) * time_share(levels)
 
     def _tries(self) -> int:
         """Try each first split as often as is cheap beside the coarsening."""
