@@ -8,15 +8,22 @@ import numpy as np
 
 from mpants.formats.objects.kinds import is_a
 from mpants.formats.sides.partitions import FREE, parse_parts, read_parts
-from mpants.formats.text.source import Source, read_text
+from mpants.formats.text.source import Source, quoted, read_text
 from mpants.jit.arrays import Longs
 from mpants.model.errors import FormatError, InputError
 from mpants.model.graph import Graph, whole_numbers
 from mpants.model.limits import MAX_VERTICES
+from mpants.model.messages import Note, note
 
 
 def as_parts(
-    given: Any, graph: Graph, k: int | None, *, fixed: bool = False, previous: bool = False
+    given: Any,
+    graph: Graph,
+    k: int | None,
+    *,
+    fixed: bool = False,
+    previous: bool = False,
+    names: list[Any] | None = None,
 ) -> Longs:
     """Convert a file, a mapping from labels, a Result, a list of sets or an array.
 
@@ -27,6 +34,12 @@ def as_parts(
         return read_parts(given, graph, k, fixed=fixed, previous=previous)
     values = _in_order(given, graph, partial=fixed or previous, lenient=previous)
     return _checked(values, graph, k, fixed=fixed, previous=previous)
+
+
+def naming_notes(names: list[Any]) -> list[Note]:
+    """Say which numbers the named parts have."""
+    listed = ", ".join(f"{part} is {quoted(str(name))}" for part, name in enumerate(names[:32]))
+    return [note(f"the parts are numbered: {listed}" + ", ..." * (len(names) > 32))] * bool(names)
 
 
 def as_named_parts(given: Any, graph: Graph, k: int | None) -> tuple[Longs, list[Any] | None]:

@@ -4,7 +4,7 @@ import csv
 import os
 from collections.abc import Hashable, Iterable
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,20 +18,37 @@ ALONE = -1
 _SEPARATORS = "\t;,| "
 
 
+class Group(NamedTuple):
+    """What a message calls the group, and its distinct vertices."""
+
+    name: str
+    vertices: list[int]
+
+
 def as_groups(given: Any, graph: Graph) -> Longs:
     """Return each vertex's group, or ALONE. Groups that overlap are one.
 
     Groups are numbered by their first vertices, so the order of the input leaves no trace.
     """
+    return _merged([one.vertices for one in listed_groups(given, graph)], graph.vertices)
+
+
+def listed_groups(given: Any, graph: Graph, option: str = "together") -> list[Group]:
+    """Return the groups as they are given. They may overlap."""
+    lists = enumerate(_lists(given, graph), 1)
+    return [Group(f"group {at}", list(dict.fromkeys(group))) for at, group in lists]
+
+
+def _lists(given: Any, graph: Graph) -> list[list[int]]:
     if isinstance(given, str | os.PathLike):
-        return _merged(_parse(read_text(given), graph), graph.vertices)
+        return _parse(read_text(given), graph)
     if hasattr(given, "items") and not hasattr(given, "columns"):
         given = _by_name(given.items())
     elif hasattr(given, "columns") or not isinstance(given, Iterable):
         raise InputError(f"--together needs lists of vertices, not a {type(given).__name__}")
     labels = range(graph.vertices) if graph.labels is None else graph.labels
     place = {label: v for v, label in enumerate(labels)}
-    return _merged([_vertices(group, place) for group in given], graph.vertices)
+    return [_vertices(group, place) for group in given]
 
 
 def _by_name(pairs: Iterable[tuple[Hashable, Any]]) -> list[list[Hashable]]:
