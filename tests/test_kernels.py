@@ -16,13 +16,14 @@ from mpants.model.components import pieces_of
 from mpants.problem import counting as count
 from mpants.problem import renumbering
 from mpants.problem.contraction import contracted, grouped
+from mpants.problem.objectives import CUT
 from mpants.problem.problem import Problem
+from mpants.problem.tallies import tallies_for
 from mpants.problem.tasks import Worker, complete
 from mpants.refinement import guard as pieces
 from mpants.refinement import sweeping
 from mpants.refinement.boundary import Territories, make_boundary, survey, survey_territory
 from mpants.refinement.ledger import open_ledger
-from mpants.refinement.tallies import tallies_for
 from mpants.repair import moves as repair
 from mpants.repair import spreading
 from mpants.report import hops
@@ -34,8 +35,8 @@ from tests.helpers import edges_of, run, samples
 from tests.wrappers import movable
 
 SEEDS = st.integers(0, 2**62)
-# No machine, volume, further weights or budget.
-PLAIN = (None,) * 4
+# No further weights or budget.
+PLAIN = CUT, None, None
 
 
 def ledger_of(sample, problem):

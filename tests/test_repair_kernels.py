@@ -12,7 +12,7 @@ import mpants
 from mpants.jit.arrays import HUGE, NONE, frozen
 from mpants.model import components
 from mpants.model.options import Options
-from mpants.problem.objectives import Migration
+from mpants.problem.migration import Migration
 from mpants.problem.packing import packed, ruled_out
 from mpants.problem.tasks import Worker, complete
 from mpants.problem.translation import translate

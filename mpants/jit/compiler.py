@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Generic, ParamSpec, TypeVar, cast, get_type_hints
@@ -15,6 +16,7 @@ import numba
 from numba.core import serialize
 from numba.core.compiler import CompileResult
 from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import overload_method
 
 from mpants.jit import store
 
@@ -24,6 +26,7 @@ R = TypeVar("R")
 # Kernels allocate nothing, so they do without reference counts, which are dear in hot loops.
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _loading = threading.RLock()
+_method_names: set[str] = set()
 
 
 @dataclass
@@ -53,17 +56,36 @@ def inline(function: Callable[P, R]) -> Callable[P, R]:
     return cast("Callable[P, R]", helper)
 
 
+class Compiled:
+    """A base for NamedTuples with `method`s. A kernel is compiled for each subclass it is given."""
+
+
+def method(function: Callable[P, R]) -> Callable[P, R]:
+    """Mark a method of a `Compiled` tuple that only kernels call. No field may share its name."""
+    name = function.__name__
+    if name not in _method_names:
+        _method_names.add(name)
+
+        @wraps(function)  # numba reads the arguments' names from it.
+        def choose(owner: Any, *args: Any) -> Any:
+            return getattr(getattr(owner.instance_class, name, None), "py_func", None)
+
+        options = {"jit_options": {"forceinline": True, **_FLAGS}, "strict": False}
+        overload_method(numba.types.BaseNamedTuple, name, **options)(choose)
+    return inline(function)
+
+
 class kernel(Generic[P, R]):
     """Mark a function that Python calls. It is compiled, or loaded, at `load` or its first call.
 
-    An argument that is annotated with a union is a choice: the kernel is compiled for each
-    combination of such types that is used, and pays nothing for the others.
+    An argument that is annotated with a union, or with a base of `Compiled` tuples, is a choice:
+    the kernel is compiled for each combination that is used, and pays nothing for the others.
     """
 
     def __init__(self, function: Callable[P, R]) -> None:
         self.function, self.__doc__ = function, function.__doc__
         hints = [hint for name, hint in function.__annotations__.items() if name != "return"]
-        self.choices = [at for at, hint in enumerate(hints) if isinstance(hint, UnionType)]
+        self.choices = [at for at, hint in enumerate(hints) if _is_choice(hint)]
         self.variants: dict[tuple[type, ...], _Variant] = {}
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
@@ -73,7 +95,7 @@ class kernel(Generic[P, R]):
         return variant.compiled(*args, **kwargs)
 
     def load(self, *choices: object) -> "_Variant":
-        """Make the kernel ready to call with arguments like these, one for each union."""
+        """Make the kernel ready to call with arguments like these, one for each choice."""
         kinds = tuple(map(type, choices))
         with _loading:
             if kinds not in self.variants:
@@ -90,7 +112,7 @@ class _Variant:
         hints, chosen = get_type_hints(function, include_extras=True), iter(kinds)
         self.function = function
         self.signature = tuple(
-            _numba_type(next(chosen) if isinstance(hint, UnionType) else hint)
+            _numba_type(next(chosen) if _is_choice(hint) else hint)
             for name, hint in hints.items()
             if name != "return"
         )
@@ -134,10 +156,18 @@ class _Variant:
         return bool(self.compiled.overloads)
 
 
+def _is_choice(hint: Any) -> bool:
+    is_base = type(hint) is type and issubclass(hint, Compiled) and not issubclass(hint, tuple)
+    return is_base or isinstance(hint, UnionType)
+
+
 def _spelt(kind: Any) -> object:
-    """Spell a numba type with its tuples' fields, which its own name leaves out."""
+    """Spell a numba type with its tuples' fields and methods, which its own name leaves out."""
     if isinstance(kind, numba.types.BaseNamedTuple):
-        return kind.instance_class.__module__, kind.fields, [_spelt(one) for one in kind], str(kind)
+        owner, fields = kind.instance_class, [_spelt(one) for one in kind]
+        methods = [getattr(getattr(owner, name, None), "py_func", None) for name in _method_names]
+        keys = sorted(store._function_key(one) for one in methods if one)
+        return owner.__module__, kind.fields, fields, str(kind), *keys
     return str(kind)
 
 

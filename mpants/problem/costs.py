@@ -12,9 +12,11 @@ from mpants.model.graph import arc_tails
 from mpants.model.metrics import first_weights
 from mpants.model.options import Options
 from mpants.problem.fixed_point import integer_weights
-from mpants.problem.objectives import VOLUME_PULL, Distances, Migration, Volume
+from mpants.problem.mapping import Distances
+from mpants.problem.migration import Migration
 from mpants.problem.problem import Problem
 from mpants.problem.translation import Translation
+from mpants.problem.volume import Volume
 
 # Costs are kept below this, so that they and their changes fit in 64 bits.
 LARGEST_COST = 2.0**60
@@ -22,6 +24,8 @@ LARGEST_COST = 2.0**60
 DISTANCE_STEPS = 2**20
 # A vertex of size 1 counts this much, so that its size can be shared out among its edges.
 VOLUME_UNIT = 64
+# The edges of a vertex hold it about as strongly as this many times its size does under the volume.
+VOLUME_PULL = 8
 # By default, this many times the forced weight may move, and at least this share.
 BUDGET_RATIO, LEAST_BUDGET = 2.0, 0.05
 

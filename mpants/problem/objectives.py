@@ -1,97 +1,96 @@
-"""What can be minimised in place of the cut, and the budget of a repartitioning."""
+"""What the search minimises. The cut is the usual objective; the others override what differs."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, FrozenIds, FrozenLongs, FrozenTable, Ids, Longs, frozen
-from mpants.jit.compiler import inline, kernel
+from mpants.jit.arrays import Ids, Longs
+from mpants.jit.compiler import Compiled, method
 from mpants.problem.csr import Csr
-from mpants.problem.tasks import Task, spans
-
-# The edges of a vertex hold it about as strongly as this many times its size does under the volume.
-VOLUME_PULL = 8
+from mpants.problem.tallies import Tallies
+from mpants.problem.tasks import Task
 
 
-class Distances(NamedTuple):
-    """A machine: `groups[part, level]`, and how much further each level is than the one below."""
+class Objective(Compiled):
+    """An objective is also a NamedTuple of its data, and the annealer is compiled for its class."""
 
-    groups: FrozenTable
-    steps: FrozenLongs
+    @property
+    def separable(self) -> bool:
+        """Whether the cost of some parts can be lowered with no regard for the others."""
+        return False
 
-    def coarsened(self) -> "Distances":
-        """Contraction preserves this cost."""
+    @property
+    def is_cut(self) -> bool:
+        """Whether whatever lowers the graph's cut, such as a flow, lowers this cost as much."""
+        return False
+
+    @property
+    def nesting(self) -> list[tuple[int, int]]:
+        """For nested groups of parts: each level's parts a group and distance, inner first."""
+        return []
+
+    def loaders(self) -> list[Callable[[], object]]:
+        """List what loads this objective's own kernels."""
+        return []
+
+    def coarsened(self, label: Ids, count: int) -> "Objective":
+        """Return what to minimise where the vertices of each label are one."""
         return self
 
+    def restricted(self, members: Longs) -> "Objective":
+        """Return what to minimise among some vertices. Only a separable objective is asked."""
+        return self
 
-class Volume(NamedTuple):
-    """Each vertex costs its size once for every other part among its neighbours."""
+    def recount(self, graph: Csr, parts: Ids, k: int, cut: int) -> Task[int]:
+        """Count the cost from scratch. `cut` is the graph's."""
+        yield from ()
+        return cut
 
-    sizes: FrozenLongs
+    def opened(self, graph: Csr, parts: Ids, k: int) -> Task[tuple["Objective", Csr]]:
+        """Return a copy with the state that moves update, and the graph to anneal on."""
+        yield from ()
+        return self, graph
 
-    def coarsened(self) -> None:
-        """Contraction does not preserve the volume, so the cut stands in on coarse levels."""
+    def tallied(self, graph: Csr, k: int) -> Longs | None:
+        """Return the vertices whose tallies `rise_of` wants; None leaves it to the annealer."""
+        return None
 
+    def strength(self, usual: float, degree: float) -> float:
+        """Return the cost that holds a boundary vertex, from the cut's and the mean degree."""
+        return usual
 
-class Migration(NamedTuple):
-    """Vertices that weigh at most `limit` in all may leave their `home`. New ones have NONE."""
+    @method
+    def least_rise(self, v: np.uint32, margin: int, strength: int) -> float:
+        """Bound the rise of any move of v from below. `margin` is the bound for the cut."""
+        return margin
 
-    home: FrozenIds
-    limit: int
+    @method
+    def propose(self, part: Ids, v: np.uint32, bits: np.uint64, usual: np.uint32) -> np.uint32:
+        """Return the part to propose for v, given random bits and the annealer's own choice."""
+        return usual
 
-    def moved(self, graph: Csr, parts: Ids) -> int:
-        """Return the weight that is away from home."""
-        return int(graph.vertex_weights[(self.home != parts) & (self.home != NONE)].sum())
+    @method
+    def rise_of(
+        self, graph: Csr, part: Ids, tallies: Tallies, v: np.uint32, target: np.uint32, cut: int
+    ) -> tuple[int, int]:
+        """Return how much the cost rises when v moves, given the cut's rise; and the work."""
+        return cut, 0
 
-    def coarsened(self, label: Ids, count: int) -> "Migration":
-        """Give each label the home of one of its vertices."""
-        home = np.empty(count, np.uint32)
-        home[label] = self.home
-        return Migration(frozen(home), self.limit)
-
-
-@inline
-def distance(machine: Distances, one: np.uint32, other: np.uint32) -> int:
-    """Return the distance between two parts."""
-    total = 0
-    for level in range(len(machine.steps)):
-        total += machine.steps[level] * (machine.groups[one, level] != machine.groups[other, level])
-    return total
-
-
-@kernel
-def mapping_cost(graph: Csr, part: FrozenIds, machine: Distances, start: int, stop: int) -> int:
-    """Return weight times distance, over the arcs of the vertices start .. stop - 1."""
-    cost = 0
-    for v in range(start, stop):
-        for arc in range(graph.indptr[v], graph.indptr[v + 1]):
-            if part[graph.indices[arc]] != part[v]:
-                cost += graph.weights[arc] * distance(machine, part[v], part[graph.indices[arc]])
-    return cost
+    @method
+    def before_move(self, graph: Csr, part: Ids, v: np.uint32, target: np.uint32) -> int:
+        """Update the state, just before v moves; return the work."""
+        return 0
 
 
-@kernel
-def volume_cost(
-    graph: Csr, part: FrozenIds, volume: Volume, seen: Longs, start: int, stop: int
-) -> int:
-    """Return the volume of the vertices start .. stop - 1. `seen` has a -1 for each part."""
-    cost = 0
-    for v in range(start, stop):
-        seen[part[v]] = v
-        for arc in range(graph.indptr[v], graph.indptr[v + 1]):
-            other = part[graph.indices[arc]]
-            cost += volume.sizes[v] * (seen[other] != v)
-            seen[other] = v
-    return cost
+class _NoData(NamedTuple):
+    unused: int = 0  # numba drops an empty tuple from the arguments of its methods.
 
 
-def cost_of(graph: Csr, parts: Ids, objective: Distances | Volume, k: int) -> Task[int]:
-    """Count an objective from scratch."""
-    cost, seen = 0, np.full(k, -1)
-    for start, stop, work in spans(graph):
-        if isinstance(objective, Volume):
-            cost += volume_cost(graph, parts, objective, seen, start, stop)
-        else:
-            cost += mapping_cost(graph, parts, objective, start, stop)
-        yield work
-    return cost if isinstance(objective, Volume) else cost // 2
+class Cut(_NoData, Objective):
+    """The weight of the edges between parts."""
+
+    separable = is_cut = True
+
+
+CUT = Cut()

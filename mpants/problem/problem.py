@@ -12,7 +12,8 @@ from mpants.problem.contraction import contracted
 from mpants.problem.counting import weigh
 from mpants.problem.csr import Csr
 from mpants.problem.extra_weights import ExtraWeights
-from mpants.problem.objectives import Distances, Migration, Volume, cost_of
+from mpants.problem.migration import Migration
+from mpants.problem.objectives import CUT, Objective
 from mpants.problem.tasks import Task, spans
 
 # Each part's lower and upper bound.
@@ -42,14 +43,14 @@ class Candidate:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A graph, its constraints and, unless that is the cut, its objective."""
+    """A graph, its constraints and its objective."""
 
     graph: Csr
     lower: Longs
     upper: Longs
     connected: bool = False
     extra: ExtraWeights | None = None
-    objective: Distances | Volume | None = None
+    objective: Objective = CUT
     migration: Migration | None = None
     # Where groups are contracted: the problem before that, and each of its vertices' group.
     ungrouped: "tuple[Problem, Ids] | None" = None
@@ -118,9 +119,7 @@ class Problem:
         for start, stop, work in spans(self.graph):
             arcs += weigh(self.graph, parts, loads, start, stop)
             yield work
-        cost = arcs // 2
-        if self.objective:
-            cost = yield from cost_of(self.graph, parts, self.objective, self.k)
+        cost = yield from self.objective.recount(self.graph, parts, self.k, arcs // 2)
         filled = self.k if loads.all() else int(np.count_nonzero(np.bincount(parts)))
         if self.connected:
             pieces = yield from trace_pieces(self.graph.indptr, self.graph.indices, parts)
@@ -144,7 +143,7 @@ class Problem:
             self,
             graph=coarse,
             extra=self.extra and self.extra.coarsened(label, count),
-            objective=self.objective and self.objective.coarsened(),
+            objective=self.objective.coarsened(label, count),
             migration=self.migration and self.migration.coarsened(label, count),
             ungrouped=None,
         )
@@ -152,7 +151,36 @@ class Problem:
     @property
     def separable(self) -> bool:
         """Whether some parts can be solved alone, since what lies outside them stays the same."""
-        return not (self.objective or self.migration or (self.ungrouped and self.connected))
+        is_tied = self.migration or (self.ungrouped and self.connected)
+        return self.objective.separable and not is_tied
+
+    @property
+    def nesting(self) -> list[tuple[int, int]]:
+        """The objective's nested groups of parts, if they can be cut one after the other."""
+        return [] if self.migration else self.objective.nesting
+
+    def grouped(self, width: int, slack: float) -> "Problem":
+        """Make one part of every so many consecutive ones, with a share of their slack."""
+        if width == 1:
+            return self
+
+        def summed(lower: Longs, upper: Longs, total: Longs | int) -> Range:
+            low, high = (one.reshape(-1, width, *one.shape[1:]).sum(1) for one in (lower, upper))
+            even = total * (low + high + 1e-9) / (low + high + 1e-9).sum(axis=0)
+            inner = np.floor(even + slack * (low - even)), np.ceil(even + slack * (high - even))
+            least, most = (np.clip(one, low, high).astype(np.int64) for one in inner)
+            return least, most
+
+        fixed, extra = self.graph.fixed, self.extra
+        graph = self.graph._replace(fixed=frozen(np.where(fixed == NONE, fixed, fixed // width)))
+        if extra:
+            lower, upper = summed(extra.lower, extra.upper, extra.weights.sum(axis=0))
+            extra = extra._replace(lower=frozen(lower), upper=frozen(upper))
+        lower, upper = summed(self.lower, self.upper, self.total)
+        fallbacks = tuple(summed(*one, self.total) for one in self.fallbacks)
+        return replace(
+            self, graph=graph, lower=lower, upper=upper, extra=extra, fallbacks=fallbacks
+        ).tightened()
 
     def restricted(self, parts: Ids, names: Ids) -> Task[tuple["Problem", Longs, Ids]]:
         """Return the named parts as a problem, its vertices, and their parts in its own numbers."""
@@ -172,7 +200,8 @@ class Problem:
         region = replace(
             self, graph=graph, lower=lower, upper=upper, extra=extra, fallbacks=tuple(fallbacks)
         )
-        return replace(region, ungrouped=None).tightened(), members, local
+        objective = self.objective.restricted(members)
+        return replace(region, objective=objective, ungrouped=None).tightened(), members, local
 
     def tightened(self) -> "Problem":
         """Return the problem with bounds that include what the other parts' bounds imply."""

@@ -2,30 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from mpants.jit.arrays import HUGE, Floats, Ids, frozen
+from mpants.jit.arrays import HUGE, Floats, Ids
 from mpants.problem.csr import Csr
-from mpants.problem.objectives import Distances, Volume
+from mpants.problem.objectives import CUT, Objective
 from mpants.problem.problem import Problem
+from mpants.problem.tallies import Tallies, fill_tallies, tallies_for
 from mpants.problem.tasks import SLICE, WORK_A_SECOND, Task, Worker, spans
 from mpants.refinement.boundary import Boundary, make_boundary, survey
 from mpants.refinement.gains import Budget, ExtraLoads
 from mpants.refinement.guard import Guard, make_guard
 from mpants.refinement.ledger import Accounts, Ledger, excesses, open_accounts, open_ledger
 from mpants.refinement.sweeping import Schedule, sweep_boundary
-from mpants.refinement.tallies import Tallies, tallies_for
 
 # With fewer neighbours than this, a look at all of them is as quick as a row of tallies.
 HUB_DEGREE = 12
 # Rows pay once this share of the boundary's arcs belongs to vertices with a negative margin.
 HUB_SHARE = 0.2
-# The volume looks at neighbours' neighbours, so rows pay sooner.
-VOLUME_HUB_DEGREE = 7
-# Under the volume, the heat follows this many mean vertex sizes, and more by the degree.
-VOLUME_STRENGTH, VOLUME_STRENGTH_AN_EDGE = 2.0, 0.2
 # In a mesh, a boundary vertex has about this share of its edges inside its part, or more.
 MESH_INSIDE = 0.58
 # The heat follows the mean edge weight, but at most this many medians: else a few heavy edges
@@ -67,7 +64,7 @@ class Annealer:
     boundary: Boundary
     tallies: Tallies
     guard: Guard | None
-    objective: Distances | Volume | None
+    objective: Objective
     extra: ExtraLoads | None
     budget: Budget | None
     stats: BoundaryStats
@@ -84,11 +81,9 @@ class Annealer:
 
     def run(self, schedule: Schedule, limit: int, worker: Worker) -> int:
         """Call the kernel once, and return its work."""
-        machine = self.objective if isinstance(self.objective, Distances) else None
-        volume = self.objective if isinstance(self.objective, Volume) else None
         state = self.graph, self.ledger, self.boundary, self.tallies, self.guard
         work = sweep_boundary(
-            *state, machine, volume, self.extra, self.budget, schedule, limit, worker.seed()
+            *state, self.objective, self.extra, self.budget, schedule, limit, worker.seed()
         )
         steps = self.ledger.totals["steps"]
         worker.steps += int(steps[0])
@@ -124,29 +119,12 @@ class Annealer:
         return Annealed(ledger.best if balanced else ledger.part, ledger.part, prices, worth)
 
 
-def anneal(
-    problem: Problem,
-    graph: Csr,
-    parts: Ids,
-    plan: Callable[[BoundaryStats], Schedule],
-    worker: Worker,
-    *,
-    prices: Floats | None = None,
-    guarded: bool = False,
-) -> Task[Annealed]:
-    """Anneal `parts` in place on the problem's graph. `guarded` splits no part."""
-    annealer = yield from open_annealer(problem, parts, prices, guarded, graph)
-    yield from annealer.follow(plan(annealer.stats), worker)
-    return annealer.result()
-
-
 def open_annealer(
-    problem: Problem, parts: Ids, prices: Floats | None, guarded: bool, graph: Csr | None = None
+    problem: Problem, parts: Ids, prices: Floats | None, guarded: bool
 ) -> Task[Annealer]:
-    """Survey a partition, which the annealer will change in place."""
-    graph, k, objective = graph or problem.graph, problem.k, problem.objective
-    if isinstance(objective, Volume):
-        graph = graph._replace(weights=frozen(np.ones(len(graph.indices), np.int64)))
+    """Survey a partition, which the annealer will change in place. `guarded` splits no part."""
+    k = problem.k
+    objective, graph = yield from problem.objective.opened(problem.graph, parts, k)
     boundary, loads, arcs = make_boundary(len(parts)), np.zeros(k, np.int64), 0
     for start, stop, work in spans(graph):
         arcs += survey(graph, parts, boundary, loads, start, stop)
@@ -154,21 +132,15 @@ def open_annealer(
     border = boundary.ring[: boundary.cursor["tail"][0]]
     sample = border[:: 1 + len(border) // SAMPLE]
     entries, degrees = boundary.gain_cache[sample], graph.indptr[sample + 1] - graph.indptr[sample]
-    if isinstance(objective, Volume):
-        hubs = np.flatnonzero(np.diff(graph.indptr) >= max(VOLUME_HUB_DEGREE, k // 4))
-    else:
+    if (hubs := objective.tallied(graph, k)) is None:
         hubs = _hubs(graph, border, degrees, entries["margin"], k)
     tallies = yield from tallies_for(graph, parts, k, hubs)
     # Other objectives count from the cut, since only their changes matter here.
     ledger = open_ledger(parts, loads, problem.lower, problem.upper, arcs // 2)
     guard = make_guard(len(parts), True) if guarded else None
     strength = max(_strength(entries, degrees), problem.grain)
-    if isinstance(objective, Volume):
-        sizes = VOLUME_STRENGTH + VOLUME_STRENGTH_AN_EDGE * degrees.sum() / max(len(degrees), 1)
-        strength = max(sizes * float(objective.sizes.mean()), 1.0)
-    elif objective:  # At the heat that suits the nearest parts, the further ones only go downhill.
-        strength *= min(filter(None, np.cumsum(objective.steps).tolist()), default=1)
-    stats = BoundaryStats(len(border), strength)
+    degree = int(degrees.sum()) / max(len(degrees), 1)
+    stats = BoundaryStats(len(border), objective.strength(strength, degree))
     extra, budget = other_accounts(problem, parts)
     annealer = Annealer(graph, ledger, boundary, tallies, guard, objective, extra, budget, stats)
     for accounts in annealer.books[1:]:
@@ -195,14 +167,15 @@ def other_accounts(problem: Problem, parts: Ids) -> tuple[ExtraLoads | None, Bud
     return extra, budget
 
 
-def annealer_variants(problem: Problem) -> list[tuple[object, ...]]:
-    """Return examples of the choices that the kernel will be called with."""
+def annealer_loaders(problem: Problem) -> list[Callable[[], object]]:
+    """List what loads the annealer's kernels, for each choice that they will be called with."""
     extra, budget = other_accounts(problem, np.zeros(problem.n, np.uint32))
-    guards = [None, *[make_guard(0, True)] * problem.connected]
-    costs: list[tuple[object, object]] = [(None, None)]
-    if objective := problem.objective:
-        costs += [(None, objective) if isinstance(objective, Volume) else (objective, None)]
-    return [(guard, *cost, extra, budget) for guard in guards for cost in costs]
+    variants = [
+        partial(sweep_boundary.load, guard, objective, extra, budget)
+        for guard in [None, *[make_guard(0, True)] * problem.connected]
+        for objective in (CUT, problem.objective)
+    ]
+    return [*variants, survey.load, fill_tallies.load]
 
 
 def _strength(entries: np.ndarray, degrees: Ids) -> float:

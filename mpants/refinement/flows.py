@@ -78,7 +78,8 @@ def refine_by_flows(
 
 def _share(problem: Problem) -> float:
     degree = max(len(problem.graph.indices) / problem.n, 1.0)
-    return min(SPARSE_DEGREE / degree, 1.0) ** 2 * (problem.separable and problem.extra is None)
+    suits = problem.objective.is_cut and problem.separable and problem.extra is None
+    return min(SPARSE_DEGREE / degree, 1.0) ** 2 * suits
 
 
 FLOWS = Refiner("flows", refine_by_flows, _share)

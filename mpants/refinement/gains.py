@@ -1,4 +1,4 @@
-"""What a move costs under the other objectives, and on the other accounts.
+"""What a move costs on the other accounts.
 
 The annealer is compiled for the ones that a problem has, so the plain cut pays for none.
 """
@@ -7,12 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, Floats, FrozenIds, FrozenTable, Ids
+from mpants.jit.arrays import NONE, Floats, FrozenIds, FrozenTable
 from mpants.jit.compiler import inline
-from mpants.problem.csr import Csr
-from mpants.problem.objectives import Distances, Volume, distance
 from mpants.refinement.ledger import Accounts, book, penalty_change, update_prices
-from mpants.refinement.tallies import Tallies
 
 
 class ExtraLoads(NamedTuple):
@@ -28,43 +25,6 @@ class Budget(NamedTuple):
 
     home: FrozenIds
     accounts: Accounts
-
-
-@inline
-def mapping_change(
-    graph: Csr, part: Ids, machine: Distances, v: np.uint32, target: np.uint32
-) -> int:
-    """Return how much the cost on the machine rises when v moves."""
-    own, change = part[v], 0
-    for arc in range(graph.indptr[v], graph.indptr[v + 1]):
-        other = part[graph.indices[arc]]
-        further = distance(machine, target, other) - distance(machine, own, other)
-        change += graph.weights[arc] * further
-    return change
-
-
-@inline
-def volume_change(
-    graph: Csr, part: Ids, volume: Volume, tallies: Tallies, v: np.uint32, target: np.uint32
-) -> tuple[int, int]:
-    """Return how much the volume rises when v moves, and the work done. Every edge weighs 1."""
-    own, change, work, sees_own, sees_target = part[v], 0, 0, False, False
-    for arc in range(graph.indptr[v], graph.indptr[v + 1]):
-        u = graph.indices[arc]
-        other, row, in_own, in_target = part[u], tallies.row[u], 0, 0
-        if row:
-            in_own, in_target = tallies.cells[row + own], tallies.cells[row + target]
-        else:
-            for onward in range(graph.indptr[u], graph.indptr[u + 1]):
-                in_own += part[graph.indices[onward]] == own
-                in_target += part[graph.indices[onward]] == target
-                work += 1
-        gained, lost = (in_target == 0) & (other != target), (in_own == 1) & (other != own)
-        change += volume.sizes[u] * (int(gained) - int(lost))
-        sees_own |= other == own
-        sees_target |= other == target
-        work += 2
-    return change + volume.sizes[v] * (int(sees_own) - int(sees_target)), work
 
 
 @inline

@@ -14,7 +14,8 @@ from mpants.jit.compiler import inline, kernel
 from mpants.jit.prefetch import prefetch
 from mpants.jit.rng import below, chance, draw, noise
 from mpants.problem.csr import Csr
-from mpants.problem.objectives import Distances, Volume
+from mpants.problem.objectives import Objective
+from mpants.problem.tallies import Tallies, shift_tallies
 from mpants.refinement.boundary import Boundary, enqueue
 from mpants.refinement.gains import (
     Budget,
@@ -23,13 +24,10 @@ from mpants.refinement.gains import (
     extra_penalty,
     least_extra_penalty,
     leaves_home,
-    mapping_change,
     price_extra,
-    volume_change,
 )
 from mpants.refinement.guard import Guard, keeps_whole
 from mpants.refinement.ledger import Ledger, book, penalty_change, record_move, update_prices
-from mpants.refinement.tallies import Tallies, shift_tallies
 
 # The share of proposals that go to any part: leaves and small components fit anywhere.
 ANYWHERE = 1 / 16
@@ -98,8 +96,7 @@ def sweep_boundary(
     boundary: Boundary,
     tallies: Tallies,
     guard: Guard | None,
-    machine: Distances | None,
-    volume: Volume | None,
+    objective: Objective,
     extra: ExtraLoads | None,
     budget: Budget | None,
     schedule: Schedule,
@@ -143,11 +140,7 @@ def sweep_boundary(
 
             counter, bits = draw(counter)
             allowed = heat * noise(bits) - stiffness * penalty_change(accounts, own, -size)
-            least = margin + stiffness * size * lowest
-            if machine is not None:  # By the triangle inequality, no edge gains more than d.
-                least += (machine.steps[0] - 1) * margin if margin >= 0 else -np.inf
-            if volume is not None:  # The margin bounds nothing, but the interior can wait.
-                least = least + margin * volume.sizes[v] if margin == strength else -np.inf
+            least = objective.least_rise(v, margin, strength) + stiffness * size * lowest
             if extra is not None:
                 allowed -= stiffness * extra_penalty(extra, k, v, own, -1.0)
                 least += stiffness * least_extra_penalty(extra, v)
@@ -167,19 +160,16 @@ def sweep_boundary(
                 target = below(bits, k)
             elif row:
                 target = part[graph.indices[first + below(bits, degree)]]
+            target = objective.propose(part, v, bits, target)
             if row:
                 joined = tallies.cells[row + target]
                 work += 8
             else:
                 joined, entry["hint"] = _scan(graph, part, v, target)
                 work += 8 + degree
-            cost = (strength + margin) // 2 - joined
-            if machine is not None:
-                cost = mapping_change(graph, part, machine, v, target)
-                work += degree * len(machine.steps)
-            if volume is not None:
-                cost, looked = volume_change(graph, part, volume, tallies, v, target)
-                work += looked
+            cut = (strength + margin) // 2 - joined
+            cost, looked = objective.rise_of(graph, part, tallies, v, target, cut)
+            work += looked
             penalty = penalty_change(accounts, target, size)
             if extra is not None:
                 penalty += extra_penalty(extra, k, v, target, 1.0)
@@ -202,6 +192,7 @@ def sweep_boundary(
                 ledger.totals[0]["violation"] += book_extra(extra, k, v, own, target)
             if budget is not None:
                 ledger.totals[0]["violation"] += book(budget.accounts, only, way * size)
+            work += objective.before_move(graph, part, v, target)
             record_move(ledger, v, target, size, cost)
             work += 16 + 2 * degree
         visits = head - cursor["head"]

@@ -14,12 +14,12 @@ from mpants.jit.arrays import HUGE, NONE, Floats, Ids
 from mpants.problem.contraction import grouped
 from mpants.problem.csr import Csr
 from mpants.problem.problem import Problem
+from mpants.problem.tallies import Tallies
 from mpants.problem.tasks import SLICE, WORK_A_SECOND, Task, Worker
 from mpants.refinement.annealing import CALL_WORK, STAGES, Annealer
 from mpants.refinement.boundary import Territories, survey_territory
 from mpants.refinement.ledger import Accounts
 from mpants.refinement.sweeping import Schedule
-from mpants.refinement.tallies import Tallies
 
 # Between two meetings, the ants get this many times as long as a meeting and its survey take:
 # the first figure, and the second divided by the team's size, since a small team has little rim.

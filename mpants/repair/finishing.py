@@ -7,7 +7,7 @@ import numpy as np
 from mpants.jit.arrays import Ids, frozen
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Task, Worker
-from mpants.refinement.annealing import BoundaryStats, anneal
+from mpants.refinement.annealing import open_annealer
 from mpants.refinement.sweeping import Schedule
 from mpants.repair.balancing import rebalance
 from mpants.repair.connecting import HOPELESS, absorb_strays, link_fixed
@@ -89,13 +89,10 @@ def polish(
     problem: Problem, parts: Ids, worker: Worker, sweeps: int, warmth: float = WARMTH
 ) -> Task[Ids]:
     """Anneal `parts` gently, in place; return the best within the bounds, or else the last."""
-
-    def plan(stats: BoundaryStats) -> Schedule:
-        hot, size = warmth * stats.strength, max(problem.total / problem.n, 1.0)
-        soft = hot * problem.k / max(stats.boundary, 1) / size**2
-        length = sweeps if worker.now() < worker.end else min(sweeps, LATE_SWEEPS)
-        cold, hard = COLD * problem.grain, 2 * problem.grain / size**2
-        return Schedule(length, hot, cold, soft, hard, PRICE_RATE)
-
-    task = anneal(problem, problem.graph, parts, plan, worker, guarded=problem.connected)
-    return (yield from task).parts
+    annealer = yield from open_annealer(problem, parts, None, problem.connected)
+    hot, size = warmth * annealer.stats.strength, max(problem.total / problem.n, 1.0)
+    soft = hot * problem.k / max(annealer.stats.boundary, 1) / size**2
+    length = sweeps if worker.now() < worker.end else min(sweeps, LATE_SWEEPS)
+    cold, hard = COLD * problem.grain, 2 * problem.grain / size**2
+    yield from annealer.follow(Schedule(length, hot, cold, soft, hard, PRICE_RATE), worker)
+    return annealer.result().parts

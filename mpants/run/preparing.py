@@ -16,10 +16,10 @@ from mpants.model.errors import InputError
 from mpants.model.graph import array_fingerprint
 from mpants.model.options import Inputs, Options
 from mpants.problem.costs import with_budget, with_objective
-from mpants.problem.objectives import Volume
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import Task, Worker, complete
 from mpants.problem.translation import Translation, obstacle_to_connection, translate
+from mpants.problem.volume import Volume
 from mpants.repair.finishing import finish
 from mpants.run.checkpoint import Checkpoint, identity
 from mpants.run.loop import Account
@@ -101,7 +101,7 @@ def prepare(
         resources.callback(checkpoint.close)
         arrays = {"fixed": fixed, "together": groups, "previous": previous}
         tied_to = identity(translated.fingerprint, options, **arrays)
-        if options.objective == "volume" and isinstance(problem.objective, Volume):
+        if isinstance(problem.objective, Volume):
             tied_to["vertex sizes"] = array_fingerprint(translated.outward(problem.objective.sizes))
         saved = checkpoint.load(tied_to, graph.vertices)
     account, elites = saved or (Account(), [])

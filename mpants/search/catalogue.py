@@ -1,18 +1,17 @@
 """The methods by name, and the kernels that each needs."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from mpants.coarsening import propagation, regions
 from mpants.initial import growing
 from mpants.jit.compiler import kernel
 from mpants.model.options import Options
-from mpants.problem import contraction, counting, objectives
+from mpants.problem import contraction, counting, tallies
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import Worker
-from mpants.refinement import boundary, flows, network, sweeping, tallies
-from mpants.refinement.annealing import annealer_variants
+from mpants.refinement import boundary, flows, network
+from mpants.refinement.annealing import annealer_loaders
 from mpants.repair.catalogue import repair_kernels
 from mpants.search.base import Method
 from mpants.search.colony import walk
@@ -30,7 +29,7 @@ def build(name: str, problem: Problem, options: Options, worker: Worker) -> Meth
         return Paper(problem, worker, options.ants, options.pm, options.pc, options.partner)
     if name == "colony":
         return Colony(problem, worker, options.ants)
-    if isinstance(problem.objective, objectives.Distances) and not problem.migration:
+    if problem.nesting:
         return Multisection(problem, worker, options.quick)
     return Multilevel(problem, worker, options.quick)
 
@@ -54,14 +53,7 @@ def loaders_of(method: Method, *, numbered: bool) -> list[Callable[[], object]]:
     has_starts = name == "multilevel" and starts_for(problem) != [Start()]
     if method.team.size > 1 or has_starts or isinstance(method, Multisection):
         needed += [regions.grow_regions]
-    if problem.objective:
-        is_volume = isinstance(problem.objective, objectives.Volume)
-        needed += [objectives.volume_cost if is_volume else objectives.mapping_cost]
-    variants = []
+    loaders = problem.objective.loaders()
     if name == "multilevel" or problem.connected or problem.fallbacks:
-        needed += [boundary.survey, tallies.fill_tallies]
-        variants = [
-            partial(sweeping.sweep_boundary.load, *choices)
-            for choices in annealer_variants(problem)
-        ]
-    return [*variants, *(one.load for one in needed)]
+        loaders = annealer_loaders(problem) + loaders
+    return [*loaders, *(one.load for one in needed)]

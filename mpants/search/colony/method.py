@@ -10,9 +10,9 @@ import numpy as np
 from mpants.initial.dealing import deal_out
 from mpants.jit.arrays import HUGE, Ids, frozen
 from mpants.problem.problem import Candidate, Problem, Score
+from mpants.problem.tallies import tallies_for
 from mpants.problem.tasks import SLICE, Task, Worker, spans
 from mpants.refinement.ledger import Ledger, open_ledger
-from mpants.refinement.tallies import tallies_for
 from mpants.repair.finishing import finish
 from mpants.search.colony.walk import ROW_BLOCK, Conditions, Dense, fill_dense, walk
 from mpants.search.flat import FlatMethod

@@ -13,8 +13,8 @@ from mpants.jit.compiler import inline, kernel
 from mpants.jit.rng import below, chance, draw, noise
 from mpants.problem.counting import move_cost
 from mpants.problem.csr import Csr
+from mpants.problem.tallies import Tallies, shift_tallies
 from mpants.refinement.ledger import Ledger, penalty_change, record_move, update_prices
-from mpants.refinement.tallies import Tallies, shift_tallies
 
 Matrix = Annotated[NDArray[np.int8], np.dtype(np.int8), 2, False]
 Table = Annotated[NDArray[np.int16], np.dtype(np.int16), 2, False]

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, Ids, frozen
-from mpants.problem.objectives import Distances
+from mpants.jit.arrays import Ids
+from mpants.problem.objectives import CUT
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Task, Worker
 from mpants.repair.finishing import finish
@@ -27,12 +27,8 @@ class Multisection(Multilevel):
 
     def __init__(self, problem: Problem, worker: Worker, quick: bool = False) -> None:
         super().__init__(problem, worker, quick)
-        assert isinstance(problem.objective, Distances)
-        groups, steps = problem.objective
-        widths = (groups == 0).sum(axis=0).tolist()
-        shares = (1 + np.maximum(np.cumsum(steps), 0)) ** IMPORTANCE
         # The parts in a group at each level, and that level's share of the time; outermost first.
-        self.levels: list[tuple[int, float]] = list(zip(widths, shares.tolist(), strict=True))[::-1]
+        self.levels = [(width, (1.0 + far) ** IMPORTANCE) for width, far in problem.nesting[::-1]]
 
     def _begin(self, starts: Sequence[Candidate]) -> Task[Candidate]:
         starts = starts or [(yield from self._nested(0.0))]
@@ -49,7 +45,7 @@ class Multisection(Multilevel):
             yield from self._generation(self.breeder.costs.sweeps_for(self.epoch_seconds))
 
     def _nested(self, seconds: float) -> Task[Candidate]:
-        plain, worker = replace(self.problem, objective=None, ungrouped=None), self.worker
+        plain, worker = replace(self.problem, objective=CUT, ungrouped=None), self.worker
         parts = yield from _divide(plain, self.levels, worker, worker.agreed() + seconds)
         with worker.alone():
             found = yield from finish(self.problem, parts, worker)
@@ -65,7 +61,8 @@ def _divide(
     if count > 1 and problem.n >= count:
         seconds = (until - worker.agreed()) * share / sum(share for _, share in levels)
         with worker.alone():
-            found = yield from Multilevel(_grouped(problem, width), worker).search_for(seconds)
+            outer = problem.grouped(width, OUTER_SLACK)
+            found = yield from Multilevel(outer, worker).search_for(seconds)
         parts = (yield from best_of_team(found, worker)).parts * np.uint32(width)
     parts[problem.fixed_vertices] = problem.graph.fixed[problem.fixed_vertices]
     result = parts.copy()
@@ -76,28 +73,3 @@ def _divide(
         if len(members):
             result[members] = names[(yield from _divide(region, levels[1:], worker, end))]
     return result
-
-
-def _grouped(problem: Problem, width: int) -> Problem:
-    """Return the problem whose parts are groups of so many consecutive parts."""
-    if width == 1:
-        return problem
-
-    def summed(lower: np.ndarray, upper: np.ndarray, total: np.ndarray | int) -> list[np.ndarray]:
-        lower, upper = (
-            one.reshape(-1, width, *one.shape[1:]).sum(axis=1) for one in (lower, upper)
-        )
-        even = total * (lower + upper + 1e-9) / (lower + upper + 1e-9).sum(axis=0)
-        inner = (
-            np.floor(even + OUTER_SLACK * (lower - even)),
-            np.ceil(even + OUTER_SLACK * (upper - even)),
-        )
-        return [np.clip(one, lower, upper).astype(np.int64) for one in inner]
-
-    fixed, extra = problem.graph.fixed, problem.extra
-    graph = problem.graph._replace(fixed=frozen(np.where(fixed == NONE, fixed, fixed // width)))
-    if extra:
-        lower, upper = summed(extra.lower, extra.upper, extra.weights.sum(axis=0))
-        extra = extra._replace(lower=frozen(lower), upper=frozen(upper))
-    lower, upper = summed(problem.lower, problem.upper, problem.total)
-    return Problem(graph, lower, upper, problem.connected, extra).tightened()

@@ -2,7 +2,6 @@
 
 import math
 
-from mpants.problem.objectives import Distances
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import WORK_A_SECOND
 from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS, TEAM_EFFICIENCY
@@ -23,8 +22,7 @@ USUAL_SECONDS = 20.0
 def count_teams(problem: Problem, ranks: int, seconds: float | None) -> int:
     """Make teams as large as still gain from a longer pass; past that, islands gain more."""
     n, k = problem.n, problem.k
-
-    if isinstance(problem.objective, Distances) and not problem.migration:
+    if problem.nesting:
         return math.ceil(ranks / LARGEST_TEAM)
     degree = len(problem.graph.indices) / n
     if n < max(SMALLEST_GRAPH, SMALLEST_PART * k) or is_chained(problem) or is_skewed(problem):
