@@ -6,12 +6,12 @@ The names in `__all__` are the public surface; every submodule is private.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from mpants.model.errors import CheckpointError, FormatError, InputError, MpantsError
+from mpants.model.errors import CheckpointError, FormatError, InputError, MpantsError, UnmetWarning
 
 if TYPE_CHECKING:
     from mpants.api import Evaluation, Graph, Progress, Result, evaluate, partition, read
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CheckpointError",
     "Evaluation",
@@ -21,6 +21,7 @@ __all__ = [
     "MpantsError",
     "Progress",
     "Result",
+    "UnmetWarning",
     "evaluate",
     "partition",
     "read",

@@ -11,10 +11,11 @@ from mpants.comm.mpi import MpiWorld
 from mpants.comm.world import World
 from mpants.formats.objects import as_graph
 from mpants.formats.text.source import FilePath
-from mpants.model.errors import InputError
+from mpants.model.errors import InputError, UnmetWarning
 from mpants.model.evaluation import Evaluation
 from mpants.model.graph import Graph
 from mpants.model.keywords import in_keywords, with_keywords
+from mpants.model.messages import Miss
 from mpants.model.options import Inputs, Reading
 from mpants.model.progress import Progress
 from mpants.result import Result
@@ -127,7 +128,10 @@ def partition(
         if result is not None:
             notes = tuple(map(with_keywords, result.notes))
             result = replace(result, notes=notes, _graph=requests[0].graph)
-        return returned(world, result)
+        result = returned(world, result)
+    if missed := [note.text for note in result.notes if isinstance(note, Miss)]:
+        warnings.warn("; ".join(missed), UnmetWarning, stacklevel=_caller_level())
+    return result
 
 
 def evaluate(

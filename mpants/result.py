@@ -1,13 +1,12 @@
 """What a search returns."""
 
-import math
 import os
 from collections.abc import Hashable, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,31 +31,38 @@ class Result:
     parts: NDArray[np.int64] = field(repr=False)
     cut: float
     sizes: Sizes
+    loads: Sizes = field(repr=False)
     k: int
+    objective: str
+    cost: float
+    moved: float | None
     balanced: bool
     connected: bool | None
+    constraints_kept: bool | None
+    unmet: tuple[str, ...]
     method: str
     stop_reason: str
     seconds: float
     labels: Sequence[Hashable] | None = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
     _summary: dict[str, Any] = field(repr=False)
-    _source: str | None = field(repr=False)
-    objective: str = "cut"
-    cost: float = math.nan
-    moved: float | None = None
-    loads: Sizes = field(default_factory=lambda: np.empty((0, 1)), repr=False)
     # Only rank 0 has the graph. The other ranks get the ghosts instead, which are far fewer.
     _graph: Graph | None = field(default=None, repr=False)
     _ghosts: Halos | None = field(default=None, repr=False)
 
-    def __post_init__(self) -> None:
-        # The summary has the last word, so that the two never differ.
-        plain = {"objective": "cut", "cost": self.cut, "moved": None, "loads": self.sizes}
-        figures = {name: self._summary.get(name, value) for name, value in plain.items()}
-        figures["loads"] = np.reshape(figures["loads"], (self.k, -1))
-        for name, value in figures.items():
-            object.__setattr__(self, name, value)
+    @classmethod
+    def of(
+        cls,
+        summary: dict[str, Any],
+        parts: NDArray[np.int64],
+        labels: Sequence[Hashable] | None,
+        notes: Sequence[str],
+    ) -> Self:
+        """Take the figures from the summary, so that the two never differ."""
+        figures = {one.name: summary[one.name] for one in fields(cls) if one.name in summary}
+        figures |= {name: np.array(summary[name]) for name in ("sizes", "loads")}
+        figures["unmet"] = tuple(summary["unmet"])
+        return cls(parts, **figures, labels=labels, notes=tuple(notes), _summary=summary)
 
     def to_dict(self) -> dict[Hashable, int]:
         """Map each label, or each vertex number from 0, to its part."""
@@ -99,7 +105,7 @@ class Result:
 
     def plot(self, path: FilePath | None = None) -> Any:
         """Return the matplotlib figure that `--plot` draws, and write it if a path is given."""
-        graph, source = self._own_graph(), self._source
+        graph, source = self._own_graph(), self._summary["graph"]
         if path is not None:
             self._spare_the_graph(path)
             if Path(path).suffix[1:].lower() not in pictures.KINDS:
@@ -116,7 +122,7 @@ class Result:
         return figure
 
     def _spare_the_graph(self, path: FilePath) -> None:
-        if self._source and same_file(path, self._source):
+        if (source := self._summary["graph"]) and same_file(path, source):
             raise InputError(f"{path} is the graph itself, and is never overwritten")
 
     def _own_graph(self) -> Graph:

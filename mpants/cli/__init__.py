@@ -15,7 +15,7 @@ from mpants.cli.standard_output import guarded_output, is_redirected
 from mpants.model.errors import InputError, MpantsError
 from mpants.report.console import say_error
 
-OK, FAILED, BAD_INPUT, NOT_CONNECTED, INTERRUPTED = 0, 1, 2, 3, 130
+OK, FAILED, BAD_INPUT, UNMET, INTERRUPTED = 0, 1, 2, 3, 130
 _COMMANDS = (["evaluate"], ["gpmetis"], ["scaling"])
 
 

@@ -33,8 +33,8 @@ EXAMPLES = """examples:
   mpants part.msh 32 -o parts.vtu --halos h.npz   a mesh, for ParaView and for a solver
   mpants gpmetis -ufactor=30 mesh.graph 16        in place of gpmetis, with its flags
 
-exit status: 0 a partition was written, 2 bad input, 3 parts not connected,
-130 Ctrl-C, 1 anything else"""
+exit status: 0 a partition was written, 2 bad input, 3 written but an option is not met,
+130 Ctrl-C, 1 anything else, such as a failed write"""
 
 
 class Parser(argparse.ArgumentParser):

@@ -16,6 +16,7 @@ from mpants.jit.arrays import Longs
 from mpants.model.errors import MpantsError
 from mpants.model.evaluation import Evaluation
 from mpants.model.graph import Graph
+from mpants.model.messages import flag
 from mpants.model.options import BALANCE, CONSTRAINTS, OBJECTIVE, READING, Reading
 from mpants.report import pictures
 from mpants.report.console import Console, printable, say_out
@@ -78,6 +79,9 @@ def _plot(parsed: Namespace, graph: Graph, found: Evaluation, parts: Longs) -> N
 def _table(found: Evaluation) -> str:
     """Leave out the figures that do not apply, or only repeat another."""
     figures = {name: value for name, value in asdict(found).items() if value is not None}
+    figures["unmet"] = [flag(name) for name in found.unmet]
+    if not found.unmet:
+        del figures["unmet"]
     loads = figures.pop("loads").T
     if len(loads) > 1:
         figures |= {f"load {number}": sums for number, sums in enumerate(loads, 1)}

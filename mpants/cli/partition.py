@@ -6,7 +6,7 @@ from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from mpants.cli import FAILED, INTERRUPTED, NOT_CONNECTED, OK, explain
+from mpants.cli import FAILED, INTERRUPTED, OK, UNMET, explain
 from mpants.cli.delivery import Delivery
 from mpants.cli.files import check_outputs
 from mpants.cli.signals import Signals
@@ -41,7 +41,7 @@ def run(parsed: Namespace, world: World, signals: Signals, started: float) -> in
             if alone and isinstance(world, MpiWorld):
                 world.comm.Abort(FAILED)
         ((no_ctrl_c, _),) = world.minloc([signal.SIGINT not in signals.received])
-    return status if no_ctrl_c or status not in (OK, NOT_CONNECTED) else INTERRUPTED
+    return status if no_ctrl_c or status not in (OK, UNMET) else INTERRUPTED
 
 
 class _Command:
@@ -82,4 +82,4 @@ class _Command:
     def deliver(self, result: Result) -> int:
         self.console.close()
         self.delivery.deliver(replace(result, _graph=self.delivery.graph))
-        return NOT_CONNECTED if result.connected is False else OK
+        return UNMET if result.unmet else OK

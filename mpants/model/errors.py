@@ -15,3 +15,7 @@ class FormatError(InputError):
 
 class CheckpointError(InputError):
     """A checkpoint that is damaged, in use, or from another problem."""
+
+
+class UnmetWarning(UserWarning):
+    """A partition misses something that was asked for. `Result.unmet` names the options."""

@@ -1,12 +1,12 @@
 """All the figures of a partition, whoever made it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.model.balance import Bounds, is_whole, weight_columns
+from mpants.model.balance import bounds_of, is_whole, weight_columns
 from mpants.model.graph import Graph
 from mpants.model.metrics import (
     Parts,
@@ -14,11 +14,11 @@ from mpants.model.metrics import (
     cost_of,
     cut_of,
     ghosts_of,
-    loads_of,
     pieces_by_part,
     sizes_of,
 )
 from mpants.model.options import Options
+from mpants.model.verdict import Figures, verdict_on
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +37,24 @@ class Evaluation:
     neighbouring_parts: NDArray[np.int64]
     pieces: NDArray[np.int64]
     connected: bool
-    volumes: NDArray[np.int64] = field(default_factory=lambda: np.empty(0, np.int64))
-    loads: Sizes = field(default_factory=lambda: np.empty((0, 1)))
-    objective: str = "cut"
-    cost: float = np.nan
-    moved: float | None = None
-    constraints_kept: bool | None = None
-    part_names: list[Any] | None = None
+    volumes: NDArray[np.int64]
+    loads: Sizes
+    objective: str
+    cost: float
+    moved: float | None
+    constraints_kept: bool | None
+    unmet: tuple[str, ...]
+    part_names: list[Any] | None
 
 
-def measure(graph: Graph, parts: Parts, bounds: Bounds, options: Options) -> Evaluation:
-    """Count all that the partition alone decides."""
+def measure(
+    graph: Graph, parts: Parts, options: Options, figures: Figures, names: list[Any] | None
+) -> Evaluation:
+    """Count what the verdict's figures leave out."""
     k, (readers, ghosts) = options.k, ghosts_of(graph, parts)
-    loads, pieces = loads_of(graph, parts, k), pieces_by_part(graph, parts, k)
+    loads, pieces = figures.loads, pieces_by_part(graph, parts, k)
+    bounds = bounds_of(graph, options)
+    verdict = verdict_on(figures, bounds, options)
     excesses = [0.0]
     for rule, weights, sums in zip(
         (bounds, *bounds.others), weight_columns(graph), loads.T, strict=True
@@ -63,7 +68,7 @@ def measure(graph: Graph, parts: Parts, bounds: Bounds, options: Options) -> Eva
         cut=cut_of(graph, parts),
         sizes=sizes_of(graph, parts, k),
         imbalance=max(excesses),
-        balanced=bounds.holds(graph, parts),
+        balanced=verdict.balanced,
         boundary_vertices=int(np.count_nonzero(np.bincount(ghosts))),
         communication_volume=len(ghosts),
         neighbouring_parts=np.bincount(np.unique(readers * k + parts[ghosts]) // k, minlength=k),
@@ -73,4 +78,8 @@ def measure(graph: Graph, parts: Parts, bounds: Bounds, options: Options) -> Eva
         loads=loads,
         objective=options.objective,
         cost=cost_of(graph, parts, options),
+        moved=figures.moved,
+        constraints_kept=verdict.constraints_kept,
+        unmet=tuple(verdict.unmet),
+        part_names=names,
     )

@@ -16,7 +16,7 @@ _FLAG = r"""(?<![\w/.'"-])--([a-z][a-z-]*)(?: ([\w|]+(?:[.:,][\w\[\]]+|\[,\w+\])
 
 def with_keywords(message: str) -> str:
     """Turn `--merge sum` into `merge="sum"`, and `--time-limit` into `time_limit=`."""
-    return re.sub(_FLAG, _keyword, message) if "--" in message else message
+    return type(message)(re.sub(_FLAG, _keyword, message)) if "--" in message else message
 
 
 def _keyword(match: re.Match[str]) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Self
 
 _for_library = ContextVar("for_library", default=False)
 
@@ -10,19 +11,40 @@ _for_library = ContextVar("for_library", default=False)
 class Note(str):
     """One line for the user, with its prefix. `note` and `warning` make one."""
 
+    prefix = "note: "
+
+    @property
+    def text(self) -> str:
+        """The line without its prefix."""
+        return self[len(self.prefix) :]
+
+    def about(self, subject: str) -> Self:
+        """Return the same message, naming its file or the like."""
+        return type(self)(f"{self.prefix}{subject}: {self.text}")
+
 
 class Caution(Note):
-    """A note that `--quiet` keeps, and that the library passes to `warnings.warn`."""
+    """A note that `--quiet` keeps. The library passes those of reading to `warnings.warn`."""
+
+    prefix = "warning: "
+
+
+class Aside(Caution):
+    """A caution that the library only lists, since programs meet its cause every day."""
+
+
+class Miss(Caution):
+    """An option is not met. The library passes it on as an `UnmetWarning`."""
 
 
 def note(text: str) -> Note:
     """Say how something was read or done."""
-    return Note(f"note: {text}")
+    return Note(Note.prefix + text)
 
 
-def warning(text: str) -> Caution:
+def warning(text: str, kind: type[Caution] = Caution) -> Caution:
     """Say what is odd. The result must be right all the same."""
-    return Caution(f"warning: {text}")
+    return kind(kind.prefix + text)
 
 
 def flag(name: str, *values: object) -> str:

@@ -96,6 +96,14 @@ def moved_of(graph: Graph, parts: Parts, previous: Parts) -> float:
     return float(weights[has_moved].sum() / (weights.sum() or 1))
 
 
+def divided_groups(groups: Parts, parts: Parts) -> int:
+    """Count the groups that lie in several parts. -1 is a vertex in none."""
+    members = groups >= 0
+    part_of_group = np.zeros(len(groups), np.int64)
+    part_of_group[groups[members]] = parts[members]
+    return len(np.unique(groups[members & (part_of_group[groups] != parts)]))
+
+
 def _total(weights: NDArray[np.float64], whole: bool) -> float:
     return int(weights.astype(np.int64).sum()) if whole else float(weights.sum())
 

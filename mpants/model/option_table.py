@@ -45,7 +45,8 @@ class OptionTable:
     @classmethod
     def declared(cls) -> list[tuple[str, Any, Declaration]]:
         """Return each option's name, default and declaration."""
-        return [(one.name, one.default, one.metadata["option"]) for one in fields(cls)]
+        public = (one for one in fields(cls) if one.metadata)
+        return [(one.name, one.default, one.metadata["option"]) for one in public]
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:

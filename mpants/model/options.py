@@ -90,6 +90,8 @@ class Options(OptionTable):
     max_moved: float | None = option(
         None, OBJECTIVE, "the share of the weight that may leave --previous", "E", tie="max moved"
     )
+    # For the stand-ins alone: the share of its target that the search leaves in each part.
+    floor: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -103,13 +105,13 @@ class Options(OptionTable):
             count = _number_if_typed(self.workers, int)
             self._set("workers", checked_number(flag("workers"), count, int, 1, MAX_WORKERS))
         for name in ("time_limit", "max_size"):
-            if 0 in _figures(getattr(self, name)):
+            if 0 in figures_of(getattr(self, name)):
                 raise InputError(f"{flag(name)} must be positive, not 0")
         for rules in (("imbalance", "tolerance", "max_size"), ("tolerance", "min_size")):
             given = [flag(one) for one in rules if getattr(self, one) is not None]
             if len(given) > 1:
                 raise InputError(f"give {given[0]} or {given[1]}, not both")
-        for least, most in zip(_figures(self.min_size), _figures(self.max_size), strict=False):
+        for least, most in zip(figures_of(self.min_size), figures_of(self.max_size), strict=False):
             if least > most:
                 sizes = flag("min_size", f"{least:.12g}"), flag("max_size", f"{most:.12g}")
                 raise InputError(" is above ".join(sizes))
@@ -227,7 +229,8 @@ def _per_weight(given: Any, flag: str, parse: Callable[[Any, str], float]) -> Sl
     return figures[0] if len(figures) == 1 else figures
 
 
-def _figures(given: Slack | None) -> tuple[float, ...]:
+def figures_of(given: Slack | None) -> tuple[float, ...]:
+    """Return an option's figures: none, one for the first weight, or one for each."""
     return () if given is None else given if isinstance(given, tuple) else (given,)
 
 

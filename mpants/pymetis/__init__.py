@@ -182,7 +182,8 @@ def _partition(
         cost = (volume_of if options.objtype == ObjType.VOL else cut_of)(graph, parts)
     else:
         shares = tpwgts if tpwgts is not None and len(tpwgts) else None
-        result = mpants.partition(graph, k, part_weights=shares, **keywords)
+        with warnings.catch_warnings(action="ignore", category=mpants.UnmetWarning):
+            result = mpants.partition(graph, k, part_weights=shares, **keywords)
         parts, connected, cost = result.parts, result.connected, result.cost
         causes = ["the parts could not be balanced within ufactor"] * (not result.balanced)
     for cause in causes + unmet(options, graph.vertices, k, connected):

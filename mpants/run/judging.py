@@ -1,7 +1,6 @@
 """`evaluate`: the figures of any partition, under the options that affect them."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,16 +9,15 @@ from mpants.formats.sides.assignments import as_named_parts, as_parts
 from mpants.formats.sides.groups import as_groups
 from mpants.formats.sides.shares import as_shares
 from mpants.jit.arrays import Longs
-from mpants.model.balance import bounds_of, weight_columns
+from mpants.model.balance import weight_columns
 from mpants.model.errors import InputError
 from mpants.model.evaluation import Evaluation, measure
 from mpants.model.graph import Graph
-from mpants.model.metrics import moved_of
+from mpants.model.messages import flag
+from mpants.model.metrics import divided_groups, loads_of, moved_of
 from mpants.model.options import Options
+from mpants.model.verdict import Figures
 from mpants.run.request import check_part_count, stated_k
-
-# A share of the weight is a quotient of sums, so it may miss its limit in the last bits.
-ROUNDING = 1e-12
 
 
 def judge(graph: Graph, partition: Any, given: Mapping[str, Any]) -> tuple[Evaluation, Longs]:
@@ -31,22 +29,13 @@ def judge(graph: Graph, partition: Any, given: Mapping[str, Any]) -> tuple[Evalu
     shares = as_shares(given["part_weights"], k or used, len(weight_columns(graph)))
     options = Options.of({**given, "k": k or max(used, len(shares or ())), "part_weights": shares})
     check_part_count(graph, options.k)
-    moved, kept = None, []
+    moved = divided = None
     if given["previous"] is not None:
         moved = moved_of(graph, parts, as_parts(given["previous"], graph, None, previous=True))
-    if options.max_moved is not None:
-        if moved is None:
-            raise InputError("--max-moved needs --previous")
-        kept.append(moved <= options.max_moved + ROUNDING)
+    elif options.max_moved is not None:
+        raise InputError(f"{flag('max_moved')} needs {flag('previous')}")
     if given["together"] is not None:
-        kept.append(_are_together(as_groups(given["together"], graph), parts))
-    found = measure(graph, parts, bounds_of(graph, options), options)
-    verdict = all(kept) if kept else None
-    return replace(found, moved=moved, constraints_kept=verdict, part_names=names), parts
-
-
-def _are_together(groups: Longs, parts: Longs) -> bool:
-    members = groups >= 0
-    part_of_group = np.zeros(len(groups), np.int64)
-    part_of_group[groups[members]] = parts[members]
-    return bool((part_of_group[groups[members]] == parts[members]).all())
+        divided = divided_groups(as_groups(given["together"], graph), parts)
+    loads, counts = loads_of(graph, parts, options.k), np.bincount(parts, minlength=options.k)
+    figures = Figures(loads, counts, moved=moved, divided=divided)
+    return measure(graph, parts, options, figures, names), parts

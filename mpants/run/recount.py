@@ -3,10 +3,22 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from mpants.jit.arrays import Longs
 from mpants.model.errors import MpantsError
-from mpants.model.metrics import Sizes, cost_of, cut_of, loads_of, sizes_of
+from mpants.model.metrics import (
+    Sizes,
+    cost_of,
+    cut_of,
+    divided_groups,
+    loads_of,
+    moved_of,
+    pieces_by_part,
+    sizes_of,
+)
 from mpants.model.options import Options
+from mpants.model.verdict import Figures
 from mpants.problem.costs import DISTANCE_STEPS
 from mpants.problem.problem import Candidate
 from mpants.problem.translation import Translation
@@ -23,7 +35,6 @@ class Recounted:
     cost: float
     sizes: Sizes
     loads: Sizes
-    balanced: bool
 
 
 def recount_best(prepared: Prepared, island: Island) -> Recounted:
@@ -31,6 +42,20 @@ def recount_best(prepared: Prepared, island: Island) -> Recounted:
     assert island.exchange.best is not None
     best = prepared.numbering(island.exchange.method.problem, island.exchange.best)
     return recount(prepared.translation, prepared.settings.options, best)
+
+
+def figures_for(prepared: Prepared, best: Recounted) -> Figures:
+    """Count what the verdict needs."""
+    translation, options, parts = prepared.translation, prepared.settings.options, best.parts
+    graph, groups, previous = translation.graph, translation.groups, prepared.previous
+    pieces = pieces_by_part(graph, parts, options.k) if options.connected else None
+    return Figures(
+        best.loads,
+        np.bincount(parts, minlength=options.k),
+        split=None if pieces is None else int((pieces > 1).sum()),
+        moved=None if previous is None else moved_of(graph, parts, previous),
+        divided=None if groups is None else divided_groups(groups, parts),
+    )
 
 
 def recount(translation: Translation, options: Options, candidate: Candidate) -> Recounted:
@@ -53,9 +78,7 @@ def recount(translation: Translation, options: Options, candidate: Candidate) ->
     loads = (
         loads_of(graph, parts, len(sizes)) if translation.bounds.others else sizes.reshape(-1, 1)
     )
-    pairs = zip((translation.bounds, *translation.bounds.others), loads.T, strict=True)
-    balanced = all(one.hold(column, parts) for one, column in pairs)
-    return Recounted(parts, cut, cost, sizes, loads, balanced)
+    return Recounted(parts, cut, cost, sizes, loads)
 
 
 def _rounding_of_products(

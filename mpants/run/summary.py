@@ -4,14 +4,14 @@ from collections.abc import Callable
 from typing import Any
 
 import mpants
-from mpants.model.balance import ROUNDING
 from mpants.model.graph import array_fingerprint
-from mpants.model.metrics import moved_of, pieces_by_part
+from mpants.model.messages import Note, warning
+from mpants.model.verdict import verdict_on
 from mpants.result import Result
-from mpants.run.advice import balance_advice, connection_advice, exactness_advice
+from mpants.run.advice import exactness_advice, idleness_advice, verdict_advice
 from mpants.run.loop import Island
 from mpants.run.preparing import Prepared
-from mpants.run.recount import recount_best
+from mpants.run.recount import figures_for, recount_best
 from mpants.run.stopping import Stop
 
 # The version of the summary's layout, for programs that read stored ones.
@@ -24,36 +24,27 @@ def conclude(
     stop: Stop,
     timing: dict[str, float],
     reseeds: float,
-    say: Callable[[str], None],
+    say: Callable[[Note], None],
     notes: list[str],
 ) -> Result:
     """Return the recounted result. `notes` is the list that `say` adds to."""
     translation, options, account = prepared.translation, prepared.settings.options, island.account
     graph, world = translation.graph, island.exchange.world
     assert island.exchange.best is not None
-    best, connected = recount_best(prepared, island), None
-    advice = list(balance_advice(translation.bounds, best))
-    if options.connected:
-        split = int((pieces_by_part(graph, best.parts, options.k) > 1).sum())
-        if not (connected := split == 0):
-            advice += connection_advice(split, options.k, prepared.obstacle)
-    if best.balanced and stop not in (Stop.SIGNAL, Stop.JOB_END):
-        advice += exactness_advice(island.exchange.method.problem, island.exchange.best)
-    moved, settings = None, island.exchange.method.settings
-    if prepared.previous is not None and prepared.max_moved is not None:
-        moved, settings["max_moved"] = (
-            moved_of(graph, best.parts, prepared.previous),
-            prepared.max_moved,
-        )
-        if moved > prepared.max_moved + ROUNDING:
-            advice += [
-                f"warning: {moved:.2%} of the weight has moved; no balanced partition"
-                " within --max-moved was found"
-            ]
+    best, method = recount_best(prepared, island), island.exchange.method
+    figures = figures_for(prepared, best)
+    verdict = verdict_on(figures, translation.bounds, options)
+    advice = [*idleness_advice(translation.bounds, best.loads)]
+    advice += verdict_advice(verdict, figures, prepared.max_moved, prepared.obstacle)
+    if verdict.balanced and stop not in (Stop.SIGNAL, Stop.JOB_END):
+        advice += exactness_advice(method.problem, island.exchange.best)
+    if (first := island.first_seconds) > (options.time_limit or float("inf")):
+        advice += [warning(f"the time limit is too short; the first partition took {first:.1f} s")]
     for message in advice:
         say(message)
-    if (first := island.first_seconds) > (options.time_limit or float("inf")):
-        say(f"warning: the time limit is too short; the first partition took {first:.1f} s")
+    settings = method.settings
+    if prepared.max_moved is not None:
+        settings["max_moved"] = prepared.max_moved
     history = [
         [seconds, round(cut) if isinstance(best.cost, int) else cut]
         for seconds, cut in account.history[:-1]
@@ -72,11 +63,13 @@ def conclude(
         "cut": best.cut,
         "objective": options.objective,
         "cost": best.cost,
-        "moved": moved,
+        "moved": figures.moved,
         "sizes": best.sizes.tolist(),
         "loads": best.loads.tolist(),
-        "balanced": best.balanced,
-        "connected": connected,
+        "balanced": verdict.balanced,
+        "connected": verdict.connected,
+        "constraints_kept": verdict.constraints_kept,
+        "unmet": list(verdict.unmet),
         "method": prepared.settings.method,
         "stop_reason": stop.name.lower(),
         "seconds": round(island.clock(), 4),
@@ -98,13 +91,4 @@ def conclude(
         "version": mpants.__version__,
         "format": SUMMARY_FORMAT,
     }
-    shared = ("cut", "k", "balanced", "connected", "method", "stop_reason", "seconds")
-    return Result(
-        parts=best.parts,
-        sizes=best.sizes,
-        labels=graph.labels,
-        notes=tuple(notes),
-        _summary=summary,
-        _source=graph._source,
-        **{key: summary[key] for key in shared},
-    )
+    return Result.of(summary, best.parts, graph.labels, notes)
