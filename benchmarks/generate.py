@@ -78,6 +78,12 @@ def lattice(shape: tuple[int, ...], *, wrap: bool, seed: int = 0) -> Instance:
     return from_pairs(name, number.size, *np.concatenate(pairs, axis=1))
 
 
+def shuffled(instance: Instance, seed: int = 0) -> Instance:
+    """Number the vertices at random."""
+    number = np.random.default_rng(seed).permutation(instance.vertices)
+    return from_pairs(instance.name, instance.vertices, *number[instance.edges].T)
+
+
 KINDS = {kind.__name__: kind for kind in (delaunay, tetrahedra, roads, communities, dense)}
 
 
@@ -87,8 +93,10 @@ def main() -> None:
     parser.add_argument("vertices", type=int)
     parser.add_argument("output", type=Path)
     parser.add_argument("--kind", choices=KINDS, default="delaunay")
+    parser.add_argument("--shuffle", action="store_true", help="number the vertices at random")
     options = parser.parse_args()
-    KINDS[options.kind](options.vertices).write_metis(options.output)
+    instance = KINDS[options.kind](options.vertices)
+    (shuffled(instance) if options.shuffle else instance).write_metis(options.output)
 
 
 if __name__ == "__main__":

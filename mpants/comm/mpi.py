@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.comm.world import Idle, T, World, usable_cores
+from mpants.comm.world import Counts, Idle, T, World, usable_cores
 from mpants.model.errors import InputError
 
 # MPI's LONG_INT, for MINLOC.
@@ -50,7 +50,7 @@ class MpiWorld(World):
             self._poll(request, None, size)
 
     def _poll(self, request: Any, idle: Idle | None, size: int) -> None:
-        waited = 0.0
+        waited, began = 0.0, time.thread_time()
         while not request.Test():
             start = time.perf_counter()
             if idle is None or not idle():
@@ -60,6 +60,8 @@ class MpiWorld(World):
                     time.sleep(min(waited / 16, 0.005))
                 waited += time.perf_counter() - start
         self.waiting_seconds += waited
+        if waited and idle is None and size <= BULK_BYTES:  # Polls copy a long message.
+            self.root.polling_seconds += time.thread_time() - began
 
     def minloc(self, values: Sequence[int], idle: Idle | None = None) -> list[tuple[int, int]]:
         pairs = np.array([(value, self.rank) for value in values], PAIR)
@@ -101,10 +103,54 @@ class MpiWorld(World):
 
     def join(self, array: NDArray[Any], lengths: NDArray[np.int64]) -> NDArray[Any]:
         joined, array = np.empty(lengths.sum(), array.dtype), np.ascontiguousarray(array)
+        if len(joined) > PIECE:
+            blocks = _blocks(joined, lengths)
+            blocks[self.rank][:] = array
+            for root, block in enumerate(blocks):
+                self.broadcast(block, root)
+            return joined
         if len(joined):
             self.wait(self.comm.Iallgatherv(array, [joined, lengths.tolist()]), size=joined.nbytes)
         self.bytes_sent += joined.nbytes
         return joined
+
+    def total(self, array: NDArray[Any]) -> NDArray[Any]:
+        totals = array.copy()
+        for start in range(0, len(totals), PIECE):
+            piece = totals[start : start + PIECE]
+            self.wait(self.comm.Iallreduce(self.mpi.IN_PLACE, piece), size=piece.nbytes)
+        self.bytes_sent += totals.nbytes
+        return totals
+
+    def transpose(self, table: NDArray[np.int64]) -> NDArray[np.int64]:
+        rows = np.empty(table.shape, np.int64)
+        self.wait(self.comm.Ialltoall(np.ascontiguousarray(table, np.int64), rows))
+        return rows
+
+    def deliver(
+        self, array: NDArray[Any], counts: Counts, arriving: Counts, longest: int
+    ) -> NDArray[Any]:
+        received, step = np.empty(arriving.sum(), array.dtype), PIECE // self.size
+        self.bytes_sent += array.nbytes
+        if longest <= step:
+            self._deliver(np.ascontiguousarray(array), counts, received, arriving)
+            return received
+        # Offsets are 32-bit too, so each turn packs a piece of every block.
+        sent, coming = _blocks(array, counts), _blocks(received, arriving)
+        for start in range(0, longest, step):
+            lengths, expected = (np.clip(one - start, 0, step) for one in (counts, arriving))
+            packed = np.concatenate([block[start : start + step] for block in sent])
+            buffer = np.empty(expected.sum(), array.dtype)
+            self._deliver(packed, lengths, buffer, expected)
+            for block, piece in zip(coming, _blocks(buffer, expected), strict=True):
+                block[start : start + step] = piece
+        return received
+
+    def _deliver(
+        self, array: NDArray[Any], counts: Counts, received: NDArray[Any], arriving: Counts
+    ) -> None:
+        request = self.comm.Ialltoallv([array, counts.tolist()], [received, arriving.tolist()])
+        self.wait(request, size=array.nbytes + received.nbytes)
 
     def split(self, colour: int) -> World:
         self.minloc([0])  # It blocks, so arrive together.
@@ -122,3 +168,7 @@ class MpiWorld(World):
         self.minloc([0])  # It blocks, too, so arrive together.
         for resource in (*self.windows, *self.parts, self.node, self.comm):
             resource.Free()
+
+
+def _blocks(array: NDArray[Any], counts: Counts) -> list[NDArray[Any]]:
+    return np.split(array, np.cumsum(counts[:-1]))

@@ -5,16 +5,24 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.comm.world import World
+from mpants.comm.world import Counts, World
 
 # A meeting carries up to this many arrays.
 ARRAYS = 6
 _PAUSE = -1
+
+
+class Swapped(NamedTuple):
+    """The arrays that have come, with how many entries from each member, and the sums."""
+
+    arrays: list[NDArray[Any]]
+    counts: Counts
+    sums: NDArray[Any]
 
 
 @dataclass
@@ -29,7 +37,6 @@ class Team:
     # The clock of the member that came last to the last meeting.
     seconds: float = 0.0
     paused: bool = False
-    meetings: int = 0
 
     @property
     def size(self) -> int:
@@ -45,17 +52,39 @@ class Team:
         """Return each array joined over the members, or None if the round has ended first."""
         lengths = [len(array) for array in arrays] + [0] * (ARRAYS - len(arrays))
         with _uninterrupted(self.world):
-            calls = self.world.gather([round(1e9 * seconds), *lengths])
-            if calls[:, 1].min() == _PAUSE:
-                self.paused = True
+            if (calls := self._roll_call(seconds, lengths)) is None:
                 return None
-            self.seconds, self.meetings = int(calls[:, 0].max()) / 1e9, self.meetings + 1
-            return [self.world.join(array, calls[:, 1 + i]) for i, array in enumerate(arrays)]
+            return [self.world.join(array, calls[:, i]) for i, array in enumerate(arrays)]
+
+    def swap(
+        self, arrays: Sequence[NDArray[Any]], counts: Counts, summed: NDArray[Any], seconds: float
+    ) -> Swapped | None:
+        """Send member m the next `counts[m]` entries of each array, and add up `summed`."""
+        world = self.world
+        with _uninterrupted(world):
+            if (calls := self._roll_call(seconds, [counts, counts.max()])) is None:
+                return None
+            arriving, longest = calls[:, 0].copy(), int(calls[:, 1].max())
+            if longest:
+                arrays = [world.deliver(array, counts, arriving, longest) for array in arrays]
+            return Swapped(list(arrays), arriving, world.total(summed) if len(summed) else summed)
+
+    def _roll_call(self, seconds: float, columns: Sequence[int | Counts]) -> Counts | None:
+        """Return what each member has for this one, or None if any has ended the round."""
+        table = np.zeros((self.size, 1 + ARRAYS), np.int64)
+        for at, column in enumerate([round(1e9 * seconds), *columns]):
+            table[:, at] = column
+        calls = self.world.transpose(table)
+        if calls[:, 1].min() == _PAUSE:
+            self.paused = True
+            return None
+        self.seconds = int(calls[:, 0].max()) / 1e9
+        return calls[:, 1:]
 
     def end_round(self) -> None:
         """Answer the round's last roll call, unless a meeting has turned out to be that."""
         if self.size > 1 and not self.paused:
-            self.world.gather(np.full(1 + ARRAYS, _PAUSE).tolist())
+            self._roll_call(0.0, [_PAUSE])
         self.paused = False
 
     def share(self, count: int, member: int | None = None) -> tuple[int, int]:

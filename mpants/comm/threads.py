@@ -3,13 +3,15 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
+from contextvars import copy_context
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.comm.world import Idle, T, World
+from mpants.comm.world import Counts, Idle, T, World
 
 # A waiting thread looks this often whether another has left.
 _LOOK_SECONDS = 0.05
@@ -37,7 +39,7 @@ class ThreadWorld(World):
         self.board, self.rank, self.size, self._turn = board, rank, board.size, 0
 
     def _post(self, value: T, idle: Idle | None = None) -> list[T]:
-        board, self._turn = self.board, self._turn + 1
+        board, self._turn, began = self.board, self._turn + 1, time.thread_time()
         with board.changed:
             posted = board.turns.setdefault(self._turn, {})
             posted[self.rank] = value
@@ -55,7 +57,16 @@ class ThreadWorld(World):
                     self.waiting_seconds += time.perf_counter() - start
             except KeyboardInterrupt as error:  # Leaving now would lose the last save.
                 self.root.interruption = error
+        self.root.polling_seconds += (time.thread_time() - began) * (idle is None)
         return [posted[rank] for rank in range(self.size)]
+
+    def _stacked(self, array: NDArray[Any]) -> NDArray[Any]:
+        """Return all the threads' arrays in one. Each fills its row, so the work is shared."""
+        shape = (self.size, *array.shape)
+        stack = self._post(np.empty(0 if self.rank else shape, array.dtype))[0]
+        stack[self.rank] = array
+        self._post(None)
+        return stack
 
     def minloc(self, values: Sequence[int], idle: Idle | None = None) -> list[tuple[int, int]]:
         table = np.array(self._post(values, idle), np.int64)
@@ -82,6 +93,22 @@ class ThreadWorld(World):
         self.bytes_sent += joined.nbytes
         return joined
 
+    def total(self, array: NDArray[Any]) -> NDArray[Any]:
+        self.bytes_sent += array.nbytes
+        return self._stacked(array).sum(axis=0, dtype=array.dtype)
+
+    def transpose(self, table: NDArray[np.int64]) -> NDArray[np.int64]:
+        return self._stacked(table)[:, self.rank].copy()
+
+    def deliver(
+        self, array: NDArray[Any], counts: Counts, arriving: Counts, longest: int
+    ) -> NDArray[Any]:
+        posted, rank = self._post((array, [0, *accumulate(counts.tolist())])), self.rank
+        received = np.concatenate([sent[ends[rank] : ends[rank + 1]] for sent, ends in posted])
+        self._post(None)  # Only now may the owners change their arrays.
+        self.bytes_sent += array.nbytes
+        return received
+
     def split(self, colour: int) -> World:
         colours = self._post(colour)
         mates = [rank for rank, other in enumerate(colours) if other == colour]
@@ -103,7 +130,10 @@ def on_threads(count: int, work: Callable[[World], T]) -> T:
             if error is not world.common_failure:
                 board.failures.append(error)
 
-    threads = [threading.Thread(target=serve, args=[rank], daemon=True) for rank in range(1, count)]
+    threads = [
+        threading.Thread(target=copy_context().run, args=[serve, rank], daemon=True)
+        for rank in range(1, count)
+    ]
     try:
         for thread in threads:
             thread.start()

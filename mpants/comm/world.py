@@ -11,6 +11,7 @@ from mpants.model.errors import MpantsError
 
 T = TypeVar("T")
 Idle = Callable[[], bool]
+Counts = NDArray[np.int64]
 
 
 def usable_cores() -> NDArray[np.uint8]:
@@ -34,6 +35,8 @@ class World:
 
     def __init__(self) -> None:
         self.waiting_seconds = 0.0
+        # The processor's time that the root's thread has spent on polling for late ranks.
+        self.polling_seconds = 0.0
         self.bytes_sent = 0
         # The world that this one was split from.
         self.root = self
@@ -63,6 +66,26 @@ class World:
 
     def join(self, array: NDArray[Any], lengths: NDArray[np.int64]) -> NDArray[Any]:
         """Return the ranks' arrays, which have these lengths, end to end."""
+        return array
+
+    def total(self, array: NDArray[Any]) -> NDArray[Any]:
+        """Return the sum of the ranks' arrays. Only whole numbers add up alike in every world."""
+        return array
+
+    def transpose(self, table: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Send each rank its row of a small table, and return the rows that come."""
+        return table
+
+    def all_to_all(self, array: NDArray[Any], counts: Counts) -> tuple[NDArray[Any], Counts]:
+        """Send rank r the next `counts[r]` entries; return what comes, by rank, and its counts."""
+        calls = self.transpose(np.column_stack([counts, np.full(self.size, counts.max())]))
+        arriving = calls[:, 0].copy()
+        return self.deliver(array, counts, arriving, int(calls[:, 1].max())), arriving
+
+    def deliver(
+        self, array: NDArray[Any], counts: Counts, arriving: Counts, longest: int
+    ) -> NDArray[Any]:
+        """Finish an all-to-all whose counts are known, and the `longest` of any two ranks."""
         return array
 
     def split(self, colour: int) -> "World":
