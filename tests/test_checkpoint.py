@@ -142,7 +142,14 @@ def test_a_checkpoint_in_use_is_refused():
     cli(write_col(grid(4, 4)), "--checkpoint", "saved").refused("in use")
     holder.close()
     assert solve().balanced
-    assert not Path("saved.lock").exists()
+    assert not list(Path().glob(".saved*"))
+
+
+@pytest.mark.parametrize("name", ["saved.lock", "saved.posix", ".saved.mpants-flock"])
+def test_no_file_beside_a_checkpoint_is_lost(name):
+    write(name, "mine")
+    solve()
+    assert Path(name).read_text() == "mine"
 
 
 def test_format_1_opens_whole():

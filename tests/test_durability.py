@@ -136,7 +136,9 @@ def test_squeue_knows_the_end_best(monkeypatch, left, seconds):
     assert slurm.seconds_left() == seconds
 
 
-@pytest.mark.parametrize(("lock", "name"), [("flock", "saved.lock"), ("lockf", "saved.posix")])
+@pytest.mark.parametrize(
+    ("lock", "name"), [("flock", ".saved.mpants-flock"), ("lockf", ".saved.mpants-lockf")]
+)
 def test_either_lock_excludes_another_run(lock, name):
     """Version 0.1.0 takes only the first, and only the second reaches other nodes on GPFS."""
     program = f"import fcntl; fcntl.{lock}(open({name!r}, 'a'), fcntl.LOCK_EX | fcntl.LOCK_NB)"

@@ -8,7 +8,7 @@ from benchmarks import generate
 from mpants.problem.problem import Candidate, Score
 from mpants.problem.tasks import SLICE
 from mpants.run.loop import round_seconds
-from mpants.search.multilevel import breeding, starts
+from mpants.search.multilevel import starts
 from mpants.search.multilevel.breeding import Breeder
 from mpants.search.paper.method import Paper
 from tests.helpers import grid, tangle
@@ -27,7 +27,7 @@ def record(monkeypatch, owner, name):
 
 
 def test_a_pass_is_given_both_parents(monkeypatch):
-    passes = record(monkeypatch, breeding, "multilevel_pass")
+    passes = record(monkeypatch, Breeder, "run")
     mpants.partition(tangle(), 4, method="multilevel", rounds=3)
     parents = [arguments[1] for arguments, _, _ in passes]
     assert any(len(pair) == 2 and (pair[0] != pair[1]).any() for pair in parents)
@@ -60,7 +60,7 @@ def core_and_periphery(vertices):
 @pytest.mark.parametrize("start", ["packed_communities", "core_first"])
 def test_a_network_is_tried_from_each_start(monkeypatch, start):
     built = record(monkeypatch, starts, start)
-    passes = record(monkeypatch, starts, "multilevel_pass")
+    passes = record(monkeypatch, Breeder, "run")
     mpants.partition(core_and_periphery(2000), 4, method="multilevel", rounds=3)
     assert any(
         parent.base is parts

@@ -1,4 +1,7 @@
-"""Checkpoints: a signature line, a JSON line, the elites, and a SHA-256 of all that."""
+"""Checkpoints: a signature line, a JSON line, the elites, and a SHA-256 of all that.
+
+If the JSON has the key `underway`, the last of the elites belongs to an unfinished pass.
+"""
 
 import errno
 import fcntl
@@ -21,6 +24,7 @@ from mpants.model.errors import CheckpointError
 from mpants.model.graph import array_fingerprint
 from mpants.model.options import Inputs, Options
 from mpants.run.loop import Account
+from mpants.search.underway import Stage
 
 FORMAT = 1
 _SIGNATURE = re.compile(rb"mpants checkpoint (\d{1,9})\n")
@@ -54,7 +58,8 @@ def _differences(stored: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
 
 def _release(path: Path, descriptor: int) -> None:
     with suppress(OSError):
-        path.unlink()
+        if os.fstat(descriptor).st_size == 0:  # With any content, it is not ours to remove.
+            path.unlink()
     os.close(descriptor)
 
 
@@ -63,15 +68,18 @@ class Checkpoint:
 
     def __init__(self, path: FilePath) -> None:
         self.path = Path(path)
+        # The unfinished pass that `load` has found, in the graph's own order.
+        self.underway: tuple[Longs, Stage] | None = None
         if is_stream(path):
             raise CheckpointError(f"{path}: a checkpoint must be a regular file")
         check_writable(path)
         # The checkpoint itself is replaced at each save, so it cannot carry a lock. On GPFS only
-        # lockf reaches other nodes, and only flock excludes threads and earlier versions. NFS
-        # makes the two conflict, so each has its own file.
+        # lockf reaches other nodes, and only flock excludes threads. NFS makes the two conflict,
+        # so each has its own file, under a name that no user gives to one.
+        real = Path(os.path.realpath(path))
         with ExitStack() as locks:
-            for suffix, lock in ((".lock", fcntl.flock), (".posix", fcntl.lockf)):
-                lock_path = Path(os.path.realpath(path) + suffix)
+            for suffix, lock in (("flock", fcntl.flock), ("lockf", fcntl.lockf)):
+                lock_path = real.with_name(f".{real.name}.mpants-{suffix}")
                 locks.callback(_release, lock_path, self._take_lock(lock_path, lock))
             self._locks = locks.pop_all()
 
@@ -99,10 +107,13 @@ class Checkpoint:
         """Release the locks."""
         self._locks.close()
 
-    def save(self, tied_to: dict[str, Any], account: Account, elites: list[Longs]) -> None:
+    def save(
+        self, tied_to: dict[str, Any], account: Account, elites: list[Longs], stage: Stage | None
+    ) -> None:
         """Replace the file. The elites are in the graph's own order, the best first."""
         dtype = np.min_scalar_type(tied_to["k"] - 1).newbyteorder("<")
         header = {"problem": tied_to, "dtype": dtype.str, "elites": len(elites), **asdict(account)}
+        header |= {"underway": stage._asdict()} if stage else {}
         lines = f"mpants checkpoint {FORMAT}\n{json.dumps(header)}\n".encode()
         body = b"".join([lines, *(elite.astype(dtype).tobytes() for elite in elites)])
         write_atomically(self.path, body + hashlib.sha256(body).digest())
@@ -133,7 +144,10 @@ class Checkpoint:
                 account = Account(
                     *(header[key] for key in ("seconds", "rounds", "steps", "history"))
                 )
-                return account, list(elites.astype(np.int64))
+                rows = list(elites.astype(np.int64))
+                if "underway" in header:
+                    self.underway = rows.pop(), Stage(**header["underway"])
+                return account, rows
         except (KeyError, TypeError, ValueError):
             raise self._refusal("the checkpoint is damaged") from None
         raise self._refusal(

@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from mpants.problem.problem import Candidate
-from mpants.problem.tasks import WORK_A_SECOND
+from mpants.problem.tasks import WORK_A_SECOND, Worker
 from mpants.run.exchange import Exchange
 from mpants.run.stopping import Clock, Stop, StopRule
 
 # Under --quick, a method that has no single pass gets this many rounds.
 QUICK_ROUNDS = 3
+# A pass that a signal interrupts cools down in this time, and is given up after the second.
+WRAP_UP_SECONDS, LONGEST_WRAP_UP = 1.0, 1.4
 
 
 def round_seconds(vertices: int) -> float:
@@ -66,6 +68,19 @@ class Island:
                 account.seconds = self.clock()
                 return stop
             account.rounds += 1
+
+    def wrap_up(self) -> None:
+        """After an early stop, let this rank alone give the best the benefit of a long pass."""
+        exchange, began, before = self.exchange, self.clock(), self.exchange.best
+        worker = Worker(exchange.method.worker.rng, self.clock, began + WRAP_UP_SECONDS)
+        task = exchange.method.wrap_up(worker)
+        try:
+            while before is None or self.clock() < began + LONGEST_WRAP_UP:
+                next(task)
+        except StopIteration as stop:
+            if stop.value and (before is None or stop.value.score < before.score):
+                exchange.best = stop.value
+                self._note_best(before)
 
     def _set_pace(self, length: float) -> None:
         worker, rounds = self.exchange.method.worker, self.rule.options.rounds
@@ -140,15 +155,15 @@ class Island:
             world.raise_first(self._failure)
         self.account.steps = self._earlier_steps + round(exchange.steps)
         if exchange.best is not before:
-            if before and exchange.best and before.score[:2] != exchange.best.score[:2]:
-                self.account.history.clear()  # Those cuts broke a constraint that this one keeps.
-            self._note_best()
+            self._note_best(before)
         elsewhere = self.search_seconds + world.waiting_seconds - elsewhere
         self.exchange_seconds += time.perf_counter() - started - elsewhere
         return stop
 
-    def _note_best(self) -> None:
+    def _note_best(self, before: Candidate | None = None) -> None:
         assert self.exchange.best is not None
+        if before and before.score[:2] != self.exchange.best.score[:2]:
+            self.account.history.clear()  # Those cuts broke a constraint that this one keeps.
         cut, history = self.exchange.best.score.cost * self.unit, self.account.history
         self.first_seconds = self.first_seconds or self.clock()
         if not history or history[-1][1] != cut:

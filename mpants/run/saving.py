@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mpants.jit.arrays import Longs
+from mpants.model.messages import note, warning
 from mpants.problem.problem import Candidate
 from mpants.run.loop import Island
 from mpants.run.preparing import Prepared
@@ -37,12 +38,14 @@ class Saver:
 
     def tend(self, island: Island) -> None:
         """Save, if it is time."""
-        best, started = island.exchange.best, time.monotonic()
-        is_news = self.write is not None and best is not self._written
-        if best is None or started < self._due or not (is_news or self.prepared.checkpoint):
+        best, started, write = island.exchange.best, time.monotonic(), self.write
+        if started < self._due:
             return
-        parts, write = recount_best(self.prepared, island).parts, self.write
-        self.save_checkpoint(island)
+        is_news = write is not None and best is not self._written
+        if best and (is_news or self.prepared.checkpoint):
+            parts = recount_best(self.prepared, island).parts
+        if not (self.save_checkpoint(island) or is_news):
+            return
         if is_news and write and self._attempt("partition", lambda: write(parts)):
             self._written = best
         cost = time.monotonic() - started
@@ -53,26 +56,32 @@ class Saver:
         )
         self._last_cost = cost
 
-    def save_checkpoint(self, island: Island) -> None:
-        """Write the shared best, this rank's other elites, and the progress."""
-        best, checkpoint = island.exchange.best, self.prepared.checkpoint
-        if checkpoint is None or best is None:
-            return
+    def save_checkpoint(self, island: Island) -> bool:
+        """Write the elites, the pass that is under way and the progress; say if there were any."""
+        prepared, checkpoint = self.prepared, self.prepared.checkpoint
+        if checkpoint is None:
+            return False
+        rows, stage = [one.parts for one in self._elites(island)], None
+        if underway := island.exchange.method.underway():
+            rows, stage = [*rows, underway.parts], underway.stage
+        if rows:
+            saved = prepared.tied_to, island.account, [*map(prepared.translation.outward, rows)]
+            self._attempt("checkpoint", lambda: checkpoint.save(*saved, stage))
+        return bool(rows)
+
+    def _elites(self, island: Island) -> list[Candidate]:
+        """List the shared best, and then this rank's others."""
+        best, method = island.exchange.best, island.exchange.method
+        if best is None:
+            return []
         # Until the method has elites of its own, those that it started from are kept.
-        known = max(island.exchange.method.elites(), self.starts, key=len)
         others = [
             one
-            for one in known
+            for one in max(method.elites(), self.starts, key=len)
             if one.score >= best.score and not np.array_equal(one.parts, best.parts)
         ]
-        room = min(ELITES, ELITE_ENTRIES // len(best.parts))
-        best = self.prepared.numbering(island.exchange.method.problem, best)
-        elites = [
-            self.prepared.translation.outward(one.parts) for one in [best, *others][: max(room, 1)]
-        ]
-        self._attempt(
-            "checkpoint", lambda: checkpoint.save(self.prepared.tied_to, island.account, elites)
-        )
+        room = max(min(ELITES, ELITE_ENTRIES // len(best.parts)), 1)
+        return [self.prepared.numbering(method.problem, best), *others][:room]
 
     def _attempt(self, what: str, write: Callable[[], None]) -> bool:
         try:
@@ -80,10 +89,10 @@ class Saver:
         except OSError as error:
             if what not in self._failing:
                 cause = f"cannot write the {what} ({error.strerror})"
-                self.say(f"warning: {cause}; any earlier file is kept, and the search goes on")
+                self.say(warning(f"{cause}; any earlier file is kept, and the search goes on"))
             self._failing.add(what)
             return False
         if what in self._failing:
-            self.say(f"note: the {what} can be written again")
+            self.say(note(f"the {what} can be written again"))
         self._failing.discard(what)
         return True

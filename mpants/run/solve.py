@@ -16,6 +16,7 @@ from mpants.comm.world import World
 from mpants.jit.arrays import Longs
 from mpants.jit.compiler import Watch, watched
 from mpants.model.errors import InputError, MpantsError
+from mpants.model.messages import flag, note
 from mpants.model.options import Options
 from mpants.model.progress import Progress
 from mpants.problem.problem import Candidate, Problem
@@ -31,6 +32,7 @@ from mpants.run.summary import conclude
 from mpants.search import catalogue
 from mpants.search.base import Method
 from mpants.search.multilevel.teams import count_teams
+from mpants.search.underway import Underway
 
 
 class Stopped(MpantsError):
@@ -103,14 +105,16 @@ class _Run:
     def _before_compiling(self) -> None:
         self.check_stop()
         if not self._has_compiled and self.rank == 0:
-            self.hooks.say("note: compiling the kernels for this machine; later runs skip this")
+            self.hooks.say(note("compiling the kernels for this machine; later runs skip this"))
         self._has_compiled = True
 
     def prepare(self, request: Request, world: World, resources: ExitStack) -> Prepared:
         """Do rank 0's work before the search."""
         workers = request.options.workers
         if workers != 1 and world.size > 1:
-            raise InputError(f"--workers needs a lone process, but there are {world.size} ranks")
+            raise InputError(
+                f"{flag('workers')} needs a lone process, but there are {world.size} ranks"
+            )
         self.threads = world.cores if isinstance(workers, str) else workers
         self._has_partition = is_resuming(request)
         return prepare(request, self.say, self.check_stop, resources)
@@ -124,7 +128,9 @@ class _Run:
         finally:
             if saver:
                 saver.save_checkpoint(island)
-        if island.exchange.best is None:
+        if stop in (Stop.SIGNAL, Stop.JOB_END):
+            world.together(lambda: _wrap_up(island, saver))
+        if world.announce(island.exchange.best is None):
             world.fail(_too_early(stop))
         # What a team spends in its meetings is inside the search's slices.
         team = island.exchange.method.team.world
@@ -151,6 +157,7 @@ class _Run:
             world.broadcast(parts, 0)
             starts.append(Candidate(score, parts))
         compiled_early, method = watch.seconds, self._build(world, settings, problem)
+        method.resumed = _unfinished_pass(world, prepared, problem.n)
         ((slowest, _),) = world.minloc([-round(1e6 * (watch.seconds - compiled_early))])
         self.timing["compiling"] = compiled_early - slowest / 1e6
         spent = self.timing["reading"] = time.monotonic() - hooks.started - self.timing["compiling"]
@@ -193,6 +200,27 @@ class _Run:
             account = island.account
             cut = account.history[-1][1] if account.history else None
             self.hooks.progress(Progress(account.seconds, account.rounds, account.steps, cut))
+
+
+def _wrap_up(island: Island, saver: Saver | None) -> None:
+    if saver is None:
+        return
+    before = island.exchange.best
+    island.wrap_up()
+    if island.exchange.best is not before:
+        saver.save_checkpoint(island)
+
+
+def _unfinished_pass(world: World, prepared: Prepared | None, vertices: int) -> Underway | None:
+    """Hand the pass that the checkpoint holds to every rank."""
+    saved = prepared and prepared.checkpoint and prepared.checkpoint.underway
+    if (stage := world.announce(saved[1] if saved else None)) is None:
+        return None
+    parts = (
+        prepared.translation.inward(saved[0]) if prepared and saved else np.empty(vertices, "u4")
+    )
+    world.broadcast(parts, 0)
+    return Underway(parts, stage)
 
 
 def _seconds_left(options: Options, settings: Settings, problem: Problem) -> float | None:

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 from mpants.jit.arrays import Ids
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import Task, Worker
+from mpants.search.underway import Underway
 
 
 class Method(ABC):
@@ -25,6 +26,8 @@ class Method(ABC):
         self.best: Candidate | None = None
         # The best of all ranks, as of the last round.
         self.shared_best: Candidate | None = None
+        # A checkpoint's unfinished pass, until it has been taken up again.
+        self.resumed: Underway | None = None
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -39,6 +42,15 @@ class Method(ABC):
     def elites(self) -> list[Candidate]:
         """Return the partitions that are worth a place in a checkpoint."""
         return [self.best] if self.best else []
+
+    def underway(self) -> Underway | None:
+        """Return a copy of the pass in progress, if it is too long to lose."""
+        return None
+
+    def wrap_up(self, worker: Worker) -> Task[Candidate | None]:
+        """Finish a copy of that pass by the end of another, lone worker's time."""
+        yield 0
+        return None
 
     @abstractmethod
     def search(self, starts: Sequence[Candidate]) -> Task[None]:

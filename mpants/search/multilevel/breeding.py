@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from mpants.jit.arrays import Ids
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Task, Worker
 from mpants.refinement.flows import FLOWS
@@ -13,7 +14,8 @@ from mpants.refinement.territories import Tiling, draw_tiling
 from mpants.repair.finishing import better
 from mpants.search.multilevel.budget import QUICK_SWEEPS, Costs, longest_useful_sweeps
 from mpants.search.multilevel.operators import Operator, draw_style, rework_regions
-from mpants.search.multilevel.passes import best_of_team, multilevel_pass
+from mpants.search.multilevel.passes import best_of_team, drive
+from mpants.search.multilevel.phases import Pass
 from mpants.search.multilevel.schedules import Style
 from mpants.search.multilevel.starts import Starter, is_chained
 
@@ -34,7 +36,7 @@ FLOWS_PAY, FLOWS_MEMORY = 0.008, 0.7
 THIN = 0.03
 # A pass that may take this many seconds follows the clock, since a wrong prediction would be dear.
 TIMED_FROM = 0.1
-# No pass is longer than this, since a run that is killed loses it.
+# No pass is planned for longer than this, since a run without a checkpoint can lose it.
 LONGEST_PASS_SECONDS = 900.0
 # A flat pass takes at most this share of an epoch, and a region so many parts' share of a pass.
 FLAT_SHARE, REGION_PARTS = 1 / 6, 6
@@ -45,26 +47,34 @@ class Breeder:
 
     def __init__(self, problem: Problem, worker: Worker, offer: Callable[[Candidate], None]):
         self.problem, self.worker, self.offer = problem, worker, offer
-        self.costs, self.starter = Costs(problem.k), Starter(problem, worker)
+        self.costs, self.starter = Costs(problem.k), Starter(problem, worker, self.run)
         self.tiling: Tiling | None = None
+        self.running: Pass | None = None
         self.epoch_seconds = math.inf
         self.flow_gain: float | None = None if FLOWS.share(problem) else 0.0
 
-    def first_pass(self, starts: Sequence[Candidate], quick: bool) -> Task[Candidate]:
+    def run(self, parents: Sequence[Ids], style: Style) -> Task[Candidate]:
+        """Run a pass where checkpoints can see it."""
+        self.running = Pass(self.problem, style, self.worker)
+        child = yield from drive(self.running, parents, self.tiling)
+        self.running = None
+        return child
+
+    def first_pass(self, starts: Sequence[Ids], quick: bool) -> Task[Candidate]:
         """Make a partition soon, from a given one if there is one."""
         problem, worker, began = self.problem, self.worker, self.worker.now()
         needs_flows = self.flow_gain is None and not quick and is_chained(problem)
         style = FIRST_OF_CHAINS if needs_flows else FIRST
         if starts:
             style = replace(style, warmth=WARM_START)
-            task = multilevel_pass(problem, [starts[0].parts], style, worker)
+            task = self.run(starts, style)
         else:
-            task = self.starter.fresh_pass(style, None)
+            task = self.starter.fresh_pass(style)
         first = yield from self.costs.learn(task, style.sweeps, worker)
         if needs_flows:  # Without them it is not worth having, however short the limit.
             first = yield from FLOWS.refine(problem, first, worker, 2 * worker.now() - began)
         if not starts and self.starter.starts[0].flat and (quick or self._share(first) < NARROW):
-            first = better(first, (yield from self.starter.fresh_pass(FIRST, None)))
+            first = better(first, (yield from self.starter.fresh_pass(FIRST)))
         self.offer(first)
         return first
 
@@ -89,7 +99,7 @@ class Breeder:
             and worker.agreed() + 2 * self.costs.seconds(FIRST.sweeps) < worker.end
         ):
             style = replace(FIRST, warmth=WARM_START)
-            task = self.starter.fresh_pass(style, None)
+            task = self.starter.fresh_pass(style)
             if worker.team.size == 1:
                 task = self.costs.learn(task, style.sweeps, worker)
             children.append((yield from task))
@@ -111,7 +121,7 @@ class Breeder:
     def fresh(self, style: Style, *, sure: bool = False) -> Task[Candidate]:
         """Make a child without parents."""
         style = self._timed(style, 1.0)
-        return self._run(self.starter.fresh_pass(style, self.tiling, sure=sure), style, learn=True)
+        return self._run(self.starter.fresh_pass(style, sure=sure), style, learn=True)
 
     def breed(self, operator: Operator, parents: list[Candidate], sweeps: float) -> Task[Candidate]:
         """Make a child of the first parent."""
@@ -121,9 +131,7 @@ class Breeder:
                 seconds = min(worker.end - worker.agreed(), FLAT_SHARE * self.epoch_seconds)
                 sweeps = min(sweeps, max(2 * costs.sweeps_within(seconds) / operator.effort, 2))
             style = self._timed(draw_style(operator, sweeps, worker), 0.5 if operator.flat else 1.0)
-            task = multilevel_pass(
-                problem, [one.parts for one in parents], style, worker, self.tiling
-            )
+            task = self.run([one.parts for one in parents], style)
             return (yield from self._run(task, style, learn=not operator.flat))
         until = min(worker.agreed() + costs.seconds(sweeps), worker.end - costs.overhead / 4)
         members = worker.team.size

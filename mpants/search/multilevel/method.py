@@ -17,6 +17,7 @@ from mpants.search.multilevel.breeding import Breeder
 from mpants.search.multilevel.budget import USUAL_SWEEPS
 from mpants.search.multilevel.operators import COMBINE, FRESH, Chooser, draw_style
 from mpants.search.multilevel.schedules import Style
+from mpants.search.underway import Underway
 
 # This share of an epoch goes to fresh partitions, the best of which form the population.
 FRESH_SHARE = 0.25
@@ -64,8 +65,10 @@ class Multilevel(Method):
             self.offer(start)
         self.population = [*starts, (yield from self._begin(starts))]
         if self.quick:
+            self.resumed = None
             return
         yield from self.breeder.get_ready()
+        yield from self._resume()
         self.population += yield from self.breeder.try_starts()
         usual = self.breeder.costs.seconds(USUAL_SWEEPS)
         length = FIRST_EPOCH * usual if worker.open_ended else LONGEST_EPOCH * usual
@@ -74,12 +77,13 @@ class Multilevel(Method):
             yield from self._epoch(left if 0 < left < STRETCH * length else length)
             self.population, length = [], min(2 * length, LONGEST_EPOCH * usual)
 
-    def search_for(self, seconds: float) -> Task[Candidate]:
+    def search_for(self, seconds: float, starts: Sequence[Candidate]) -> Task[Candidate]:
         """Search for a while, as one step of a larger search. With no time, make one pass."""
         worker, end = self.worker, self.worker.end
         worker.end = worker.now() + seconds
         try:
-            self.population = [(yield from self._begin([]))]
+            self.population = [(yield from self._begin(starts))]
+            yield from self._resume()
             if (left := worker.end - worker.now()) > self.breeder.costs.seconds(USUAL_SWEEPS):
                 yield from self._epoch(left)
         finally:
@@ -88,7 +92,36 @@ class Multilevel(Method):
         return self.best
 
     def _begin(self, starts: Sequence[Candidate]) -> Task[Candidate]:
-        return self.breeder.first_pass(starts[:1], self.quick)
+        parents = [start.parts for start in starts[:1]]
+        if self.resumed and not parents:  # It was the first pass that was interrupted.
+            parents = [self.resumed.parts]
+        return self.breeder.first_pass(parents, self.quick)
+
+    def _resume(self) -> Task[None]:
+        """Finish the pass that a checkpoint holds."""
+        if self.resumed and self.resumed.stage.seconds:
+            left = self.breeder.costs.annealing_within(self.worker.end - self.worker.agreed())
+            seconds = max(min(self.resumed.stage.seconds, left), 1e-6)
+            self.population.append((yield from self.finish(self.resumed, seconds)))
+        self.resumed = None
+
+    def finish(self, underway: Underway, seconds: float) -> Task[Candidate]:
+        """Take an interrupted pass to its end, in this time."""
+        style = Style.resuming(underway.stage, seconds)
+        self.offer(child := (yield from self.breeder.run([underway.parts], style)))
+        return child
+
+    def underway(self) -> Underway | None:
+        running = self.breeder.running
+        if running is None or (self.resumed and running.style.progress is None):
+            return self.resumed
+        return running.underway() or self.resumed
+
+    def wrap_up(self, worker: Worker) -> Task[Candidate | None]:
+        if (underway := self.underway()) is None:
+            return None
+        alone = type(self)(self.problem, worker)
+        return (yield from alone.finish(underway, worker.end - worker.now()))
 
     def _epoch(self, seconds: float) -> Task[None]:
         worker, end = self.worker, self.worker.agreed() + seconds

@@ -5,17 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpants.jit.arrays import Ids
 from mpants.problem.objectives import CUT
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Task, Worker
 from mpants.repair.finishing import finish
 from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS
 from mpants.search.multilevel.method import Multilevel
+from mpants.search.multilevel.nested import NestedCuts
 from mpants.search.multilevel.passes import best_of_team
+from mpants.search.underway import Underway
 
-# The outer cuts, which are the dear ones, may use this share of the slack.
-OUTER_SLACK = 0.9
 # A level's share of the time is this power of its distance.
 IMPORTANCE = 0.35
 # This share of an epoch goes to the nested cuts; the rest anneals the whole under the true cost.
@@ -29,6 +28,7 @@ class Multisection(Multilevel):
         super().__init__(problem, worker, quick)
         # The parts in a group at each level, and that level's share of the time; outermost first.
         self.levels = [(width, (1.0 + far) ** IMPORTANCE) for width, far in problem.nesting[::-1]]
+        self.nesting: NestedCuts | None = None
 
     def _begin(self, starts: Sequence[Candidate]) -> Task[Candidate]:
         starts = starts or [(yield from self._nested(0.0))]
@@ -45,31 +45,27 @@ class Multisection(Multilevel):
             yield from self._generation(self.breeder.costs.sweeps_for(self.epoch_seconds))
 
     def _nested(self, seconds: float) -> Task[Candidate]:
-        plain, worker = replace(self.problem, objective=CUT, ungrouped=None), self.worker
-        parts = yield from _divide(plain, self.levels, worker, worker.agreed() + seconds)
+        problem, worker = self.problem, self.worker
+        self.nesting = NestedCuts(problem.n, worker, self.resumed if self._resumes_cuts else None)
+        plain, until = replace(problem, objective=CUT, ungrouped=None), worker.agreed() + seconds
+        yield from self.nesting.divide(plain, np.arange(problem.n), self.levels, until)
         with worker.alone():
-            found = yield from finish(self.problem, parts, worker)
+            found = yield from finish(problem, self.nesting.parts.copy(), worker)
         self.offer(found := (yield from best_of_team(found, worker)))
+        self.nesting, self.resumed = None, None if self._resumes_cuts else self.resumed
         return found
 
+    @property
+    def _resumes_cuts(self) -> bool:
+        return self.resumed is not None and self.resumed.stage.cuts is not None
 
-def _divide(
-    problem: Problem, levels: list[tuple[int, float]], worker: Worker, until: float
-) -> Task[Ids]:
-    (width, share), count = levels[0], problem.k // levels[0][0]
-    parts = np.zeros(problem.n, np.uint32)
-    if count > 1 and problem.n >= count:
-        seconds = (until - worker.agreed()) * share / sum(share for _, share in levels)
-        with worker.alone():
-            outer = problem.grouped(width, OUTER_SLACK)
-            found = yield from Multilevel(outer, worker).search_for(seconds)
-        parts = (yield from best_of_team(found, worker)).parts * np.uint32(width)
-    parts[problem.fixed_vertices] = problem.graph.fixed[problem.fixed_vertices]
-    result = parts.copy()
-    for group in range(count if width > 1 else 0):
-        names = np.arange(group * width, (group + 1) * width, dtype=np.uint32)
-        region, members, _ = yield from problem.restricted(parts, names)
-        end = worker.agreed() + (until - worker.agreed()) / (count - group)
-        if len(members):
-            result[members] = names[(yield from _divide(region, levels[1:], worker, end))]
-    return result
+    def _resume(self) -> Task[None]:
+        if not self._resumes_cuts:  # Those go on in the next epoch.
+            yield from super()._resume()
+
+    def finish(self, underway: Underway, seconds: float) -> Task[Candidate]:
+        self.resumed = underway
+        return self._nested(0.0) if self._resumes_cuts else super().finish(underway, seconds)
+
+    def underway(self) -> Underway | None:
+        return self.nesting.underway() if self.nesting else super().underway()

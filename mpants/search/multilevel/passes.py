@@ -20,18 +20,15 @@ CLOSING_WORK, CLOSING_SHARE = 150, 0.25
 
 
 def multilevel_pass(
-    problem: Problem,
-    parents: Sequence[Ids],
-    style: Style,
-    worker: Worker,
-    tiling: Tiling | None = None,
+    problem: Problem, parents: Sequence[Ids], style: Style, worker: Worker
 ) -> Task[Candidate]:
-    """Start afresh, or from the first parent without ever joining what any parent separates.
+    """Start afresh, or from the first parent without ever joining what any parent separates."""
+    return drive(Pass(problem, style, worker), parents, None)
 
-    Given a tiling and seconds, a team shares the annealing of large levels.
-    """
-    until = None if style.seconds is None else worker.agreed() + style.seconds
-    state = Pass(problem, style, worker)
+
+def drive(state: Pass, parents: Sequence[Ids], tiling: Tiling | None) -> Task[Candidate]:
+    """Run a pass. Given a tiling and seconds, a team shares the annealing of large levels."""
+    worker, until = state.worker, state.until
     yield from state.coarsen(parents)
     if not parents:
         yield from state.split()
@@ -43,7 +40,7 @@ def multilevel_pass(
             yield from _refine_together(state, tiling, until)
             alike = True
         else:
-            yield from state.refine(until)
+            yield from state.refine()
         if not state.finer:
             break
         state.project()
@@ -63,7 +60,7 @@ def _follow_the_best(state: Pass) -> Task[None]:
 def _refine_together(state: Pass, tiling: Tiling, until: float) -> Task[None]:
     """Anneal as a team. Only a lone rank can hit exact loads, so each closes the finest level."""
     worker, (annealer, schedule) = state.worker, (yield from state.open())
-    end = state.end_of_level(until)
+    end = state.plan_level(until)
     closing = 0.0 if state.finer else CLOSING_WORK * annealer.stats.boundary / WORK_A_SECOND
     closing = max(min(closing, CLOSING_SHARE * (end - worker.now())), 0)
     yield from anneal_together(annealer, tiling, schedule, worker, end - closing)

@@ -1,5 +1,6 @@
 """The five phases of a pass, and the state that they hand on. They know nothing of teams."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,12 +15,17 @@ from mpants.refinement.annealing import Annealer, open_annealer
 from mpants.refinement.sweeping import Schedule
 from mpants.repair.connecting import connect_level
 from mpants.repair.finishing import finish
-from mpants.search.multilevel.schedules import Style, schedule_for, time_share
+from mpants.search.multilevel.schedules import Style, rest_of, schedule_for, time_share
+from mpants.search.underway import Stage, Underway
 
 # With unequal shares, clusters are sized for a part at most this many times the smallest.
 SMALLEST_PARTS = 4
 # The tries of a first split; they may visit this many arcs more than the graph's size allows.
 FEWEST_TRIES, MOST_TRIES, SPLIT_ARCS = 2, 8, 5000
+# A pass goes into checkpoints, and is wrapped up at a signal, once it has taken so many seconds.
+WORTH_KEEPING = 1.5
+# A level's mean vertex weighs about this share of the cap on its clusters.
+MEAN_FILL = 0.7
 
 
 class Pass:
@@ -37,6 +43,10 @@ class Pass:
         self.worth = 0.0
         # Whether the level has just been split, and whether moves must keep the parts whole.
         self.fresh = self.guarded = False
+        self.began = worker.agreed()
+        self.until = None if style.seconds is None else self.began + style.seconds
+        # The share of this level that an earlier run did, and the times of the rest.
+        self.skipped, self.span = style.progress or 0.0, (math.inf, math.inf)
 
     def coarsen(self, parents: Sequence[Ids]) -> Task[None]:
         """Never join what any parent separates, and go on from the first one, if there is one."""
@@ -61,11 +71,14 @@ class Pass:
         """Go to the next finer level."""
         self.level, home = self.finer.pop()
         self.parts, self.fresh = self.parts[home], False
+        self.skipped, self.span = 0.0, (math.inf, math.inf)
 
-    def refine(self, until: float | None) -> Task[None]:
+    def refine(self) -> Task[None]:
         """Lower the cost on this level: in its share of the time, or else in the style's sweeps."""
         annealer, schedule = yield from self.open()
-        yield from annealer.follow(schedule, self.worker, until and self.end_of_level(until))
+        yield from annealer.follow(
+            schedule, self.worker, self.until and self.plan_level(self.until)
+        )
         self.close(annealer)
 
     def balance(self) -> Task[Candidate]:
@@ -79,16 +92,31 @@ class Pass:
             self.guarded |= yield from connect_level(problem, level.graph, self.parts)
         prices = self.prices if len(self.prices) else None
         annealer = yield from open_annealer(level, self.parts, prices, self.guarded)
-        return annealer, schedule_for(problem, level, self.style, self.fresh, annealer.stats)
+        schedule = schedule_for(problem, level, self.style, self.fresh, annealer.stats)
+        return annealer, rest_of(schedule, self.skipped**schedule.bend)
 
     def close(self, annealer: Annealer) -> None:
         """Take over where the annealing has got to."""
         self.kept, self.parts, self.prices, self.worth = annealer.result()
 
-    def end_of_level(self, until: float) -> float:
+    def plan_level(self, until: float) -> float:
         """Return when this level must be done, for the pass to end at a given time."""
         now, levels = self.worker.now(), [*(one.problem for one in self.finer), self.level]
-        return now + (until - now) * time_share(levels)
+        self.span = now, now + (until - now) * time_share(levels, self.skipped)
+        return self.span[1]
+
+    def underway(self) -> Underway | None:
+        """Project a copy of the partition, if there is one and the pass has been long."""
+        now, parts, (began, end) = self.worker.now(), self.parts.copy(), self.span
+        if now - self.began < WORTH_KEEPING or len(parts) != self.level.n:
+            return None
+        for level in reversed(self.finer):
+            parts = parts[level.home]
+        done = min((now - began) / (end - began), 1.0) if began < min(now, end) else 0.0
+        resolution = MEAN_FILL * self.level.n / self.problem.k if self.finer else math.inf
+        left = max((self.until or now) - now, 0.0)
+        progress = self.skipped + (1 - self.skipped) * done
+        return Underway(parts, Stage(resolution, self.style.warmth, progress, left))
 
     def _tries(self) -> int:
         """Try each first split as often as is cheap beside the coarsening."""

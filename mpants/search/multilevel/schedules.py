@@ -8,6 +8,7 @@ import numpy as np
 from mpants.problem.problem import Problem
 from mpants.refinement.annealing import BoundaryStats
 from mpants.refinement.sweeping import Schedule
+from mpants.search.underway import Stage
 
 # The penalty's stiffness, in units at which a part's load wavers as much as its boundary does.
 STIFFNESS = 3.0
@@ -44,6 +45,13 @@ class Style:
     seconds: float | None = None
     from_fixed: bool = False
     connect_early: bool = True
+    # A pass that is resumed has done this share of its first level already.
+    progress: float | None = None
+
+    @staticmethod
+    def resuming(stage: Stage, seconds: float) -> "Style":
+        """Return the style that finishes an interrupted pass in this time."""
+        return Style(1, stage.warmth, stage.resolution, seconds=seconds, progress=stage.progress)
 
 
 def schedule_for(
@@ -61,15 +69,21 @@ def schedule_for(
     return Schedule(int(FINEST_EFFORT * sweeps) + 1, hot, cold, soft, hard, PRICE_RATE, bend)
 
 
+def rest_of(schedule: Schedule, cooled: float) -> Schedule:
+    """Return the end of a schedule, from where it has cooled by this share."""
+    hot = schedule.hot + (schedule.cold - schedule.hot) * cooled
+    soft = schedule.soft * (schedule.hard / schedule.soft) ** cooled**2
+    return schedule._replace(hot=hot, soft=soft, bend=schedule.bend ** (1 - cooled))
+
+
 def closing_of(schedule: Schedule) -> Schedule:
     """Return the cold end of a schedule."""
-    hot = schedule.hot + (schedule.cold - schedule.hot) * CLOSING_FROM
-    soft = schedule.soft * (schedule.hard / schedule.soft) ** CLOSING_FROM**2
-    return schedule._replace(hot=hot, soft=soft, bend=1.0)
+    return rest_of(schedule, CLOSING_FROM)._replace(bend=1.0)
 
 
-def time_share(levels: Sequence[Problem]) -> float:
+def time_share(levels: Sequence[Problem], progress: float) -> float:
     """Return the last level's share of the time that is left for these, the finest first."""
     shares = np.power([1 + len(level.graph.indices) for level in levels], TIME_TILT)
     shares[0] *= FINEST_EFFORT
+    shares[-1] *= 1 - progress + 1e-9
     return float(shares[-1] / shares.sum())

@@ -1,7 +1,7 @@
 """Fresh passes: how each starts, and which way has done best on this graph."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -11,8 +11,6 @@ from mpants.initial.starts import core_first, grown_from, packed_communities
 from mpants.jit.arrays import Ids
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import Task, Worker
-from mpants.refinement.territories import Tiling
-from mpants.search.multilevel.passes import multilevel_pass
 from mpants.search.multilevel.schedules import Style
 
 # A graph is a network, not a mesh, if its degrees deviate by this share of their mean.
@@ -25,6 +23,8 @@ GENTLE = 0.22
 NETWORK_RESOLUTIONS, SHARE_RESOLUTIONS = (2.0, 3.5), (0.7, 1.6)
 # Once each way has been tried, this share of the passes still take one at random.
 EXPLORING = 0.2
+
+Runner = Callable[[Sequence[Ids], Style], Task[Candidate]]
 
 
 @dataclass(frozen=True)
@@ -82,8 +82,8 @@ def starts_for(problem: Problem) -> list[Start]:
 class Starter:
     """Tries each start once, and then mostly the best."""
 
-    def __init__(self, problem: Problem, worker: Worker) -> None:
-        self.problem, self.worker = problem, worker
+    def __init__(self, problem: Problem, worker: Worker, run: Runner) -> None:
+        self.problem, self.worker, self.run = problem, worker, run
         self.starts = starts_for(problem)
         self.scores: dict[Start, Score] = {}
 
@@ -92,9 +92,7 @@ class Starter:
         """The starts that have had no pass yet."""
         return [start for start in self.starts if start not in self.scores]
 
-    def fresh_pass(
-        self, style: Style, tiling: Tiling | None, *, sure: bool = False
-    ) -> Task[Candidate]:
+    def fresh_pass(self, style: Style, *, sure: bool = False) -> Task[Candidate]:
         """Run a fresh pass. A `sure` one takes the best start that is known."""
         problem, worker, rng = self.problem, self.worker, self.worker.shared_rng
         start = min(self.scores, key=self.scores.__getitem__, default=self.starts[0])
@@ -116,6 +114,6 @@ class Starter:
             resolution=math.inf if start.flat else style.resolution,
             seconds=style.seconds and max(style.seconds + began - worker.agreed(), 1e-6),
         )
-        child = yield from multilevel_pass(problem, parents, style, worker, tiling)
+        child = yield from self.run(parents, style)
         self.scores[start] = min(child.score, self.scores.get(start, child.score))
         return child
