@@ -15,6 +15,7 @@ from mpants.jit.arrays import HUGE, NONE
 from mpants.model.components import pieces_of
 from mpants.problem import counting as count
 from mpants.problem import renumbering
+from mpants.problem.accounts import open_table
 from mpants.problem.contraction import contracted, grouped
 from mpants.problem.objectives import CUT
 from mpants.problem.problem import Problem
@@ -35,14 +36,14 @@ from tests.helpers import edges_of, run, samples
 from tests.wrappers import movable
 
 SEEDS = st.integers(0, 2**62)
-# No further weights or budget.
-PLAIN = CUT, None, None
+# Only the first weight is bounded.
+PLAIN = CUT, None
 
 
 def ledger_of(sample, problem):
     parts = sample.array
     cut = naive.cut(sample.edges, parts)
-    return open_ledger(parts, problem.loads(parts), problem.lower, problem.upper, cut)
+    return open_ledger(parts, open_table(problem, parts).accounts, problem.k, cut)
 
 
 def assert_books_balance(sample, problem, ledger):
@@ -327,39 +328,39 @@ def test_breadth_first_kernels(sample):
 @given(samples(most_parts=5, weighted_vertices=False, pins=False))
 def test_chains_use_the_cheapest_moves_and_each_mends_the_balance(sample):
     problem, parts, k, n = sample.problem, sample.array, sample.k, len(sample.parts)
-    loads = repair.Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(k, np.int64))
+    accounts, tally = open_table(problem, parts).accounts[:k], np.zeros(k, np.int64)
     moves, order = np.empty(k * (k + 1), repair.MOVE), np.argsort(parts).astype(np.uint32)
     guard = pieces.make_guard(n, False)
-    listed = repair.list_moves(
-        problem.graph, parts, order, loads.tally, np.full(k + 1, -1), guard, moves
-    )
+    listed = repair.list_moves(problem.graph, parts, order, tally, np.full(k + 1, -1), guard, moves)
     expected, cut = {}, naive.cut(sample.edges, parts)
     for v in range(n):
         for target in {NONE, *(parts[u] for u in naive.neighbours(sample.edges, v))} - {parts[v]}:
             cost = naive.cut(sample.edges, naive.moved(parts, v, target)) - cut
             expected[parts[v], target] = min(cost, expected.get((parts[v], target), cost))
     assert {(m["source"], m["target"]): m["cost"] for m in moves[:listed]} == expected
-    before = problem.violation(loads.load)
-    chains = repair.pass_along(parts, loads, moves[:listed], np.empty(k, repair.ROUTE), 0.3)
-    assert loads.load.tolist() == naive.loads(sample.sizes, parts, k)
+    before = problem.violation(accounts["load"])
+    chains = repair.pass_along(parts, accounts, moves[:listed], np.empty(k, repair.ROUTE), 0.3)
+    assert accounts["load"].tolist() == naive.loads(sample.sizes, parts, k)
     assert (chains > 0) == (before > 0)
-    assert problem.violation(loads.load) <= before - chains
+    assert problem.violation(accounts["load"]) <= before - chains
 
 
 @given(samples(pins=False))
 def test_shed_moves_only_what_helps(sample):
     problem, parts, k = sample.problem, sample.array, sample.k
-    loads = repair.Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(k, np.int64))
+    accounts, tally = open_table(problem, parts).accounts[:k], np.zeros(k, np.int64)
 
     def violation(parts):
         return naive.violation(naive.loads(sample.sizes, parts, k), problem.lower, problem.upper)
 
     for v in range(len(parts)):
-        before, needy = violation(parts), np.array([loads.load.argmin()], np.uint32)
+        before, needy = violation(parts), np.array([accounts["load"].argmin()], np.uint32)
         would_help = violation(naive.moved(parts, v, needy[0])) < before
-        moved = repair.shed(problem.graph, parts, loads, np.array([v], "u4"), needy, problem.upper)
+        moved = repair.shed(
+            problem.graph, parts, accounts, tally, np.array([v], "u4"), needy, problem.upper
+        )
         assert moved == (violation(parts) < before) >= would_help
-        assert loads.load.tolist() == naive.loads(sample.sizes, parts, k)
+        assert accounts["load"].tolist() == naive.loads(sample.sizes, parts, k)
 
 
 @given(samples(), st.randoms())

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 import mpants
 from mpants.model.options import Options
+from mpants.problem.accounts import AWAY, by_part, excesses
 from mpants.problem.costs import with_budget, with_objective
 from mpants.problem.tasks import Worker, complete
 from mpants.problem.translation import translate
 from mpants.refinement.annealing import open_annealer
-from mpants.refinement.ledger import excesses
 from mpants.refinement.sweeping import Schedule
 from tests import naive
 from tests.helpers import cli, edges_of, grid, samples, write, write_col
@@ -36,7 +36,7 @@ def moved(parts, previous, weights=None):
 
 @pytest.mark.parametrize("name", ["volume", "machine"])
 @given(sample=samples(most_parts=4, pins=False), seed=st.integers(0, 99))
-def test_the_ants_books_match_a_recount_under_everything_at_once(name, sample, seed):
+def test_the_annealers_books_match_a_recount_under_everything_at_once(name, sample, seed):
     n, (chosen, cost), rng = len(sample.parts), COSTS[name], np.random.default_rng(seed)
     assume(n >= 4)
     weights = np.column_stack([sample.sizes, rng.integers(1, 5, n)])
@@ -44,20 +44,24 @@ def test_the_ants_books_match_a_recount_under_everything_at_once(name, sample, s
         list(sample.edges), weights=list(sample.edges.values()), vertex_weights=weights
     )
     options, previous = Options(k=4, **chosen), rng.integers(-1, 5, n)
-    framed, problem = with_objective(*translate(graph, options, None), options)
-    problem, parts = with_budget(framed, problem, previous, 1.0)[0], sample.array
-    ants = complete(open_annealer(problem, parts, None, False))
-    start = int(ants.ledger.totals["cut"][0])
-    complete(ants.follow(Schedule(12, ants.stats.strength, 0.1, 0.1, 1.0, 0.05), Worker(rng)))
-    change = (ants.ledger.totals["cut"][0] - start) * framed.unit
+    translation, problem = with_objective(*translate(graph, options, None), options)
+    problem, parts = with_budget(translation, problem, previous, 1.0)[0], sample.array
+    annealer = complete(open_annealer(problem, parts, None, False))
+    start = int(annealer.ledger.totals["cut"][0])
+    complete(
+        annealer.follow(Schedule(12, annealer.stats.strength, 0.1, 0.1, 1.0, 0.05), Worker(rng))
+    )
+    change = (annealer.ledger.totals["cut"][0] - start) * translation.unit
     assert change == cost(sample.edges, parts.tolist()) - cost(sample.edges, sample.parts)
-    assert complete(problem.judge(parts)).score.cost * framed.unit == cost(
+    assert complete(problem.judge(parts)).score.cost * translation.unit == cost(
         sample.edges, parts.tolist()
     )
-    assert ants.extra.accounts["load"].tolist() == problem.extra.loads(parts).ravel().tolist()
+    assert (
+        by_part(annealer.table)["load"][1].tolist() == problem.extra.loads(parts).ravel().tolist()
+    )
     away = (previous >= 0) & (previous < 4) & (previous != parts)
-    assert ants.budget.accounts["load"][0] == problem.graph.vertex_weights[away].sum()
-    assert ants.ledger.totals["violation"][0] == sum(abs(excesses(one)).sum() for one in ants.books)
+    assert annealer.accounts["load"][AWAY] == weights[away, 0].sum()
+    assert annealer.ledger.totals["violation"][0] == abs(excesses(annealer.accounts)).sum()
 
 
 @pytest.mark.parametrize("name", COSTS)

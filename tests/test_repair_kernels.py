@@ -12,16 +12,16 @@ import mpants
 from mpants.jit.arrays import HUGE, NONE, frozen
 from mpants.model import components
 from mpants.model.options import Options
-from mpants.problem.migration import Migration
+from mpants.problem.accounts import LEAST_MISS, by_part, open_table
 from mpants.problem.packing import packed, ruled_out
 from mpants.problem.tasks import Worker, complete
+from mpants.problem.ties import Migration
 from mpants.problem.translation import translate
 from mpants.refinement.guard import make_guard
 from mpants.repair import recombining, relieving, trading
 from mpants.repair.boundary import loose_vertices, roster_of
 from mpants.repair.connecting import absorb_strays
 from mpants.repair.finishing import finish
-from mpants.repair.quotas import LEAST_MISS, open_quotas
 from tests import naive
 from tests.helpers import edges_of, grid, samples
 from tests.wrappers import movable
@@ -63,14 +63,14 @@ def test_the_roster_lists_the_boundary_by_part(sample):
 @given(samples(most_parts=4, pins=False), st.sampled_from([0.3, 7.7, 1e7]))
 def test_relief_takes_the_move_with_the_lowest_cut_and_fines(sample, price):
     problem, parts, n, k = sample.problem, sample.array, len(sample.parts), sample.k
-    edges, quotas = edges_of(problem.graph), open_quotas(problem, parts, price)
+    edges, table = edges_of(problem.graph), open_table(problem, parts, price)
 
     def fines(parts):
         loads = np.array(loads_of(problem, parts))
         miss = np.maximum(np.maximum(loads - problem.upper, problem.lower - loads), 0)
         return price * (miss * n / problem.total + LEAST_MISS * (miss > 0))
 
-    state = problem.graph, parts, quotas, relieving.open_homes(problem, parts, price)
+    state = problem.graph, parts, table
     for v in range(n):
         before, rises = parts.tolist(), {parts[v]: 0.0}
         for target in {0, *(parts[u] for u in naive.neighbours(edges, v))}:
@@ -78,10 +78,10 @@ def test_relief_takes_the_move_with_the_lowest_cut_and_fines(sample, price):
             if (change := fines(after) - fines(before)).min() < 0:
                 rises[target] = naive.cut(edges, after) - naive.cut(edges, before) + change.sum()
         scratch = np.zeros(k, "u4"), np.zeros(n, "u1"), np.zeros(k, np.int64)
-        sweep = relieving.Sweep(np.array([v], "u4"), *scratch, True)
+        sweep = relieving.Sweep(np.array([v], "u4"), *scratch, True, 0.0)
         relieving.relieve_some(*state, make_guard(n, False), sweep, 0, v)
         assert rises[parts[v]] <= min(rises.values()) + 1e-6
-        assert quotas.table["load"].ravel().tolist() == loads_of(problem, parts)
+        assert table.accounts["load"][:k].tolist() == loads_of(problem, parts)
 
 
 @given(st.lists(st.integers(1, 50), min_size=2, max_size=9), st.randoms())
@@ -117,13 +117,11 @@ def test_recombination_keeps_its_books_its_pins_and_every_part_connected(seed, k
     chain = recombining.open_chain(problem, parts, 1.0)
     for step in range(30):
         recombining.recombine(inner, chain, recombining.Pace(9.0, 1.3, 0.9, 1.0, False), 1, step)
-        standing, table = chain.standing[0], chain.quotas.table
+        standing, table = chain.standing[0], by_part(chain.table)
         assert standing["cut"] == naive.cut(edges, parts) - naive.cut(edges, start)
-        assert table["load"].T.tolist() == [
-            naive.loads(w, parts, k) for w in chain.quotas.weights.T
-        ]
+        assert table["load"].tolist() == [naive.loads(w, parts, k) for w in chain.table.weights.T]
         is_out = (table["load"] < table["lower"]) | (table["load"] > table["upper"])
-        assert standing["missing"] == is_out.any(axis=1).sum()
+        assert standing["missing"] == is_out.any(axis=0).sum()
         assert len(naive.pieces(edges, parts)) == len(set(parts)) == k
         assert (parts == start)[held].all()
         assert all(listed(chain.roster, parts[v]).count(v) == 1 for v in range(16))
@@ -182,5 +180,5 @@ def test_a_repair_moves_new_vertices_before_those_that_have_a_home():
     parts = (np.arange(100) % 10 >= 6).astype(np.uint32)
     home = parts.copy()
     home[np.isin(np.arange(100) % 10, (4, 5)) & (np.arange(100) >= 50)] = NONE
-    problem = replace(problem, migration=Migration(frozen(home), 0))
+    problem = replace(problem, migration=Migration.of(home, np.ones(100, np.int64), 0))
     assert complete(finish(problem, parts, Worker(np.random.default_rng(0)))).score[:2] == (0, 0)

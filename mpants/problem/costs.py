@@ -1,4 +1,4 @@
-"""Give a framed problem its objective and its budget of moves, in the kernels' integers."""
+"""Give a problem its objective and its budget of moves, in the kernels' integers."""
 
 import math
 from collections.abc import Callable
@@ -6,15 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, Longs, frozen
+from mpants.jit.arrays import NONE, Ids, Longs, frozen
 from mpants.model.errors import InputError
 from mpants.model.graph import arc_tails
+from mpants.model.messages import flag
 from mpants.model.metrics import first_weights
 from mpants.model.options import Options
 from mpants.problem.fixed_point import integer_weights
 from mpants.problem.mapping import Distances
-from mpants.problem.migration import Migration
 from mpants.problem.problem import Problem
+from mpants.problem.ties import Migration
 from mpants.problem.translation import Translation
 from mpants.problem.volume import Volume
 
@@ -33,7 +34,7 @@ BUDGET_RATIO, LEAST_BUDGET = 2.0, 0.05
 def with_objective(
     translation: Translation, problem: Problem, options: Options
 ) -> tuple[Translation, Problem]:
-    """Return the problem with the options' objective, and the frame with that cost's unit."""
+    """Return the problem with the options' objective, and the translation with that cost's unit."""
     if options.objective == "volume":
         sizes, unit = integer_weights(translation.graph._vertex_sizes, translation.graph.vertices)
         factor = min(VOLUME_UNIT, LARGEST_COST / VOLUME_PULL / problem.k / max(sizes.sum(), 1))
@@ -91,60 +92,48 @@ def with_budget(
     translation: Translation, problem: Problem, previous: Longs, max_moved: float | None
 ) -> tuple[Problem, float, float]:
     """Return the problem with a limit on the weight that moves, that share, and the forced one."""
-    k, (whole, _) = problem.k, problem.ungrouped or (problem, None)
-    place = translation.place if whole is problem and translation.place is not None else slice(None)
-    weights = whole.graph.vertex_weights[place]
-    total = _true_total(translation, weights)
+    k, place = problem.k, translation.place
+    weights = first_weights(translation.graph)
+    weights = weights if weights is not None and weights.any() else None
+    stakes, unit = integer_weights(weights, len(previous))
+    total = len(previous) if weights is None else float(weights.sum()) / unit
     # A vertex whose part is gone moves in any case, and is as free as a new one.
-    departed = int(weights[previous >= k].sum())
+    departed = int(stakes[previous >= k].sum())
     home = np.where(previous < k, previous, -1).astype(np.uint32)
-    inner_home = translation.inward(home)
-    if problem.ungrouped:  # A group is at home where most of its weight is.
-        pairs, at = np.unique(
-            problem.ungrouped[1].astype(np.int64) << 32 | home, return_inverse=True
-        )
-        pairs = pairs[np.argsort(np.bincount(at, weights * (home != NONE)), kind="stable")]
-        inner_home[pairs >> 32] = pairs.astype(np.uint32)
-    start = np.where(problem.graph.fixed == NONE, inner_home, problem.graph.fixed)
-    fixed_away = Migration(inner_home, 0).moved(problem.graph, start)
-    stays = start != NONE
-    loads = np.bincount(start[stays], problem.graph.vertex_weights[stays], k)
-    lower, upper = problem.fallbacks[-1] if problem.fallbacks else (problem.lower, problem.upper)
-    lacking = np.maximum(lower - loads, 0).sum() - (problem.total - loads.sum())
-    shifted = max(np.maximum(loads - upper, 0).sum(), lacking)
-    forced = (departed + max(shifted, fixed_away)) / total
-    scattered = 0
-    if translation.place is not None and problem.ungrouped:
-        scattered = Migration(home, 0).moved(whole.graph, inner_home[translation.place])
+    inner = whole = Migration.of(home, stakes, 0, translation.size_scale)
+    if place is not None:
+        inner = whole.coarsened(place, problem.n, k)
+    start = np.where(problem.graph.fixed == NONE, inner.home, problem.graph.fixed)
+    # Groups and fixed vertices force some weight to move, and the balance maybe the same weight.
+    displaced = inner.moved(start)
+    single = (problem.ungrouped[0], home) if problem.ungrouped else (problem, start)
+    forced = (departed + max(displaced, _shifted(*single) / inner.worth)) / total
     if max_moved is None:
-        likely = (departed + shifted + fixed_away + scattered) / total
+        likely = (departed + displaced + _shifted(problem, start) / inner.worth) / total
         max_moved = min(
             max(BUDGET_RATIO * max(likely, _extra_excess(problem, start)), LEAST_BUDGET), 1
         )
     elif max_moved < forced * (1 - 1e-12):
         raise InputError(
-            f"--max-moved {100 * max_moved:g}% is too little: the balance alone forces"
+            f"{flag('max_moved', f'{100 * max_moved:g}%')} is too little: the balance alone forces"
             f" {math.ceil(1e4 * forced) / 100:g}% of the weight to move"
         )
     limit = math.floor(min(max_moved, 1) * total * (1 + 1e-13)) - departed
     problem = _changed(
         problem,
-        lambda one: replace(
-            one, migration=Migration(frozen(inner_home), max(limit - scattered, 0))
-        ),
-        lambda one: replace(one, migration=Migration(frozen(home), limit)),
+        lambda one: replace(one, migration=inner._replace(limit=limit)),
+        lambda one: replace(one, migration=whole._replace(limit=limit)),
     )
     return problem, max_moved, forced
 
 
-def _true_total(translation: Translation, seen: Longs) -> float:
-    """Return the total weight in the kernels' units, with giants at more than they see."""
-    true = first_weights(translation.graph)
-    if true is None or not true.any() or translation.groups is not None:
-        return float(seen.sum())
-    usual = np.flatnonzero(true > 0)
-    total = float(true.sum() * np.median(seen[usual] / true[usual]))
-    return total if total > (1 + 1e-6) * seen.sum() else float(seen.sum())
+def _shifted(problem: Problem, start: Ids) -> float:
+    """Return the least weight that must leave its part, for the widest bounds. NONE is no part."""
+    stays = start != NONE
+    loads = np.bincount(start[stays], problem.graph.vertex_weights[stays], problem.k)
+    lower, upper = problem.fallbacks[-1] if problem.fallbacks else (problem.lower, problem.upper)
+    lacking = np.maximum(lower - loads, 0).sum() - (problem.total - loads.sum())
+    return max(np.maximum(loads - upper, 0).sum(), lacking)
 
 
 def _extra_excess(problem: Problem, start: np.ndarray) -> float:

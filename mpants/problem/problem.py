@@ -1,4 +1,4 @@
-"""The problem as the methods see it: integer weights, two bounds a part, and pins."""
+"""The problem as the methods see it: integer weights, two bounds a part, and fixed vertices."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,9 +12,9 @@ from mpants.problem.contraction import contracted
 from mpants.problem.counting import weigh
 from mpants.problem.csr import Csr
 from mpants.problem.extra_weights import ExtraWeights
-from mpants.problem.migration import Migration
 from mpants.problem.objectives import CUT, Objective
 from mpants.problem.tasks import Task, spans
+from mpants.problem.ties import Migration
 
 # Each part's lower and upper bound.
 Range = tuple[Longs, Longs]
@@ -67,6 +67,11 @@ class Problem:
         """The number of parts."""
         return len(self.lower)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether only the first weight is bounded."""
+        return not (self.extra or self.migration)
+
     @cached_property
     def total(self) -> int:
         """The weight of all vertices."""
@@ -79,7 +84,7 @@ class Problem:
 
     @cached_property
     def fixed_vertices(self) -> Ids:
-        """The pinned vertices."""
+        """The vertices that are fixed in a part."""
         return np.flatnonzero(self.graph.fixed != NONE).astype(np.uint32)
 
     @cached_property
@@ -131,7 +136,7 @@ class Problem:
             miss += self.extra.violation(parts)
             yield 10_000 + 4 * self.extra.weights.size
         if self.migration:
-            miss += max(self.migration.moved(self.graph, parts) - self.migration.limit, 0)
+            miss += max(self.migration.moved(parts) - self.migration.limit, 0)
         if miss:
             return Candidate(Score(tiers * (1 + self.connected) - 1 + miss, strays, cost), parts)
         return Candidate(Score(self.tier(loads) + tiers * strays, strays, cost), parts)
@@ -144,7 +149,7 @@ class Problem:
             graph=coarse,
             extra=self.extra and self.extra.coarsened(label, count),
             objective=self.objective.coarsened(label, count),
-            migration=self.migration and self.migration.coarsened(label, count),
+            migration=self.migration and self.migration.coarsened(label, count, self.k),
             ungrouped=None,
         )
 

@@ -13,10 +13,14 @@ from mpants.problem.tasks import complete
 
 
 class Aim(NamedTuple):
-    """The vertex weights as the search sees them, and ever wider bounds, the wanted ones first."""
+    """The vertex weights as the search sees them, and ever wider bounds, the wanted ones first.
+
+    All have been multiplied by `scale`.
+    """
 
     sizes: Longs
     tiers: list[Range]
+    scale: int = 1
 
 
 def reachable(bounds: Bounds, sizes: Longs, unit: float, fixed: Ids, mean: float | None) -> Aim:
@@ -88,14 +92,14 @@ def _share_left_by_giants(target: Floats, sizes: Longs) -> float:
 
 def _none_empty(aim: Aim) -> Aim:
     """Ask for some weight in every part, so that the kernels leave none empty."""
-    sizes, tiers = aim
+    sizes, tiers, scale = aim
     if all(lower.all() for lower, _ in tiers):
         return aim
     weightless = int((sizes == 0).sum())
-    scale = weightless + 1
-    if weightless and not tiers[0][0].all() and int(sizes.sum()) * scale < 2**TOTAL_BITS:
+    if weightless and not tiers[0][0].all() and int(sizes.sum()) * (weightless + 1) < 2**TOTAL_BITS:
+        scale = weightless + 1
         # A weightless vertex can fill a part; all of them together weigh less than 1.
         sizes = np.maximum(sizes * scale, 1)
         tiers = [(lower * scale, upper * scale + weightless) for lower, upper in tiers]
     least = int(np.count_nonzero(sizes) >= len(tiers[0][0]))
-    return Aim(sizes, [(np.maximum(low, least), np.maximum(high, 1)) for low, high in tiers])
+    return Aim(sizes, [(np.maximum(low, least), np.maximum(high, 1)) for low, high in tiers], scale)

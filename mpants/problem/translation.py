@@ -37,6 +37,8 @@ class Translation:
     unit: float
     place: Ids | None
     groups: Longs | None = None
+    # What the smallest whole vertex weights have been multiplied by.
+    size_scale: int = 1
 
     @cached_property
     def rounding(self) -> float:
@@ -98,7 +100,7 @@ def translate(
     if not may_give_way and (place is not None or options.max_size is not None):
         _check_packing(balanced_by, size_unit, whole, inner, options)
     mean = float(sizes.mean()) if may_give_way else None
-    seen, (wanted, *fallbacks) = reachable(
+    seen, (wanted, *fallbacks), scale = reachable(
         balanced_by, inner.vertex_weights, size_unit, inner.fixed, mean
     )
     inner = inner._replace(vertex_weights=frozen(seen))
@@ -117,7 +119,7 @@ def translate(
         extra = extra.coarsened(place, problem.n)
     if extra or ungrouped:
         problem = replace(problem, extra=extra, ungrouped=ungrouped)
-    return Translation(graph, bounds, fixed, unit, place, groups), problem
+    return Translation(graph, bounds, fixed, unit, place, groups, scale), problem
 
 
 def _labels(groups: Longs) -> Ids:

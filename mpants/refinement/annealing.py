@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mpants.jit.arrays import HUGE, Floats, Ids
+from mpants.problem.accounts import Accounts, Table, excesses, open_accounts, open_table
 from mpants.problem.csr import Csr
 from mpants.problem.objectives import CUT, Objective
 from mpants.problem.problem import Problem
 from mpants.problem.tallies import Tallies, fill_tallies, tallies_for
 from mpants.problem.tasks import SLICE, WORK_A_SECOND, Task, Worker, spans
 from mpants.refinement.boundary import Boundary, make_boundary, survey
-from mpants.refinement.gains import Budget, ExtraLoads
 from mpants.refinement.guard import Guard, make_guard
-from mpants.refinement.ledger import Accounts, Ledger, excesses, open_accounts, open_ledger
+from mpants.refinement.ledger import Ledger, open_ledger
 from mpants.refinement.sweeping import Schedule, sweep_boundary
 
 # With fewer neighbours than this, a look at all of them is as quick as a row of tallies.
@@ -65,14 +65,13 @@ class Annealer:
     tallies: Tallies
     guard: Guard | None
     objective: Objective
-    extra: ExtraLoads | None
-    budget: Budget | None
+    table: Table | None
     stats: BoundaryStats
 
     @property
-    def books(self) -> list[Accounts]:
-        """All the accounts: the first weight's, the further weights' and the budget's."""
-        return [one.accounts for one in (self.ledger, self.extra, self.budget) if one]
+    def accounts(self) -> Accounts:
+        """All the accounts, the first weight's first."""
+        return self.table.accounts if self.table else self.ledger.accounts
 
     @property
     def border(self) -> Ids:
@@ -82,9 +81,7 @@ class Annealer:
     def run(self, schedule: Schedule, limit: int, worker: Worker) -> int:
         """Call the kernel once, and return its work."""
         state = self.graph, self.ledger, self.boundary, self.tallies, self.guard
-        work = sweep_boundary(
-            *state, self.objective, self.extra, self.budget, schedule, limit, worker.seed()
-        )
+        work = sweep_boundary(*state, self.objective, self.table, schedule, limit, worker.seed())
         steps = self.ledger.totals["steps"]
         worker.steps += int(steps[0])
         worker.annealing_work += work + CALL_WORK
@@ -111,10 +108,9 @@ class Annealer:
 
     def result(self) -> Annealed:
         """Return where the annealing has got to."""
-        ledger, books = self.ledger, self.books
+        ledger, prices = self.ledger, self.accounts["price"].copy()
         balanced = bool(-HUGE < ledger.totals["best_cut"][0] < HUGE)
-        prices = np.concatenate([accounts["price"] for accounts in books])
-        owed = sum(float(accounts["price"] @ excesses(accounts)) for accounts in books)
+        owed = float(prices @ excesses(self.accounts))
         worth = int(ledger.totals["cut"][0]) + max(owed, 0)
         return Annealed(ledger.best if balanced else ledger.part, ledger.part, prices, worth)
 
@@ -135,43 +131,24 @@ def open_annealer(
     if (hubs := objective.tallied(graph, k)) is None:
         hubs = _hubs(graph, border, degrees, entries["margin"], k)
     tallies = yield from tallies_for(graph, parts, k, hubs)
+    table = None if problem.is_plain else open_table(problem, parts)
+    accounts = table.accounts if table else open_accounts(loads, problem.lower, problem.upper)
+    accounts["price"] = 0 if prices is None else prices
     # Other objectives count from the cut, since only their changes matter here.
-    ledger = open_ledger(parts, loads, problem.lower, problem.upper, arcs // 2)
+    ledger = open_ledger(parts, accounts, k, arcs // 2)
     guard = make_guard(len(parts), True) if guarded else None
     strength = max(_strength(entries, degrees), problem.grain)
     degree = int(degrees.sum()) / max(len(degrees), 1)
     stats = BoundaryStats(len(border), objective.strength(strength, degree))
-    extra, budget = other_accounts(problem, parts)
-    annealer = Annealer(graph, ledger, boundary, tallies, guard, objective, extra, budget, stats)
-    for accounts in annealer.books[1:]:
-        ledger.totals["violation"] += abs(excesses(accounts)).sum()
-    for accounts in annealer.books if prices is not None else ():
-        assert prices is not None
-        accounts["price"], prices = prices[: len(accounts)], prices[len(accounts) :]
     yield SETUP_WORK
-    return annealer
-
-
-def other_accounts(problem: Problem, parts: Ids) -> tuple[ExtraLoads | None, Budget | None]:
-    """Open the accounts of the further weights and of the migration, where there are any."""
-    extra = budget = None
-    if more := problem.extra:
-        tables = more.loads(parts), more.lower, more.upper
-        accounts = open_accounts(*(table.T.ravel() for table in tables))
-        accounts["scale"] = np.repeat(np.maximum(more.scale**2, 1e-100), problem.k)
-        extra = ExtraLoads(more.weights, accounts, np.zeros(len(more.scale)))
-    if migration := problem.migration:
-        figures = migration.moved(problem.graph, parts), 0, migration.limit
-        budget = Budget(migration.home, open_accounts(*np.array(figures)[:, None]))
-        budget.accounts["scale"] = 1 / problem.k  # All the parts' boundaries push on it.
-    return extra, budget
+    return Annealer(graph, ledger, boundary, tallies, guard, objective, table, stats)
 
 
 def annealer_loaders(problem: Problem) -> list[Callable[[], object]]:
     """List what loads the annealer's kernels, for each choice that they will be called with."""
-    extra, budget = other_accounts(problem, np.zeros(problem.n, np.uint32))
+    table = None if problem.is_plain else open_table(problem, np.zeros(problem.n, np.uint32))
     variants = [
-        partial(sweep_boundary.load, guard, objective, extra, budget)
+        partial(sweep_boundary.load, guard, objective, table)
         for guard in [None, *[make_guard(0, True)] * problem.connected]
         for objective in (CUT, problem.objective)
     ]

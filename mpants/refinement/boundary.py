@@ -61,7 +61,7 @@ def _enter(graph: Csr, part: Ids, boundary: Boundary, v: np.uint32) -> int:
     entry = boundary.gain_cache[v]
     entry["margin"], entry["strength"] = strength - 2 * outside, strength
     entry["size"], entry["hint"] = graph.vertex_weights[v], hint
-    # A pinned vertex counts as queued, so that nothing ever queues it.
+    # A fixed vertex counts as queued, so that nothing ever queues it.
     entry["queued"] = graph.fixed[v] != NONE
     if outside > 0 or strength == 0:
         boundary.cursor[0]["tail"] = enqueue(boundary, v, boundary.cursor[0]["tail"])
@@ -82,7 +82,7 @@ def survey(graph: Csr, part: Ids, boundary: Boundary, loads: Longs, start: int, 
 def survey_territory(
     graph: Csr, part: Ids, boundary: Boundary, land: Territories, tiles: Ids, opening: bool
 ) -> int:
-    """Open some tiles of one owner to the ants, or close them again; return the work done.
+    """Open some tiles of one owner to the annealer, or close them again; return the work done.
 
     A vertex with a neighbour of a higher owner stays closed, so no edge has two movers.
     """

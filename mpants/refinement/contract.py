@@ -10,9 +10,9 @@ from mpants.problem.tasks import Task, Worker
 class Refiner(NamedTuple):
     """`refine` returns a truly scored candidate that is no worse, and leaves the given one alone.
 
-    It keeps the pins, yields about every millisecond, and may stop early at the time it is given,
-    on the worker's clock. `share` is its part of the time on a problem, beside the multilevel
-    operators, whose shares add up to about 10; at 0 it does not run.
+    It moves no fixed vertex, yields about every millisecond, and may stop early at the time it is
+    given, on the worker's clock. `share` is its part of the time on a problem, beside the
+    multilevel operators, whose shares add up to about 10; at 0 it does not run.
     """
 
     name: str

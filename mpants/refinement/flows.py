@@ -1,4 +1,4 @@
-"""Refine by minimum cuts between pairs of parts. They jump along chains, where ants crawl."""
+"""Refine by minimum cuts between pairs of parts. They jump along chains, where annealing crawls."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from mpants.refinement.network import Pair, make_network, recut
 # A band holds between these shares of each part, and at most so many vertices and arcs.
 DEPTH = (0.15, 0.6)
 BAND_VERTICES, BAND_ARCS = 40_000, 400_000
-# A pair that takes more work than this has a boundary that suits the ants better.
+# A pair that takes more work than this has a boundary that suits annealing better.
 PAIR_WORK = 15_000_000
 # Graphs up to this mean degree get a whole share of the time; denser ones have wide boundaries.
 SPARSE_DEGREE = 3.5
@@ -78,7 +78,7 @@ def refine_by_flows(
 
 def _share(problem: Problem) -> float:
     degree = max(len(problem.graph.indices) / problem.n, 1.0)
-    suits = problem.objective.is_cut and problem.separable and problem.extra is None
+    suits = problem.objective.is_cut and problem.separable and problem.is_plain
     return min(SPARSE_DEGREE / degree, 1.0) ** 2 * suits
 
 

@@ -1,7 +1,7 @@
-"""What every annealing ant keeps account of: the parts' loads and prices, and the best so far.
+"""A partition in motion: its accounts, their penalties, and the best so far.
 
-Ants move single vertices, so a part may leave its bounds for a while. That costs
-stiffness / 2 * (distance from the bounds)^2. Each part also has a price, a Lagrange multiplier
+Annealing moves single vertices, so a load may leave its bounds for a while. That costs
+stiffness / 2 * (distance from the bounds)^2. Each account also has a price, a Lagrange multiplier
 that shifts its bounds until its load hovers around the true ones even under a soft penalty.
 """
 
@@ -10,18 +10,16 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.jit.arrays import HUGE, Bytes, Ids, Longs, record
+from mpants.jit.arrays import HUGE, Bytes, Ids, record
 from mpants.jit.compiler import inline
+from mpants.problem.accounts import AWAY, Accounts, Table, account_of, book, excess, excesses
 
-# Loads are whole numbers below 2^53, so floats hold them exactly. `scale` multiplies the stiffness.
-ACCOUNT = record(load="f8", lower="f8", upper="f8", price="f8", low="f8", high="f8", scale="f8")
 TOTALS = record(violation="f8", cut="i8", best_cut="i8", changed="i8", steps="i8", uphill="i8")
-Accounts = Annotated[NDArray[np.void], ACCOUNT, 1, False]
 Totals = Annotated[NDArray[np.void], TOTALS, 1, False]
 
 
 class Ledger(NamedTuple):
-    """A partition in motion. `changed` lists where it may differ from `best`."""
+    """`accounts` are the first weight's. `changed` lists where `part` may differ from `best`."""
 
     part: Ids
     accounts: Accounts
@@ -31,39 +29,18 @@ class Ledger(NamedTuple):
     is_changed: Bytes
 
 
-def open_accounts(loads: Longs, lower: Longs, upper: Longs) -> Accounts:
-    """Start an account for each load."""
-    accounts = np.zeros(len(loads), ACCOUNT)
-    accounts["load"], accounts["lower"], accounts["upper"] = loads, lower, upper
-    accounts["scale"] = 1
-    return accounts
-
-
-def excesses(accounts: Accounts) -> NDArray[np.float64]:
-    """Return how far each load is above (positive) or below (negative) its bounds."""
-    load = accounts["load"]
-    return load - np.minimum(np.maximum(load, accounts["lower"]), accounts["upper"])
-
-
-def open_ledger(part: Ids, loads: Longs, lower: Longs, upper: Longs, cut: int) -> Ledger:
-    """Start the accounts of `part`, which the kernels then change in place."""
-    accounts, totals = open_accounts(loads, lower, upper), np.zeros(1, TOTALS)
+def open_ledger(part: Ids, accounts: Accounts, k: int, cut: int) -> Ledger:
+    """Take charge of `part` and of a table's accounts, which the kernels then change in place."""
+    totals = np.zeros(1, TOTALS)
     # The start is not kept as a best: its owner has it already, and wants something new.
     totals[0] = (abs(excesses(accounts)).sum(), cut, HUGE, 0, 0, 0)
     changed, flags = np.empty(len(part) + 1, np.uint32), np.zeros(len(part), np.uint8)
-    return Ledger(part, accounts, totals, part.copy(), changed, flags)
+    return Ledger(part, accounts[:k], totals, part.copy(), changed, flags)
 
 
 @inline
-def excess(load: float, low: float, high: float) -> float:
-    """Return how far the load is above (positive) or below (negative) its bounds."""
-    return load - min(max(load, low), high)
-
-
-@inline
-def penalty_change(accounts: Accounts, part: np.uint32, change: float) -> float:
-    """Return the change of a part's penalty, at stiffness 1, when its load changes."""
-    account = accounts[part]
+def penalty_change(account: np.void, change: float) -> float:
+    """Return the change of an account's penalty, at stiffness 1, when its load changes."""
     before = excess(account["load"], account["low"], account["high"])
     after = excess(account["load"] + change, account["low"], account["high"])
     return 0.5 * account["scale"] * (after * after - before * before)
@@ -88,20 +65,38 @@ def update_prices(accounts: Accounts, stiffness: float, rate: float) -> float:
 
 
 @inline
-def book(accounts: Accounts, part: np.uint32, change: float) -> float:
-    """Change a load; return how much further from its bounds it is."""
-    account = accounts[part]
-    before = abs(excess(account["load"], account["lower"], account["upper"]))
-    account["load"] += change
-    return abs(excess(account["load"], account["lower"], account["upper"])) - before
+def update_further_prices(table: Table, stiffness: float, rate: float) -> None:
+    """Do the same for all the accounts after the first weight's."""
+    for weight in range(1, len(table.slopes)):
+        accounts = table.accounts[weight * table.k : (weight + 1) * table.k]
+        table.slopes[weight] = update_prices(accounts, stiffness, rate)
+    update_prices(table.accounts[AWAY:], stiffness, rate)
+
+
+@inline
+def further_penalty(table: Table, v: np.uint32, part: np.uint32, sign: float) -> float:
+    """Return the change of the further weights' penalties when v joins (1) or leaves (-1)."""
+    change = 0.0
+    for weight in range(1, len(table.slopes)):
+        change += penalty_change(account_of(table, weight, part), sign * table.weights[v, weight])
+    return change
+
+
+@inline
+def least_further_penalty(table: Table, v: np.uint32) -> float:
+    """Return a lower bound on `further_penalty` for joining any part."""
+    bound = 0.0
+    for weight in range(1, len(table.slopes)):
+        bound += table.slopes[weight] * table.weights[v, weight]
+    return bound
 
 
 @inline
 def record_move(ledger: Ledger, v: np.uint32, target: np.uint32, size: float, cost: int) -> None:
     """Move v, and keep the partition if it is the best that was within the bounds."""
     totals = ledger.totals[0]
-    totals["violation"] += book(ledger.accounts, ledger.part[v], -size)
-    totals["violation"] += book(ledger.accounts, target, size)
+    totals["violation"] += book(ledger.accounts[ledger.part[v]], -size)
+    totals["violation"] += book(ledger.accounts[target], size)
     totals["cut"] += cost
     totals["uphill"] += cost > 0
     ledger.part[v] = target

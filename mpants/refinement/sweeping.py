@@ -13,21 +13,21 @@ from mpants.jit.arrays import NONE, Ids, signed
 from mpants.jit.compiler import inline, kernel
 from mpants.jit.prefetch import prefetch
 from mpants.jit.rng import below, chance, draw, noise
+from mpants.problem.accounts import AWAY, Table, book_move, least_uprooted, uprooted
 from mpants.problem.csr import Csr
 from mpants.problem.objectives import Objective
 from mpants.problem.tallies import Tallies, shift_tallies
 from mpants.refinement.boundary import Boundary, enqueue
-from mpants.refinement.gains import (
-    Budget,
-    ExtraLoads,
-    book_extra,
-    extra_penalty,
-    least_extra_penalty,
-    leaves_home,
-    price_extra,
-)
 from mpants.refinement.guard import Guard, keeps_whole
-from mpants.refinement.ledger import Ledger, book, penalty_change, record_move, update_prices
+from mpants.refinement.ledger import (
+    Ledger,
+    further_penalty,
+    least_further_penalty,
+    penalty_change,
+    record_move,
+    update_further_prices,
+    update_prices,
+)
 
 # The share of proposals that go to any part: leaves and small components fit anywhere.
 ANYWHERE = 1 / 16
@@ -97,16 +97,18 @@ def sweep_boundary(
     tallies: Tallies,
     guard: Guard | None,
     objective: Objective,
-    extra: ExtraLoads | None,
-    budget: Budget | None,
+    table: Table | None,
     schedule: Schedule,
     limit: int,
     seed: int,
 ) -> int:
-    """Follow the schedule until it ends or the limit of work is reached; return the work done."""
+    """Follow the schedule until it ends or the limit of work is reached; return the work done.
+
+    The table is needed only where more than the first weight is bounded.
+    """
     part, accounts, cursor = ledger.part, ledger.accounts, boundary.cursor[0]
     head, tail, mask = cursor["head"], cursor["tail"], len(boundary.ring) - 1
-    counter, work, k, only = np.uint64(seed), 0, len(accounts), np.uint32(0)
+    counter, work, k = np.uint64(seed), 0, len(accounts)
     is_large = tail - head > CACHED
     while cursor["sweep"] < schedule.sweeps and work < limit:
         progress = (cursor["sweep"] / max(schedule.sweeps - 1, 1)) ** schedule.bend
@@ -114,10 +116,8 @@ def sweep_boundary(
         stiffness = schedule.soft * (schedule.hard / schedule.soft) ** (progress * progress)
         fresh = head >= cursor["sweep_end"]
         lowest = update_prices(accounts, stiffness, schedule.price_rate * fresh)
-        if extra is not None:
-            price_extra(extra, k, stiffness, schedule.price_rate * fresh)
-        if budget is not None:
-            update_prices(budget.accounts, stiffness, schedule.price_rate * fresh)
+        if table is not None:
+            update_further_prices(table, stiffness, schedule.price_rate * fresh)
         if fresh:
             for _ in range(1 + (tail - head) // SCOUT_EVERY):
                 counter, bits = draw(counter)
@@ -139,23 +139,21 @@ def sweep_boundary(
             entry["queued"] = stays
 
             counter, bits = draw(counter)
-            allowed = heat * noise(bits) - stiffness * penalty_change(accounts, own, -size)
+            allowed = heat * noise(bits) - stiffness * penalty_change(accounts[own], -size)
             least = objective.least_rise(v, margin, strength) + stiffness * size * lowest
-            if extra is not None:
-                allowed -= stiffness * extra_penalty(extra, k, v, own, -1.0)
-                least += stiffness * least_extra_penalty(extra, v)
-                work += 3 * len(extra.lowest)
-            if budget is not None:
-                way = leaves_home(budget, v, own, budget.home[v] if own != budget.home[v] else ~own)
-                least += stiffness * penalty_change(budget.accounts, only, way * size)
-                work += 2
+            if table is not None:
+                allowed -= stiffness * further_penalty(table, v, own, -1.0)
+                least += stiffness * least_further_penalty(table, v)
+                away = least_uprooted(table, v, own)
+                least += stiffness * penalty_change(table.accounts[AWAY], away)
+                work += 3 * (len(table.slopes) - 1) + 2 * (len(table.stakes.ends) > 0)
             if least > allowed:
                 continue
             if work > 2 * limit:  # Hubs can make a few visits very long.
                 stop = head
 
             first, degree = graph.indptr[v], signed(graph.indptr[v + 1] - graph.indptr[v])
-            row, target = tallies.row[v] if len(tallies.cells) else only, entry["hint"]
+            row, target = tallies.row[v] if len(tallies.cells) else np.uint32(0), entry["hint"]
             if margin == strength or chance(bits, ANYWHERE):
                 target = below(bits, k)
             elif row:
@@ -170,12 +168,10 @@ def sweep_boundary(
             cut = (strength + margin) // 2 - joined
             cost, looked = objective.rise_of(graph, part, tallies, v, target, cut)
             work += looked
-            penalty = penalty_change(accounts, target, size)
-            if extra is not None:
-                penalty += extra_penalty(extra, k, v, target, 1.0)
-            if budget is not None:
-                way = leaves_home(budget, v, own, target)
-                penalty += penalty_change(budget.accounts, only, way * size)
+            penalty = penalty_change(accounts[target], size)
+            if table is not None:
+                penalty += further_penalty(table, v, target, 1.0)
+                penalty += penalty_change(table.accounts[AWAY], uprooted(table, v, own, target))
             if (target == own) | (cost + stiffness * penalty > allowed):
                 continue
             if guard is not None:
@@ -188,10 +184,8 @@ def sweep_boundary(
             if len(tallies.cells):
                 shift_tallies(graph, tallies, v, own, target)
                 work += degree
-            if extra is not None:
-                ledger.totals[0]["violation"] += book_extra(extra, k, v, own, target)
-            if budget is not None:
-                ledger.totals[0]["violation"] += book(budget.accounts, only, way * size)
+            if table is not None:
+                ledger.totals[0]["violation"] += book_move(table, 1, part, v, target)
             work += objective.before_move(graph, part, v, target)
             record_move(ledger, v, target, size, cost)
             work += 16 + 2 * degree

@@ -11,6 +11,7 @@ import numpy as np
 from mpants.coarsening.hierarchy import Coarsening, coarsen
 from mpants.coarsening.regions import grown_regions
 from mpants.jit.arrays import HUGE, NONE, Floats, Ids
+from mpants.problem.accounts import AWAY, Accounts
 from mpants.problem.contraction import grouped
 from mpants.problem.csr import Csr
 from mpants.problem.problem import Problem
@@ -18,10 +19,9 @@ from mpants.problem.tallies import Tallies
 from mpants.problem.tasks import SLICE, WORK_A_SECOND, Task, Worker
 from mpants.refinement.annealing import CALL_WORK, STAGES, Annealer
 from mpants.refinement.boundary import Territories, survey_territory
-from mpants.refinement.ledger import Accounts
 from mpants.refinement.sweeping import Schedule
 
-# Between two meetings, the ants get this many times as long as a meeting and its survey take:
+# Between two meetings, annealing gets this many times as long as a meeting and its survey take:
 # the first figure, and the second divided by the team's size, since a small team has little rim.
 WORK_A_MEETING, WORK_A_SMALL_MEETING = 0.7, 12.6
 # A level has at least so many meetings, or rims would stay frozen; and needs no more than so many.
@@ -58,7 +58,7 @@ class Tiling(NamedTuple):
 def anneal_together(
     annealer: Annealer, tiling: Tiling, schedule: Schedule, worker: Worker, until: float
 ) -> Task[None]:
-    """Follow the schedule as a team, until a time. The ants are spent afterwards."""
+    """Follow the schedule as a team, until a time. The annealer is spent afterwards."""
     team, ledger, tiles = worker.team, annealer.ledger, len(tiling.graph.vertex_weights)
     parts, k, border = ledger.part, len(ledger.accounts), annealer.border
     # These change little within a level.
@@ -69,13 +69,13 @@ def anneal_together(
     land = Territories(tiling.tile, *grouped(tiling.tile, tiles), np.empty(tiles, np.uint32))
     annealer.boundary.gain_cache["queued"], ledger.totals["best_cut"] = 1, -HUGE
     annealer.tallies = Tallies(np.zeros(len(parts), np.uint32), annealer.tallies.cells[:0])
-    truth = [accounts.copy() for accounts in annealer.books]
+    truth = annealer.accounts.copy()
     yield 6 * len(parts)
     overhead = meeting_seconds(annealer, tiling, team.size)
     (figures,) = yield from worker.meet(np.array([overhead, until]))
     began, (overhead, until) = team.seconds, figures.reshape(-1, 2).max(axis=0).tolist()
     interval = meeting_interval(overhead, team.size, until - began)
-    steady = schedule.hot / (WAVER * max(truth[0]["load"].mean(), 1)) ** 2
+    steady = schedule.hot / (WAVER * max(truth["load"][:k].mean(), 1)) ** 2
     schedule = schedule._replace(soft=min(max(SOFTEN * schedule.soft, steady), schedule.soft))
     while interval > 0 and team.seconds < until - interval / 2:
         land.owner[:] = NONE
@@ -83,17 +83,16 @@ def anneal_together(
         yield 10 * tiles + grown_regions(tiling.graph, land.owner, order, lengths, goals)
         yield from _survey(annealer, land, team.rank, opening=True)
         share = np.clip(np.bincount(parts[annealer.border], minlength=k) / stakes, least, 1.0)
-        for accounts, true in zip(annealer.books, truth, strict=True):
-            is_budget = annealer.budget is not None and accounts is annealer.budget.accounts
-            _localise(accounts, true, np.resize(1 / team.size if is_budget else share, len(true)))
+        share = np.resize(share, len(truth))
+        if annealer.table:
+            share[AWAY:] = 1 / team.size
+        _localise(annealer.accounts, truth, share)
         cut, stop = int(ledger.totals["cut"][0]), min(team.seconds + interval, until)
         stiffness = yield from _anneal_until(annealer, schedule, worker, (began, until), stop)
         yield from _survey(annealer, land, team.rank, opening=False)
         yield from _merge(annealer, truth, cut, worker)
-        for true in truth:
-            _update_prices(true, stiffness)
-    for accounts, true in zip(annealer.books, truth, strict=True):
-        accounts[:] = true
+        _update_prices(truth, stiffness)
+    annealer.accounts[:] = truth
 
 
 def meeting_seconds(annealer: Annealer, tiling: Tiling, members: int) -> float:
@@ -146,14 +145,14 @@ def _anneal_until(
             return stiffness
 
 
-def _merge(annealer: Annealer, truth: list[Accounts], cut: int, worker: Worker) -> Task[None]:
+def _merge(annealer: Annealer, truth: Accounts, cut: int, worker: Worker) -> Task[None]:
     """Pool the moves, and the changes of the cut and of the loads."""
     ledger = annealer.ledger
     moved = ledger.changed[: ledger.totals["changed"][0]]
     ledger.is_changed[moved], ledger.totals["changed"] = 0, 0
     # `best` is idle here, and holds the partition of the last meeting.
     moved = moved[ledger.part[moved] != ledger.best[moved]]
-    changes = np.concatenate([accounts["load"] for accounts in annealer.books])
+    changes = annealer.accounts["load"]
     touched = np.flatnonzero(changes)
     rise = ledger.totals["cut"] - cut
     moved, targets, touched, amounts, rises = yield from worker.meet(
@@ -161,10 +160,7 @@ def _merge(annealer: Annealer, truth: list[Accounts], cut: int, worker: Worker) 
     )
     ledger.part[moved] = ledger.best[moved] = targets
     ledger.totals["cut"] = cut + rises.sum()
-    changes = np.bincount(touched, amounts, len(changes))
-    for true in truth:
-        true["load"] += changes[: len(true)]
-        changes = changes[len(true) :]
+    truth["load"] += np.bincount(touched, amounts, len(truth))
     yield MEETING_WORK + 2 * len(moved) + 8 * len(ledger.accounts)
 
 

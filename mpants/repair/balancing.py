@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from mpants.jit.arrays import NONE, Ids
+from mpants.problem.accounts import open_table
 from mpants.problem.packing import fill_empty_parts, packed
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import SLICE, Task, Worker, spans
 from mpants.refinement.guard import Guard, make_guard
 from mpants.repair.boundary import leaving_costs, likely_movers
-from mpants.repair.moves import MOVE, ROUTE, Loads, Moves, list_moves, pass_along, shed
+from mpants.repair.moves import MOVE, ROUTE, Moves, list_moves, pass_along, shed
 from mpants.repair.relieving import relieve
 from mpants.repair.trading import trade
 
@@ -34,8 +35,7 @@ def rebalance(
     problem: Problem, parts: Ids, worker: Worker | None = None, *, guarded: bool = False
 ) -> Task[None]:
     """Repair `parts` in place, by the gentlest means first. Guarded repair may fall short."""
-    is_plain = not (problem.extra or problem.migration)
-    loads = problem.loads(parts)
+    is_plain, loads = problem.is_plain, problem.loads(parts)
     if is_plain and loads.all() and problem.violation(loads) == 0:
         return
     worker = worker or Worker(np.random.default_rng(0))
@@ -109,8 +109,8 @@ def _fill_empty(problem: Problem, parts: Ids) -> Task[None]:
 
 def _pass_along_chains(problem: Problem, parts: Ids, worker: Worker, guarded: bool) -> Task[None]:
     graph, k = problem.graph, problem.k
-    loads = Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(k, np.int64))
-    if k > MOST_CHAINED_PARTS or not 0 < problem.violation(loads.load) <= CHAIN_PASSES * k:
+    accounts = open_table(problem, parts).accounts[:k]
+    if k > MOST_CHAINED_PARTS or not 0 < problem.violation(accounts["load"]) <= CHAIN_PASSES * k:
         return
     guard, routes = make_guard(problem.n, guarded), np.empty(k, ROUTE)
     allowed, spent = max(CHAIN_WORK_AN_ARC * len(graph.indices), CHAIN_WORK), 0
@@ -124,10 +124,10 @@ def _pass_along_chains(problem: Problem, parts: Ids, worker: Worker, guarded: bo
         spent += 8 * arcs
         # A list goes stale as it is used, which costs a little cut, but could split a part.
         for use in range(1 if guarded else 1 + int(math.sqrt(k) / 2)):
-            chains = pass_along(parts, loads, moves[:count], routes, TOLL * problem.grain)
+            chains = pass_along(parts, accounts, moves[:count], routes, TOLL * problem.grain)
             spent += 40 * count
             yield 10_000 + 40 * count
-            if problem.violation(loads.load) == 0 or (chains == 0 and use == 0):
+            if problem.violation(accounts["load"]) == 0 or (chains == 0 and use == 0):
                 return
             if spent > allowed * (1 if worker.now() < worker.end else LATE_SHARE):
                 return
@@ -151,20 +151,22 @@ def _list_moves(
 
 def _shed(problem: Problem, parts: Ids) -> Task[None]:
     """Make single moves while any helps. That ends within one vertex's weight of the bounds."""
-    loads = Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(problem.k, np.int64))
-    moved = 1
-    while moved and problem.violation(loads.load):
+    accounts = open_table(problem, parts).accounts[: problem.k]
+    moved, tally = 1, np.zeros(problem.k, np.int64)
+    while moved and problem.violation(accounts["load"]):
         costs = yield from leaving_costs(problem, parts)
-        free = np.flatnonzero((problem.graph.fixed == NONE) & (loads.load > loads.lower)[parts])
+        free = np.flatnonzero(
+            (problem.graph.fixed == NONE) & (accounts["load"] > problem.lower)[parts]
+        )
         density = costs[free] / np.maximum(problem.graph.vertex_weights[free], 1e-9)
         order = free[np.argsort(density, kind="stable")]
         yield 30_000 + 40 * len(free)
         moved = 0
-        for goal in (loads.lower, loads.upper):
-            needy = np.argsort(loads.load - goal, kind="stable").astype(np.uint32)
+        for goal in (problem.lower, problem.upper):
+            needy = np.argsort(accounts["load"] - goal, kind="stable").astype(np.uint32)
             for start, stop, work in spans(problem.graph, len(order)):
                 batch = order[start:stop].astype(np.uint32)
-                moved += shed(problem.graph, parts, loads, batch, needy, goal)
+                moved += shed(problem.graph, parts, accounts, tally, batch, needy, goal)
                 yield 4 * work
         if problem.fallbacks:  # Exact weights need trades, not ever smaller gains.
             return

@@ -60,7 +60,7 @@ def repair_kernels(problem: Problem) -> list["kernel[..., Any]"]:
     """List the kernels that the repairs of this problem may call."""
     needed: list[kernel[..., Any]] = [counting.move_costs, moves.shed, moves.list_moves]
     needed += [moves.pass_along, boundary.mark_loose]
-    if problem.extra or problem.migration or not problem.uniform or problem.k > MOST_CHAINED_PARTS:
+    if not (problem.is_plain and problem.uniform) or problem.k > MOST_CHAINED_PARTS:
         needed += [relieving.relieve_some]
     if not problem.uniform:
         needed += [components.find_pieces, boundary.fill_roster, trading.settle]

@@ -12,7 +12,7 @@ from mpants.problem.tasks import Task, Worker
 from mpants.repair.boundary import loose_vertices
 from mpants.repair.spreading import claim_path, flood
 
-# How many pinned pieces one repair links to their part.
+# How many fixed pieces one repair links to their part.
 LINKS = 64
 # Stray pieces up to this share of one part are the noise of annealing, and need no guard.
 SPECK = 0.08
@@ -22,29 +22,29 @@ HOPELESS = 0.1
 
 
 class Pieces(NamedTuple):
-    """Each vertex's piece, which pieces are their part's main one, and which hold a pin."""
+    """Each vertex's piece, each part's main piece, and the pieces that hold a fixed vertex."""
 
     piece: Ids
     is_main: np.ndarray
-    pinned: np.ndarray
+    anchored: np.ndarray
 
 
 def _main_pieces(graph: Csr, parts: Ids, k: int) -> Task[Pieces]:
     count, piece, _ = yield from trace_pieces(graph.indptr, graph.indices, parts)
-    owner, pinned = np.empty(count, np.int64), np.zeros(count, bool)
-    owner[piece], pinned[piece[graph.fixed != NONE]] = parts, True
-    ranking = np.lexsort((np.bincount(piece, graph.vertex_weights), pinned, owner))
+    owner, anchored = np.empty(count, np.int64), np.zeros(count, bool)
+    owner[piece], anchored[piece[graph.fixed != NONE]] = parts, True
+    ranking = np.lexsort((np.bincount(piece, graph.vertex_weights), anchored, owner))
     is_main = np.zeros(count, bool)
     is_main[ranking[np.diff(owner[ranking], append=k) > 0]] = True
     yield 40_000 + 5 * len(parts) + 100 * count
-    return Pieces(piece, is_main, pinned)
+    return Pieces(piece, is_main, anchored)
 
 
 def link_fixed(graph: Csr, parts: Ids, k: int, worker: Worker | None = None) -> Task[None]:
-    """Join the pieces that cannot move, since they hold a pin, to their part by a path."""
+    """Join the pieces that hold a fixed vertex to their part by a path."""
     for turn in range(LINKS if (graph.fixed != NONE).any() else 0):
-        piece, is_main, pinned = yield from _main_pieces(graph, parts, k)
-        apart = np.flatnonzero(pinned & ~is_main)
+        piece, is_main, anchored = yield from _main_pieces(graph, parts, k)
+        apart = np.flatnonzero(anchored & ~is_main)
         is_late = worker is not None and worker.now() >= worker.end
         if len(apart) == 0 or turn > 4 * len(apart) + k or (is_late and turn > len(apart)):
             return
@@ -57,10 +57,10 @@ def link_fixed(graph: Csr, parts: Ids, k: int, worker: Worker | None = None) -> 
 
 def absorb_strays(graph: Csr, parts: Ids, k: int) -> Task[float]:
     """Hand each part's lesser pieces to their neighbours; return their weight, in mean parts."""
-    piece, is_main, pinned = yield from _main_pieces(graph, parts, k)
-    if (is_main | pinned).all():
+    piece, is_main, anchored = yield from _main_pieces(graph, parts, k)
+    if (is_main | anchored).all():
         return 0.0
-    stays = (is_main | pinned)[piece]
+    stays = (is_main | anchored)[piece]
     spread, queue = np.where(stays, parts, np.uint32(NONE)), np.empty_like(parts)
     shore = np.flatnonzero(
         stays & (yield from loose_vertices(graph, stays.astype(np.uint32), -1.0))

@@ -70,7 +70,7 @@ def _connect(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
 
 
 def _connect_groups(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
-    """A group may be in pieces itself, so connect the true graph, with the groups pinned."""
+    """A group may be in pieces itself, so connect the true graph, with the groups fixed."""
     assert problem.ungrouped
     whole, group = problem.ungrouped
     contracted = yield from _connect(replace(problem, ungrouped=None), parts, worker)

@@ -1,12 +1,13 @@
 """Bring the parts' loads within their bounds."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mpants.jit.arrays import NONE, Ids, Longs, record, signed
 from mpants.jit.compiler import inline, kernel
+from mpants.problem.accounts import Accounts, further_out
 from mpants.problem.csr import Csr
 from mpants.refinement.guard import Guard, keeps_whole
 
@@ -14,15 +15,6 @@ MOVE = record(cost="i8", vertex="u4", source="u4", target="u4")
 ROUTE = record(distance="f8", move="i8", root="i8", end="i8")
 Moves = Annotated[NDArray[np.void], MOVE, 1, False]
 Routes = Annotated[NDArray[np.void], ROUTE, 1, False]
-
-
-class Loads(NamedTuple):
-    """Each part's load and bounds, and a tally that starts and ends as zeros."""
-
-    load: Longs
-    lower: Longs
-    upper: Longs
-    tally: Longs
 
 
 @inline
@@ -80,12 +72,12 @@ def _relax(routes: Routes, moves: Moves, index: int, target: int, toll: float) -
 
 
 @kernel
-def pass_along(part: Ids, loads: Loads, moves: Moves, routes: Routes, toll: float) -> int:
+def pass_along(part: Ids, accounts: Accounts, moves: Moves, routes: Routes, toll: float) -> int:
     """Send one vertex's weight from each full part down its cheapest chain of moves.
 
     Every vertex must weigh 1. Each move costs `toll` extra. Return the number of chains.
     """
-    load, lower, upper, _ = loads
+    load, lower, upper = accounts["load"], accounts["lower"], accounts["upper"]
     over, under, k = False, False, len(load)
     for p in range(k):
         over |= load[p] > upper[p]
@@ -124,15 +116,10 @@ def pass_along(part: Ids, loads: Loads, moves: Moves, routes: Routes, toll: floa
     return chains
 
 
-@inline
-def _rise(loads: Loads, p: np.uint32, change: int) -> int:
-    """Return how much further from its bounds a change of load takes a part."""
-    load, lower, upper = loads.load[p], loads.lower[p], loads.upper[p]
-    return max(load + change - upper, lower - load - change, 0) - max(load - upper, lower - load, 0)
-
-
 @kernel
-def shed(graph: Csr, part: Ids, loads: Loads, order: Ids, needy: Ids, goal: Longs) -> int:
+def shed(
+    graph: Csr, part: Ids, accounts: Accounts, tally: Longs, order: Ids, needy: Ids, goal: Longs
+) -> int:
     """Move each vertex of `order` if that brings the loads nearer their bounds; count the moves.
 
     It goes to its best neighbouring part, or else to the first of `needy` below its goal.
@@ -140,21 +127,21 @@ def shed(graph: Csr, part: Ids, loads: Loads, order: Ids, needy: Ids, goal: Long
     moved, first = 0, 0
     for v in order:
         own, size = part[v], graph.vertex_weights[v]
-        relief = _rise(loads, own, -size)
+        relief = further_out(accounts[own], -size)
         if relief >= size:
             continue
-        while first + 1 < len(needy) and loads.load[needy[first]] >= goal[needy[first]]:
+        while first + 1 < len(needy) and accounts[needy[first]]["load"] >= goal[needy[first]]:
             first += 1
         best, highest = needy[first], 0
-        _count_neighbours(graph, part, loads.tally, v)
+        _count_neighbours(graph, part, tally, v)
         for arc in range(graph.indptr[v], graph.indptr[v + 1]):
             other = part[graph.indices[arc]]
-            if loads.tally[other] > highest and relief + _rise(loads, other, size) < 0:
-                best, highest = other, loads.tally[other]
-            loads.tally[other] = 0
-        if best != own and relief + _rise(loads, best, size) < 0:
+            if tally[other] > highest and relief + further_out(accounts[other], size) < 0:
+                best, highest = other, tally[other]
+            tally[other] = 0
+        if best != own and relief + further_out(accounts[best], size) < 0:
             part[v] = best
-            loads.load[own] -= size
-            loads.load[best] += size
+            accounts[own]["load"] -= size
+            accounts[best]["load"] += size
             moved += 1
     return moved

@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from mpants.jit.arrays import HUGE, NONE, Ids, record, signed
 from mpants.jit.compiler import inline, kernel
 from mpants.jit.rng import below, chance, draw, noise
+from mpants.problem.accounts import Table, account_of, by_part, excesses, fine, miss_at, open_table
 from mpants.problem.csr import Csr
 from mpants.problem.problem import Problem
 from mpants.repair.boundary import Roster, roster_of, transfer
-from mpants.repair.quotas import Quotas, QuotaTable, fine, miss_at, misses, open_quotas
 from mpants.repair.spanning import Tree, grow_tree, make_tree, sum_subtrees
 
 # `cut` counts from the start's. `missing` is the number of parts out of bounds.
@@ -32,7 +32,7 @@ class Chain(NamedTuple):
     best: Ids
     standing: Standing
     roster: Roster
-    quotas: Quotas
+    table: Table
     tree: Tree
 
 
@@ -48,17 +48,18 @@ class Pace(NamedTuple):
 
 def open_chain(problem: Problem, parts: Ids, price: float) -> Chain:
     """Start from connected parts, which the kernel then changes in place."""
-    quotas, standing = open_quotas(problem, parts, price), np.zeros(1, STANDING)
-    standing["best_cut"], standing["missing"] = HUGE, misses(quotas.table).any(axis=1).sum()
+    table, standing = open_table(problem, parts, price), np.zeros(1, STANDING)
+    standing["best_cut"], standing["missing"] = HUGE, excesses(by_part(table)).any(axis=0).sum()
     roster = roster_of(parts, problem.k, np.ones(problem.n, np.uint8))
-    tree = make_tree(problem.graph, quotas.table.shape[1])
-    return Chain(parts, parts.copy(), standing, roster, quotas, tree)
+    tree = make_tree(problem.graph, table.weights.shape[1])
+    return Chain(parts, parts.copy(), standing, roster, table, tree)
 
 
 @inline
-def _is_missing(table: QuotaTable, part: np.uint32) -> int:
-    for column in range(table.shape[1]):
-        if miss_at(table[part, column], table[part, column]["load"]):
+def _is_missing(table: Table, part: np.uint32) -> int:
+    for column in range(len(table.slopes)):
+        account = account_of(table, column, part)
+        if miss_at(account, account["load"]):
             return 1
     return 0
 
@@ -95,22 +96,25 @@ def _choose_cut(
 
     Its cut and its fines, less some noise, are the lowest, and at most `ceiling`.
     """
-    nodes, table, counter = chain.tree.nodes, chain.quotas.table, np.uint64(seed)
-    root, columns, lowest, best, best_side = nodes[0], table.shape[1], float(ceiling), 0, 0
+    nodes, table, counter = chain.tree.nodes, chain.table, np.uint64(seed)
+    root, columns, lowest, best, best_side = nodes[0], len(table.slopes), float(ceiling), 0, 0
     for i in range(1, count):
         node = nodes[i]
-        # The subtree goes where the pins demand, or else where it leaves most vertices in place.
-        to_first = node["first_pins"] > 0 or node["second_pins"] < root["second_pins"]
-        to_second = node["second_pins"] > 0 or node["first_pins"] < root["first_pins"]
+        # The subtree goes where fixed vertices demand, or else where most vertices stay.
+        to_first = node["first_fixed"] > 0 or node["second_fixed"] < root["second_fixed"]
+        to_second = node["second_fixed"] > 0 or node["first_fixed"] < root["first_fixed"]
         side = int(to_second or (not to_first and 2 * node["lean"] < root["lean"]))
         if (to_first and to_second) or abs(2 * node["lean"] - root["lean"]) == count:
             continue
         counter, bits = draw(counter)
         energy = node["cut"] - heat * noise(bits)
         for column in range(columns):
-            change = chain.tree.sums[i * columns + column] - table[pair[side], column]["load"]
-            energy += fine(table[pair[side], column], change)
-            energy += fine(table[pair[1 - side], column], -change)
+            change = (
+                chain.tree.sums[i * columns + column]
+                - account_of(table, column, pair[side])["load"]
+            )
+            energy += fine(account_of(table, column, pair[side]), change)
+            energy += fine(account_of(table, column, pair[1 - side]), -change)
         if energy <= lowest:
             lowest, best, best_side = energy, i, side
     return best, best_side
@@ -118,25 +122,25 @@ def _choose_cut(
 
 @inline
 def _apply_cut(chain: Chain, count: int, chosen: int, taker: np.uint32, other: np.uint32) -> None:
-    nodes, table = chain.tree.nodes, chain.quotas.table
+    nodes, table = chain.tree.nodes, chain.table
     first = signed(nodes[chosen]["rank"])
     for i in range(count):
         v, inside = nodes[i]["vertex"], 0 <= nodes[i]["rank"] - first < nodes[chosen]["size"]
         if chain.part[v] != (taker if inside else other):
             transfer(chain.roster, chain.part, v, taker if inside else other)
     chain.standing[0]["missing"] -= _is_missing(table, taker) + _is_missing(table, other)
-    for column in range(table.shape[1]):
-        load = chain.tree.sums[chosen * table.shape[1] + column]
-        table[other, column]["load"] -= load - table[taker, column]["load"]
-        table[taker, column]["load"] = load
+    for column in range(len(table.slopes)):
+        load = chain.tree.sums[chosen * len(table.slopes) + column]
+        account_of(table, column, other)["load"] -= load - account_of(table, column, taker)["load"]
+        account_of(table, column, taker)["load"] = load
     chain.standing[0]["missing"] += _is_missing(table, taker) + _is_missing(table, other)
 
 
 @kernel
 def recombine(graph: Csr, chain: Chain, pace: Pace, budget: int, seed: int) -> int:
     """Take steps until the budget of work is spent; return the work done."""
-    part, tree, table, standing = chain.part, chain.tree, chain.quotas.table, chain.standing[0]
-    counter, work, k = np.uint64(seed), 0, len(table)
+    part, tree, table, standing = chain.part, chain.tree, chain.table, chain.standing[0]
+    counter, work, k = np.uint64(seed), 0, table.k
     while work < budget and not (pace.stop_when_valid and standing["missing"] == 0):
         counter, bits = draw(counter)
         own = below(bits, k)
@@ -155,9 +159,9 @@ def recombine(graph: Csr, chain: Chain, pace: Pace, budget: int, seed: int) -> i
         counter, bits = draw(counter)
         count, arcs = grow_tree(graph, part, tree, np.uint32(root), pair[1], loyalty, signed(bits))
         work += 25 * count + 8 * arcs
-        present = sum_subtrees(graph, part, chain.quotas.weights, tree, count) if count else 0
+        present = sum_subtrees(graph, part, table.weights, tree, count) if count else 0
         # A tree spans neither a part that is in pieces nor two very large ones.
-        if count and tree.sums[0] == table[own, 0]["load"] + table[across, 0]["load"]:
+        if count and tree.sums[0] == table.accounts[own]["load"] + table.accounts[across]["load"]:
             counter, bits = draw(counter)
             chosen, side = _choose_cut(chain, count, pair, present, pace.heat, signed(bits))
             if chosen:
@@ -170,8 +174,10 @@ def recombine(graph: Csr, chain: Chain, pace: Pace, budget: int, seed: int) -> i
         for i in range(count):
             tree.node[tree.nodes[i]["vertex"]] = NONE
         for one in pair:
-            for column in range(table.shape[1]):
-                quota = table[one, column]
-                price = quota["price"] * (pace.rise if miss_at(quota, quota["load"]) else pace.fall)
-                quota["price"] = min(max(price, pace.lowest_price), HIGHEST_PRICE)
+            for column in range(len(table.slopes)):
+                account = account_of(table, column, one)
+                price = account["price"] * (
+                    pace.rise if miss_at(account, account["load"]) else pace.fall
+                )
+                account["price"] = min(max(price, pace.lowest_price), HIGHEST_PRICE)
     return work

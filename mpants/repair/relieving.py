@@ -1,18 +1,32 @@
-"""Move single vertices off the parts that miss a quota, the cheapest first, as the prices rise."""
+"""Make the cheapest single moves that ease a missed bound, as the prices rise.
+
+A price rises while its bound is missed, until some move pays: Morris's breakout method (1993).
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, Bytes, FrozenIds, Ids, Longs, frozen, signed
+from mpants.jit.arrays import NONE, Bytes, Ids, Longs, signed
 from mpants.jit.compiler import inline, kernel
 from mpants.jit.rng import below, draw
+from mpants.problem.accounts import (
+    AWAY,
+    Table,
+    account_of,
+    book_move,
+    by_part,
+    excesses,
+    fine,
+    least_uprooted,
+    open_table,
+    uprooted,
+)
 from mpants.problem.csr import Csr
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import SLICE, Task, Worker
 from mpants.refinement.guard import Guard, keeps_whole, make_guard
 from mpants.repair.boundary import likely_movers
-from mpants.repair.quotas import QUOTA, Quotas, QuotaTable, fine, misses, open_quotas
 
 # A miss of one vertex first costs this share of a light edge, and so much more at each sweep...
 FIRST_PRICE, PRICE_RISE = 0.5, 1.4
@@ -24,14 +38,6 @@ PATIENCE, LATE_PATIENCE, MOST_SWEEPS = 60, 15, 1000
 UPROOTING = 0.75
 
 
-class Homes(NamedTuple):
-    """Each vertex's previous part (empty if there is none), and the quota for those that left."""
-
-    home: FrozenIds
-    away: QuotaTable
-    toll: float
-
-
 class Sweep(NamedTuple):
     """`needy` lists the parts by their room. `near` gains the neighbours of what moves."""
 
@@ -40,46 +46,31 @@ class Sweep(NamedTuple):
     near: Bytes
     tally: Longs
     any_short: bool
+    toll: float
 
 
 @inline
-def _fines(quotas: Quotas, part: np.uint32, v: np.uint32, sign: int) -> float:
+def _fines(table: Table, part: np.uint32, v: np.uint32, sign: int) -> float:
     total = 0.0
-    for column in range(quotas.table.shape[1]):
-        total += fine(quotas.table[part, column], sign * quotas.weights[v, column])
+    for weight in range(table.weights.shape[1]):
+        total += fine(account_of(table, weight, part), sign * table.weights[v, weight])
     return total
-
-
-@inline
-def _uprooted(graph: Csr, homes: Homes, v: np.uint32, own: np.uint32, target: np.uint32) -> int:
-    """Return how much more weight is away from home after a move."""
-    if len(homes.home) == 0:
-        return 0
-    return graph.vertex_weights[v] * (int(homes.home[v] == own) - int(homes.home[v] == target))
 
 
 @kernel
 def relieve_some(
-    graph: Csr,
-    part: Ids,
-    quotas: Quotas,
-    homes: Homes,
-    guard: Guard,
-    sweep: Sweep,
-    start: int,
-    seed: int,
+    graph: Csr, part: Ids, table: Table, guard: Guard, sweep: Sweep, start: int, seed: int
 ) -> tuple[int, int]:
-    """Give each vertex its best move, if that eases a quota and lowers the cut plus the fines.
+    """Give each vertex its best move, if that eases a bound and lowers the cut plus the fines.
 
     Return where in `sweep.vertices` a slice's work ran out, and that work.
     """
-    tally, away, counter, work = sweep.tally, homes.away[0, 0], np.uint64(seed), 0
+    tally, away, counter, work = sweep.tally, table.accounts[AWAY], np.uint64(seed), 0
     while start < len(sweep.vertices) and work < SLICE:
         v = sweep.vertices[start]
-        own, relief = part[v], _fines(quotas, part[v], v, -1)
-        start, work = start + 1, work + 4 + 3 * quotas.table.shape[1]
-        home = homes.home[v] if len(homes.home) and homes.home[v] != NONE else own
-        if relief >= 0 and not sweep.any_short and (home == own or away["load"] <= away["upper"]):
+        own, relief = part[v], _fines(table, part[v], v, -1)
+        start, work = start + 1, work + 4 + 3 * table.weights.shape[1]
+        if relief >= 0 and not sweep.any_short and fine(away, least_uprooted(table, v, own)) >= 0:
             continue
         first, stop = signed(graph.indptr[v]), signed(graph.indptr[v + 1])
         for arc in range(first, stop):
@@ -87,14 +78,19 @@ def relieve_some(
         counter, bits = draw(counter)
         # A square of a uniform draw favours the parts with most room.
         anywhere = sweep.needy[below(bits, 1 + signed(below(bits << np.uint64(32), len(tally))))]
-        best, lowest = own, 0.0
-        for arc in range(first, stop + 2 * (len(guard.marks) == 0)):
-            target = part[graph.indices[arc]] if arc < stop else anywhere if arc == stop else home
+        best, lowest, home, homes = own, 0.0, 0, 0
+        if len(table.stakes.ends):
+            home = signed(table.stakes.indptr[v])
+            homes = signed(table.stakes.indptr[v + 1]) - home
+        for arc in range(first, stop + (1 + homes) * (len(guard.marks) == 0)):
+            target = part[graph.indices[arc]] if arc < stop else anywhere
+            if arc > stop:
+                target = table.stakes.ends[home + arc - stop - 1]
             if target == own:
                 continue
-            uprooted = _uprooted(graph, homes, v, own, target)
-            burden, homing = _fines(quotas, target, v, 1), fine(away, uprooted)
-            rise = tally[own] - tally[target] + relief + burden + homing + homes.toll * uprooted
+            leaving = uprooted(table, v, own, target)
+            burden, homing = _fines(table, target, v, 1), fine(away, leaving)
+            rise = tally[own] - tally[target] + relief + burden + homing + sweep.toll * leaving
             if rise < lowest and min(relief, burden, homing) < 0:
                 best, lowest = target, rise
         for arc in range(first, stop):
@@ -106,57 +102,42 @@ def relieve_some(
             work += 40 * (stop - first)
             if not keeps_whole(graph, part, guard, v, best):
                 continue
-        away["load"] += _uprooted(graph, homes, v, own, best)
-        for column in range(quotas.table.shape[1]):
-            quotas.table[own, column]["load"] -= quotas.weights[v, column]
-            quotas.table[best, column]["load"] += quotas.weights[v, column]
+        book_move(table, 0, part, v, best)
         part[v] = best
         for arc in range(first, stop):
             sweep.near[graph.indices[arc]] = graph.fixed[graph.indices[arc]] == NONE
     return start, work
 
 
-def open_homes(problem: Problem, parts: Ids, price: float) -> Homes:
-    """Count the weight that has left its previous part."""
-    away, unit = np.zeros((1, 1), QUOTA), problem.n / max(problem.total, 1)
-    if not (migration := problem.migration):
-        return Homes(frozen(np.empty(0, np.uint32)), away, 0.0)
-    away[0, 0] = (migration.moved(problem.graph, parts), 0, migration.limit, unit, price)
-    return Homes(frozen(migration.home), away, UPROOTING * problem.grain * unit)
-
-
 def relieve(problem: Problem, parts: Ids, worker: Worker, *, guarded: bool) -> Task[None]:
-    """Bring every weight, and the migration, within bounds; else keep the lowest miss seen."""
-    price = FIRST_PRICE * problem.grain
-    quotas, homes = open_quotas(problem, parts, price), open_homes(problem, parts, price)
-    tables, table = (quotas.table, homes.away), quotas.table
-    missed = [misses(one) for one in tables]
-    yield 40_000 + 4 * quotas.weights.size
-    if (lowest := sum(one.sum() for one in missed)) == 0:
+    """Bring every account within its bounds; else keep the lowest miss seen."""
+    table = open_table(problem, parts, FIRST_PRICE * problem.grain)
+    accounts, loads = table.accounts, by_part(table)
+    missed = abs(excesses(accounts)) * accounts["unit"]
+    yield 40_000 + 4 * table.weights.size
+    if (lowest := missed.sum()) == 0:
         return
     near = yield from likely_movers(problem, parts)
     guard, tally = make_guard(problem.n, guarded), np.zeros(problem.k, np.int64)
     moving, waited, late = parts.copy(), 0, 0
-    # Past the limit, shedding finishes faster, but only for one weight and at any cost.
-    has_sequel = not (problem.extra or problem.migration)
+    toll = UPROOTING * problem.grain * accounts["unit"][AWAY]
     for _ in range(MOST_SWEEPS):
-        any_short = bool((table["load"] < table["lower"]).any())
-        room = (table["lower" if any_short else "upper"] - table["load"]) * table["unit"]
-        needy = np.argsort(-(room.max(axis=1) if any_short else room.min(axis=1)), kind="stable")
+        any_short = bool((loads["load"] < loads["lower"]).any())
+        room = (loads["lower" if any_short else "upper"] - loads["load"]) * loads["unit"]
+        needy = np.argsort(-(room.max(axis=0) if any_short else room.min(axis=0)), kind="stable")
         vertices = np.roll(np.flatnonzero(near), worker.seed() % problem.n).astype(np.uint32)
-        sweep, at = Sweep(vertices, needy.astype(np.uint32), near, tally, any_short), 0
-        yield 40_000 + problem.n + 60 * table.size
+        sweep, at = Sweep(vertices, needy.astype(np.uint32), near, tally, any_short, toll), 0
+        yield 40_000 + problem.n + 60 * loads.size
         while at < len(vertices):
-            state = problem.graph, moving, quotas, homes, guard, sweep
-            at, work = relieve_some(*state, at, worker.seed())
+            at, work = relieve_some(problem.graph, moving, table, guard, sweep, at, worker.seed())
             yield 10_000 + work
-        before, missed, waited = missed, [misses(one) for one in tables], waited + 1
-        if (total := sum(one.sum() for one in missed)) < lowest:
+        before, missed, waited = missed, abs(excesses(accounts)) * accounts["unit"], waited + 1
+        if (total := missed.sum()) < lowest:
             parts[:], lowest, waited = moving, total, 0
         late += worker.now() >= worker.end
         if total == 0 or waited > (LATE_PATIENCE if late else PATIENCE):
             return
-        if late > LATE_PATIENCE and (has_sequel or guarded):
+        # Past the limit, shedding finishes faster, but only for one weight and at any cost.
+        if late > LATE_PATIENCE and (problem.is_plain or guarded):
             return
-        for one, old, new in zip(tables, before, missed, strict=True):
-            one["price"][new > SHRINKING * old] *= PRICE_RISE
+        accounts["price"][missed > SHRINKING * before] *= PRICE_RISE

@@ -1,7 +1,7 @@
 """Merge two neighbouring parts, and cut them apart again along a random spanning tree.
 
 Both sides of a tree edge are connected. The step is ReCom (DeFord, Duchin and Solomon, 2021), with
-the choice among all the tree's edges made by their cuts and the prices of the quotas.
+the choice among all the tree's edges made by their cuts and the prices of the bounds.
 """
 
 from typing import Annotated, NamedTuple
@@ -15,10 +15,10 @@ from mpants.jit.rng import below, chance, draw
 from mpants.problem.csr import Csr
 
 # Of the subtree below a node: its `cut` to the rest of the two parts, its `size`, its `lean`
-# (vertices of the first part less those of the second), and its pins in either part.
+# (vertices of the first part less those of the second), and its fixed vertices in either part.
 # `rank` is the node's place in preorder; `ranked`, the node that has this node's number as rank.
 NODE = record(
-    cut="i8", lean="i8", vertex="u4", parent="u4", size="u4", first_pins="u4", second_pins="u4",
+    cut="i8", lean="i8", vertex="u4", parent="u4", size="u4", first_fixed="u4", second_fixed="u4",
     rank="u4", ranked="u4", link="u4",
 )  # fmt: skip
 Nodes = Annotated[NDArray[np.void], NODE, 1, False]
@@ -114,17 +114,17 @@ def sum_subtrees(graph: Csr, part: Ids, weights: np.ndarray, tree: Tree, count: 
     )
     for i in range(count):
         node, v = nodes[i], nodes[i]["vertex"]
-        is_first, is_pinned = part[v] == own, graph.fixed[v] != NONE
+        is_first, is_fixed = part[v] == own, graph.fixed[v] != NONE
         node["cut"], node["size"], node["lean"] = 0, 1, 2 * int(is_first) - 1
-        node["first_pins"], node["second_pins"] = is_pinned & is_first, is_pinned & (not is_first)
+        node["first_fixed"], node["second_fixed"] = is_fixed & is_first, is_fixed & (not is_first)
         for column in range(columns):
             sums[i * columns + column] = weights[v, column]
     for i in range(count - 1, 0, -1):
         node, above = nodes[i], signed(nodes[i]["parent"])
         nodes[above]["size"] += node["size"]
         nodes[above]["lean"] += node["lean"]
-        nodes[above]["first_pins"] += node["first_pins"]
-        nodes[above]["second_pins"] += node["second_pins"]
+        nodes[above]["first_fixed"] += node["first_fixed"]
+        nodes[above]["second_fixed"] += node["second_fixed"]
         for column in range(columns):
             sums[above * columns + column] += sums[i * columns + column]
     _rank(nodes, count)

@@ -21,7 +21,7 @@ def flood(graph: Csr, part: Ids, queue: Ids, tail: int) -> None:
 
 @kernel
 def claim_path(graph: Csr, part: Ids, goal: Bytes, start: int, parent: Ids, queue: Ids) -> None:
-    """Give start's part a shortest path to a goal that avoids other parts' pins, if one exists.
+    """Give start's part a shortest path to a goal that avoids others' fixed vertices, if any.
 
     `parent` starts as NONE.
     """

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from mpants.jit.arrays import HUGE, NONE, Bytes, Ids, Longs, record, signed
 from mpants.jit.compiler import inline, kernel
 from mpants.model.components import pieces_of
+from mpants.problem.accounts import Accounts, open_table
 from mpants.problem.contraction import contracted
 from mpants.problem.counting import move_cost
 from mpants.problem.csr import Csr
@@ -19,7 +20,6 @@ from mpants.problem.problem import Problem
 from mpants.problem.tasks import SLICE, Task
 from mpants.refinement.guard import Guard, keeps_whole, make_guard
 from mpants.repair.boundary import Roster, likely_movers, roster_of, transfer
-from mpants.repair.moves import Loads
 
 # How many of the cheapest moves are paired up, and how often a part may trade.
 OFFERS, TRADES = 96, 8
@@ -122,16 +122,17 @@ def exact_triple(offers: Offers, count: int, low: int, high: int) -> tuple[int, 
 
 @kernel
 def settle(
-    graph: Csr, part: Ids, loads: Loads, guard: Guard, market: Market, trade: int
+    graph: Csr, part: Ids, accounts: Accounts, guard: Guard, market: Market, trade: int
 ) -> tuple[int, int]:
     """Go on from a trade, counted over all the turns; return the next one and the work done."""
     rest, work = market.rest, 0
     while trade // TRADES + 1 < len(market.turns) and work < SLICE:
         own, other = market.turns[trade // TRADES], 0
-        lower, upper = loads.lower[own], loads.upper[own]
+        account = accounts[own]
+        load, lower, upper = int(account["load"]), int(account["lower"]), int(account["upper"])
         # What this part leaves must still fit the parts that settle later.
-        low = min(max(rest[0] - (rest[2] - upper), lower), upper) - loads.load[own]
-        high = min(max(rest[0] - (rest[1] - lower), lower), upper) - loads.load[own]
+        low = min(max(rest[0] - (rest[2] - upper), lower), upper) - load
+        high = min(max(rest[0] - (rest[1] - lower), lower), upper) - load
         if low > 0 or high < 0:
             count, effort = _collect(graph, part, guard, market, trade)
             one, other = best_deal(market.offers, count, low, high)
@@ -144,13 +145,14 @@ def settle(
             for chosen in triple if triple[2] else (other, one, 0):
                 v, target = market.offers[chosen]["vertex"], market.offers[chosen]["target"]
                 if chosen and (len(guard.marks) == 0 or keeps_whole(graph, part, guard, v, target)):
-                    loads.load[part[v]] -= graph.vertex_weights[v]
-                    loads.load[target] += graph.vertex_weights[v]
+                    accounts[part[v]]["load"] -= graph.vertex_weights[v]
+                    accounts[target]["load"] += graph.vertex_weights[v]
                     transfer(market.roster, part, v, target)
             work += effort
         trade = trade + 1 if other else (trade // TRADES + 1) * TRADES
         if trade % TRADES == 0:
-            rest[0], rest[1], rest[2] = rest[0] - loads.load[own], rest[1] - lower, rest[2] - upper
+            rest[0] -= int(account["load"])
+            rest[1], rest[2] = rest[1] - lower, rest[2] - upper
         work += 20
     return trade, work
 
@@ -158,26 +160,26 @@ def settle(
 def trade(problem: Problem, parts: Ids, *, guarded: bool) -> Task[None]:
     """Change `parts` in place, unless that leaves them less even."""
     k, moving = problem.k, parts.copy()
-    loads = Loads(problem.loads(parts), problem.lower, problem.upper, np.zeros(k, np.int64))
-    if (before := problem.violation(loads.load)) == 0:
+    accounts = open_table(problem, parts).accounts[:k]
+    if (before := problem.violation(accounts["load"])) == 0:
         return
     quotient = yield from contracted(problem.graph, parts, k)
     turns = pieces_of(quotient.indptr, quotient.indices, np.zeros(k, np.uint32))[2][::-1].copy()
     listed = yield from likely_movers(problem, parts)
-    upper = np.minimum(loads.upper, (1 << 62) // k)  # Their sum must not overflow.
+    accounts["upper"] = upper = np.minimum(problem.upper, (1 << 62) // k)  # Their sum must fit.
     market = Market(
         roster=roster_of(parts, k, listed),
         listed=listed,
         turns=turns,
         turn=np.argsort(turns).astype(np.uint32),
-        rest=np.array([problem.total, loads.lower.sum(), upper.sum()]),
+        rest=np.array([problem.total, problem.lower.sum(), upper.sum()]),
         seen=np.full(problem.n, -1),
         offers=np.zeros(1 + OFFERS, OFFER),
     )
     guard, at = make_guard(problem.n, guarded), 0
     yield 50_000 + 4 * problem.n + 60 * k
     while at // TRADES + 1 < k:
-        at, work = settle(problem.graph, moving, loads._replace(upper=upper), guard, market, at)
+        at, work = settle(problem.graph, moving, accounts, guard, market, at)
         yield 10_000 + work
-    if problem.violation(loads.load) < before:
+    if problem.violation(accounts["load"]) < before:
         parts[:] = moving

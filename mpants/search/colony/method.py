@@ -9,6 +9,7 @@ import numpy as np
 
 from mpants.initial.dealing import deal_out
 from mpants.jit.arrays import HUGE, Ids, frozen
+from mpants.problem.accounts import open_table
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tallies import tallies_for
 from mpants.problem.tasks import SLICE, Task, Worker, spans
@@ -176,7 +177,7 @@ class Colony(FlatMethod):
             chosen = np.flatnonzero(np.diff(graph.indptr) >= max(ROW_DEGREE, k // 4))
         self.tallies = yield from tallies_for(graph, parts, k, chosen)
         cut = (yield from problem.judge(parts)).score.cost + self.offset
-        ledger = open_ledger(parts, problem.loads(parts), problem.lower, problem.upper, cut)
+        ledger = open_ledger(parts, open_table(problem, parts).accounts, problem.k, cut)
         self.ledger = ledger
         return ledger
 

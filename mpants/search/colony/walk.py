@@ -105,7 +105,7 @@ def walk(
                 cost = move_cost(graph, part, v, target)
                 work += degree
             size = float(graph.vertex_weights[v])
-            penalty = penalty_change(accounts, own, -size) + penalty_change(accounts, target, size)
+            penalty = penalty_change(accounts[own], -size) + penalty_change(accounts[target], size)
             refused = cost + conditions.stiffness * penalty > conditions.heat * noise(bits)
             if refused | (own == target) or graph.fixed[v] != NONE:
                 continue

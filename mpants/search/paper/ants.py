@@ -7,8 +7,9 @@ import numpy as np
 from mpants.jit.arrays import NONE, Floats, Ids, Longs, signed
 from mpants.jit.compiler import inline, kernel
 from mpants.jit.rng import below, chance, draw
+from mpants.problem.accounts import further_out
 from mpants.problem.csr import Csr
-from mpants.refinement.ledger import Ledger, excess, record_move
+from mpants.refinement.ledger import Ledger, record_move
 
 # The balance step looks at this many vertices of the new colour.
 PARTNER_SAMPLE = 16
@@ -69,10 +70,7 @@ def _best_colour(graph: Csr, colour: Ids, tally: Longs, v: np.uint32, bits: np.u
 
 @inline
 def _unbalances(ledger: Ledger, old: np.uint32, new: np.uint32, change: float) -> bool:
-    rise = 0.0
-    for account, step in ((ledger.accounts[old], -change), (ledger.accounts[new], change)):
-        rise += abs(excess(account["load"] + step, account["lower"], account["upper"]))
-        rise -= abs(excess(account["load"], account["lower"], account["upper"]))
+    rise = further_out(ledger.accounts[old], -change) + further_out(ledger.accounts[new], change)
     return rise > 0
 
 

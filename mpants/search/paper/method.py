@@ -8,6 +8,7 @@ import numpy as np
 
 from mpants.initial.dealing import deal_out
 from mpants.jit.arrays import Ids
+from mpants.problem.accounts import open_table
 from mpants.problem.contraction import grouped
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import SLICE, Task, Worker, spans
@@ -90,9 +91,7 @@ class Paper(FlatMethod):
             arcs += initialise_local_costs(problem.graph, parts, state, start, stop)
             yield work
         self.state = state
-        self.ledger = open_ledger(
-            parts, problem.loads(parts), problem.lower, problem.upper, arcs // 2
-        )
+        self.ledger = open_ledger(parts, open_table(problem, parts).accounts, problem.k, arcs // 2)
         return self.ledger
 
     def standing(self) -> Score | None:
