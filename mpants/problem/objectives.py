@@ -1,7 +1,7 @@
 """What the search minimises. The cut is the usual objective; the others override what differs."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from mpants.jit.compiler import Compiled, method
 from mpants.problem.csr import Csr
 from mpants.problem.tallies import Tallies
 from mpants.problem.tasks import Task
+
+if TYPE_CHECKING:
+    from mpants.refinement.boundary import Boundary
 
 
 class Objective(Compiled):
@@ -23,6 +26,11 @@ class Objective(Compiled):
     @property
     def is_cut(self) -> bool:
         """Whether whatever lowers the graph's cut, such as a flow, lowers this cost as much."""
+        return False
+
+    @property
+    def of_nets(self) -> bool:
+        """Whether the graph is a mere sketch, whose cut no level minimises."""
         return False
 
     @property
@@ -52,6 +60,11 @@ class Objective(Compiled):
         yield from ()
         return self, graph
 
+    def surveyed(self, parts: Ids, boundary: "Boundary") -> Task["Objective"]:
+        """Return a copy that also keeps the boundary, where the graph's edges do not show it."""
+        yield from ()
+        return self
+
     def tallied(self, graph: Csr, k: int) -> Longs | None:
         """Return the vertices whose tallies `rise_of` wants; None leaves it to the annealer."""
         return None
@@ -78,9 +91,11 @@ class Objective(Compiled):
         return cut, 0
 
     @method
-    def before_move(self, graph: Csr, part: Ids, v: np.uint32, target: np.uint32) -> int:
-        """Update the state, just before v moves; return the work."""
-        return 0
+    def before_move(
+        self, graph: Csr, part: Ids, v: np.uint32, target: np.uint32, tail: int
+    ) -> tuple[int, int]:
+        """Update the state as v moves; return the tail of the boundary's queue, and the work."""
+        return tail, 0
 
 
 class _NoData(NamedTuple):

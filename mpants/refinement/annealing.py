@@ -125,6 +125,7 @@ def open_annealer(
     for start, stop, work in spans(graph):
         arcs += survey(graph, parts, boundary, loads, start, stop)
         yield work
+    objective = yield from objective.surveyed(parts, boundary)
     border = boundary.ring[: boundary.cursor["tail"][0]]
     sample = border[:: 1 + len(border) // SAMPLE]
     entries, degrees = boundary.gain_cache[sample], graph.indptr[sample + 1] - graph.indptr[sample]
@@ -150,7 +151,7 @@ def annealer_loaders(problem: Problem) -> list[Callable[[], object]]:
     variants = [
         partial(sweep_boundary.load, guard, objective, table)
         for guard in [None, *[make_guard(0, True)] * problem.connected]
-        for objective in (CUT, problem.objective)
+        for objective in (CUT, problem.objective)[problem.objective.of_nets :]
     ]
     return [*variants, survey.load, fill_tallies.load]
 

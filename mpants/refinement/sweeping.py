@@ -186,9 +186,9 @@ def sweep_boundary(
                 work += degree
             if table is not None:
                 ledger.totals[0]["violation"] += book_move(table, 1, part, v, target)
-            work += objective.before_move(graph, part, v, target)
+            tail, looked = objective.before_move(graph, part, v, target, tail)
             record_move(ledger, v, target, size, cost)
-            work += 16 + 2 * degree
+            work += 16 + 2 * degree + looked
         visits = head - cursor["head"]
         work += 3 * visits
         ledger.totals[0]["steps"] += visits
