@@ -91,7 +91,7 @@ def parse_graph(name: str, data: bytes, reading: Reading) -> Graph:
     if chosen == "mesh":
         return read_mesh(name, reading)
     module, function = BYTE_READERS[chosen]
-    return getattr(import_module(f"mpants.formats.{module}"), function)(name, data, reading)
+    return getattr(import_module(f"mpants.formats.graphs.{module}"), function)(name, data, reading)
 
 
 def _parse_text(source: Source, suggested: str | None, reading: Reading) -> Graph:
@@ -100,7 +100,7 @@ def _parse_text(source: Source, suggested: str | None, reading: Reading) -> Grap
     if reading.format:
         _check_options(source.name, reading)
         module, function = TEXT_READERS[reading.format]
-        return getattr(import_module(f"mpants.formats.{module}"), function)(source, reading)
+        return getattr(import_module(f"mpants.formats.graphs.{module}"), function)(source, reading)
     if signatures.extension_of(source.name) in ("hgr", "hmetis"):
         remedy = "if every net has two pins, remove the count line and say --format edgelist"
         raise source.error(None, f"this is a hypergraph of hMETIS, and no graph; {remedy}")
