@@ -3,7 +3,7 @@
 import copy
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 
@@ -29,6 +29,7 @@ from mpants.run.request import Request
 from mpants.run.saving import Saver
 from mpants.run.stopping import Clock, Stop, StopRule, patience_for, reserve_for
 from mpants.run.summary import conclude
+from mpants.run.unread import Unread
 from mpants.search import catalogue
 from mpants.search.base import Method
 from mpants.search.multilevel.teams import count_teams
@@ -46,6 +47,8 @@ class Hooks:
     say: Callable[[str], None] = lambda message: None
     progress: Callable[[Progress], object] | None = None
     write: Callable[[Longs], None] | None = None
+    # Takes the partition file's text piece by piece, where no rank has all the parts.
+    write_lines: Callable[[Iterable[bytes]], None] | None = None
     interrupted: Callable[[], bool] = lambda: False
     # The start of the program and the end of its batch job, on time.monotonic.
     started: float = field(default_factory=time.monotonic)
@@ -57,7 +60,7 @@ def stream(seed: int, *key: int) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
 
 
-def solve(world: World, load: Callable[[], Request], hooks: Hooks) -> Result | None:
+def solve(world: World, load: Callable[[], Request | Unread], hooks: Hooks) -> Result | None:
     """Search on every rank; return the result on rank 0. Only rank 0 calls `load`."""
     run = _Run(hooks, world.rank)
     with watched(run.watch), ExitStack() as resources:
@@ -108,8 +111,9 @@ class _Run:
             self.hooks.say(note("compiling the kernels for this machine; later runs skip this"))
         self._has_compiled = True
 
-    def prepare(self, request: Request, world: World, resources: ExitStack) -> Prepared:
+    def prepare(self, request: Request | Unread, world: World, resources: ExitStack) -> Prepared:
         """Do rank 0's work before the search."""
+        request = request.read() if isinstance(request, Unread) else request
         workers = request.options.workers
         if workers != 1 and world.size > 1:
             raise InputError(
