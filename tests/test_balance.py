@@ -125,6 +125,51 @@ def test_notes_that_name_tolerance(graph, k, options, words):
     assert [words in note for note in notes if "tolerance" in note] == [True] * bool(words)
 
 
+def tailed_cliques():
+    """Three cliques of 12, and a leaf that would be the cheapest fourth part."""
+    return [*nx.ring_of_cliques(3, 12).edges, (0, 36)]
+
+
+@pytest.mark.parametrize(
+    ("options", "lightest"),
+    [
+        ({}, 5),
+        ({"imbalance": "70%"}, 3),
+        ({"min_size": 1}, 1),
+        ({"min_size": 8}, 8),
+        ({"together": [range(12), range(12, 24), range(24, 36)]}, 1),
+        ({"fixed": {v: v // 12 for v in range(34)}}, 3),
+        ({"previous": np.arange(37) // 12, "max_moved": 0}, 1),
+    ],
+)
+def test_no_part_is_idle_unless_the_request_says_so(options, lightest):
+    result = mpants.partition(tailed_cliques(), 4, rounds=2, **{"imbalance": "30%"} | options)
+    assert (result.sizes.min(), result.balanced, result.summary()["unmet"]) == (lightest, True, [])
+
+
+def test_the_floor_yields_to_connected_parts():
+    edges = [*nx.path_graph(30).edges, (30, 31)]
+    result = mpants.partition(edges, 4, imbalance="30%", connected=True, rounds=2)
+    assert (sorted(result.sizes), result.connected, result.balanced) == ([2, 10, 10, 10], 1, 1)
+
+
+@pytest.mark.parametrize("rule", [{}, {"imbalance": "3%"}])
+def test_a_giant_is_alone_and_the_others_share_the_rest(rule):
+    result = mpants.partition(weighted(grid(10, 10), [500] + [1] * 99), 4, rounds=2, **rule)
+    assert (max(result.sizes), min(result.sizes) >= (17 if rule else 33)) == (500, True)
+
+
+def test_teams_of_four_to_six():
+    result = mpants.partition(nx.ring_of_cliques(3, 7), min_size=4, max_size=6, rounds=2)
+    assert (result.k, result.sizes.min() >= 4, result.sizes.max()) == (4, True, 6)
+
+
+def test_a_cap_for_each_weight():
+    weights = np.column_stack([np.ones(100), np.arange(100) < 20])
+    result = mpants.partition(weighted(grid(10, 10), weights), max_size=[60, 5], rounds=2)
+    assert (result.k, (np.array(result.summary()["loads"]) <= [60, 5]).all()) == (4, True)
+
+
 def test_a_largest_size_sets_the_number_of_parts():
     result = mpants.partition(grid(10, 10), max_size=30, rounds=1)
     assert (result.k, result.balanced) == (4, True)
@@ -168,6 +213,8 @@ def test_a_scattered_group_is_connected_through_its_part():
         ([1, 9, 1], 3, {"max_size": 5}, "vertex 2 .* weighs 9"),
         ([3, 3, 3, 1], 2, {"max_size": 5}, "cannot be packed"),
         ([1] * 10, 3, {"together": [range(5)]}, "weighs 5, but a part may hold at most 4"),
+        ([1] * 10, 3, {"min_size": 4, "imbalance": 0.5}, "need at least 12"),
+        ([[1, 2]] * 4, 2, {"max_size": [9, 3]}, "at most 6 in weight 2"),
         ([1] * 4, 3, {"together": [[0, 1], [2, 3]]}, "too few"),
         ([1] * 6, 2, {"together": [[0, 1], [2, 3], [4, 5]]}, "tolerance"),
         ([1] * 6, 2, {"together": [[0, 1]], "fixed": {0: 0, 1: 1}}, "fixed in parts 0 and 1"),

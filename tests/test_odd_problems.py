@@ -100,7 +100,7 @@ def test_no_slice_is_long_no_part_is_empty_pins_hold_and_the_flags_are_true(
             connected and len(naive.pieces(edges_of(graph), counts.parts)) > k
         )
         if kind == "none" and not (has_groups or has_pins or has_shares):
-            assert counts.balanced
+            assert not problem.misses(found)
         if kind != "several" and not (rule or has_groups or has_pins or has_shares):
             sizes = np.ones(n) if weights is None else weights
             assert abs(counts.sizes - sizes.sum() / k).max() <= sizes.max() * (1 + 1e-9)
@@ -121,7 +121,7 @@ def test_large_repairs_pause_often_and_end_soon_after_the_limit(edges, k, heavie
     problem = translate(graph, Options(k=k, connected=connected), None)[1]
     parts, worker = rng.integers(0, k, n).astype(np.uint32), Worker(rng, end=0.0)
     found, slices = counted(finish(problem, parts, worker), worker)
-    assert (len(set(found.parts)), problem.tier(problem.loads(found.parts))) in ((k, 0), (k, 1))
+    assert (len(set(found.parts)), problem.tier(found.parts)) in ((k, 0), (k, 1))
     assert max(slices) <= LONGEST
     assert sum(slices) <= 400 * SLICE
 

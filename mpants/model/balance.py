@@ -6,24 +6,27 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpants.jit.arrays import Floats
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
-from mpants.model.options import Options, Slack
+from mpants.model.messages import flag
+from mpants.model.options import Options, Slack, figures_of
 
 # Several weights can rarely all be exact, so by default they get METIS's usual slack.
 SEVERAL_WEIGHTS_IMBALANCE = 0.03
 # Sums of fractional weights depend on their order by about this share.
 ROUNDING = 1e-12
+# Under a cap, a part with less than this share of its target would leave its rank idle.
+IDLE = 0.5
 
 
 @dataclass(frozen=True)
 class Bounds:
     """What each part should weigh, and what it may weigh. `others` are the later weights'.
 
-    `capped` bounds have no floor, and `exact` ones come from no balance option.
+    `capped` bounds come from a cap alone, and `exact` ones from no balance option. The search
+    also keeps the share `floor` of each target where it can; no verdict looks at that.
     """
 
     target: Floats
@@ -31,19 +34,10 @@ class Bounds:
     upper: Floats
     capped: bool
     exact: bool = False
+    floor: float = 0.0
+    # The least size that was asked for, which `lower` includes.
+    least: float = 0.0
     others: tuple["Bounds", ...] = ()
-
-    def hold(self, sizes: NDArray[np.number], parts: NDArray[np.integer]) -> bool:
-        """Say whether parts with these sums of one weight keep its rule, and none is empty."""
-        noise = 0 if (sizes == np.rint(sizes)).all() else ROUNDING * sizes
-        within = bool(((self.lower <= sizes + noise) & (sizes - noise <= self.upper)).all())
-        return within and (bool(sizes.all()) or np.count_nonzero(np.bincount(parts)) == len(sizes))
-
-    def holds(self, graph: Graph, parts: NDArray[np.integer]) -> bool:
-        """Say whether a partition keeps the rule for every weight."""
-        pairs = zip((self, *self.others), weight_columns(graph), strict=True)
-        k = len(self.target)
-        return all(one.hold(np.bincount(parts, weights, k), parts) for one, weights in pairs)
 
 
 def is_whole(weights: Floats | None) -> bool:
@@ -57,43 +51,55 @@ def weight_columns(graph: Graph) -> list[Floats | None]:
     return [weights] if weights is None or weights.ndim == 1 else list(weights.T)
 
 
-def fewest_parts(graph: Graph, max_size: float) -> int:
-    """Return how many parts of this size the total (first) weight needs, but at most n."""
-    weights = weight_columns(graph)[0]
-    total = graph.vertices if weights is None else float(weights.sum())
-    room = math.floor(max_size) if is_whole(weights) else max_size * (1 + ROUNDING)
-    return max(math.ceil(min(total / room, graph.vertices)), 1) if room else graph.vertices
+def fewest_parts(graph: Graph, max_size: Slack) -> int:
+    """Return how many parts of these sizes the total weights need, but at most n."""
+    counts = [1]
+    for weights, size in zip(weight_columns(graph), figures_of(max_size), strict=False):
+        total = graph.vertices if weights is None else float(weights.sum())
+        room = math.floor(size) if is_whole(weights) else size * (1 + ROUNDING)
+        counts.append(math.ceil(min(total / room, graph.vertices)) if room else graph.vertices)
+    return max(counts)
 
 
 def bounds_of(graph: Graph, options: Options) -> Bounds:
-    """Apply the options' balance rule to each weight. `max_size` is about the first."""
-    columns = weight_columns(graph)
+    """Apply the options' balance rule to each weight."""
+    columns, rules = weight_columns(graph), []
     count = len(columns)
-    imbalances = _each_weight(options.imbalance, count, "--imbalance")
-    tolerances = _each_weight(options.tolerance, count, "--tolerance")
+    imbalances, tolerances, least_sizes, most_sizes = (
+        _each_weight(options, name, count)
+        for name in ("imbalance", "tolerance", "min_size", "max_size")
+    )
     if count > 1 and options.imbalance is None and options.tolerance is None:
         imbalances = [SEVERAL_WEIGHTS_IMBALANCE] * count
-    shares = _shares_by_weight(options, count)
-    first, *others = (
-        _bounds(columns[i], graph.vertices, options.k, shares[i], imbalances[i], tolerances[i])
-        for i in range(count)
-    )
-    if options.max_size is not None:
-        # The largest share may reach the size, and the others their proportion of it.
-        ratios = np.ones(options.k) if shares[0] is None else np.array(shares[0]) / max(shares[0])
-        upper = options.max_size * ratios
-        if is_whole(columns[0]):
-            upper = np.floor(upper * (1 + 1e-15 * (ratios < 1)))
-        first = Bounds(first.target, np.zeros(options.k), upper, capped=True)
-    return replace(first, others=tuple(others))
+    for i, shares in enumerate(_shares_by_weight(options, count)):
+        rule = _bounds(columns[i], graph.vertices, options.k, shares, imbalances[i], tolerances[i])
+        if (most := most_sizes[i]) is not None:
+            # The largest share may reach the size, and the others their proportion of it.
+            ratios = np.ones(options.k) if shares is None else np.array(shares) / max(shares)
+            upper = most * ratios
+            if is_whole(columns[i]):
+                upper = np.floor(upper * (1 + 1e-15 * (ratios < 1)))
+            rule = Bounds(rule.target, np.zeros(options.k), upper, capped=True)
+        elif rule.capped and options.floor is not None:
+            rule = replace(rule, floor=options.floor)
+        if (least := least_sizes[i]) is not None:
+            least = math.ceil(least) if is_whole(columns[i]) else least
+            lower = np.maximum(rule.lower, least)
+            rule = replace(rule, lower=lower, capped=False, floor=0.0, least=least)
+        rules.append(rule)
+    return replace(rules[0], others=tuple(rules[1:]))
 
 
-def _each_weight(slack: Slack | None, count: int, flag: str) -> list[float | None]:
-    if not isinstance(slack, tuple):
-        return [slack] * count
-    if len(slack) != count:
-        raise InputError(f"{flag} has {len(slack)} figures, but a vertex has {_weights(count)}")
-    return list(slack)
+def _each_weight(options: Options, name: str, count: int) -> list[float | None]:
+    """Spread an option over the weights: a lone slack is for all, a lone size for the first."""
+    given = getattr(options, name)
+    if not isinstance(given, tuple):
+        return [given, *[None if name.endswith("size") else given] * (count - 1)]
+    if len(given) != count:
+        raise InputError(
+            f"{flag(name)} has {len(given)} figures, but a vertex has {_weights(count)}"
+        )
+    return list(given)
 
 
 def _shares_by_weight(options: Options, count: int) -> list[Sequence[float] | None]:
@@ -102,7 +108,8 @@ def _shares_by_weight(options: Options, count: int) -> list[Sequence[float] | No
         return [shares] * count
     if lengths := {len(row) for row in shares} - {count}:
         raise InputError(
-            f"--part-weights has shares for {_weights(max(lengths))}, but a vertex has {count}"
+            f"{flag('part_weights')} has shares for {_weights(max(lengths))},"
+            f" but a vertex has {count}"
         )
     return list(zip(*shares, strict=True))
 
@@ -131,8 +138,9 @@ def _bounds(
         rows = [_real_range(target, half_a_vertex, imbalance, tolerance) for target in targets]
     sides = (np.array(side, float) for side in (targets, *zip(*rows, strict=True)))
     target, least, most = (np.repeat(side, k // len(side)) for side in sides)
-    capped = imbalance is not None
-    return Bounds(target, least, most, capped, exact=not capped and tolerance is None)
+    if imbalance is None:
+        return Bounds(target, least, most, capped=False, exact=tolerance is None)
+    return Bounds(target, least, most, capped=True, floor=max(min(IDLE, 1 - imbalance), 0))
 
 
 def _whole_range(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -106,18 +107,28 @@ def with_budget(
     start = np.where(problem.graph.fixed == NONE, inner.home, problem.graph.fixed)
     # Groups and fixed vertices force some weight to move, and the balance maybe the same weight.
     displaced = inner.moved(start)
-    single = (problem.ungrouped[0], home) if problem.ungrouped else (problem, start)
-    forced = (departed + max(displaced, _shifted(*single) / inner.worth)) / total
+    single, homes = (problem.ungrouped[0], home) if problem.ungrouped else (problem, start)
+    shifted = _shifted(single.loosened(len(single.wider)), homes)
+    forced = (departed + max(displaced, shifted / inner.worth)) / total
+
+    def likely(aim: Problem) -> float:
+        shifted = _shifted(aim.loosened(len(aim.fallbacks)), start)
+        return (departed + displaced + shifted / inner.worth) / total
+
     if max_moved is None:
-        likely = (departed + displaced + _shifted(problem, start) / inner.worth) / total
         max_moved = min(
-            max(BUDGET_RATIO * max(likely, _extra_excess(problem, start)), LEAST_BUDGET), 1
+            max(BUDGET_RATIO * max(likely(problem), _extra_excess(problem, start)), LEAST_BUDGET), 1
         )
     elif max_moved < forced * (1 - 1e-12):
         raise InputError(
             f"{flag('max_moved', f'{100 * max_moved:g}%')} is too little: the balance alone forces"
             f" {math.ceil(1e4 * forced) / 100:g}% of the weight to move"
         )
+    while (
+        problem.asked and likely(problem) > max_moved and (problem.lower > problem.asked[0]).any()
+    ):
+        lower = partial(Problem.floored, floor=problem.lower * 3 // 4)
+        problem = _changed(problem, lower, lower)
     limit = math.floor(min(max_moved, 1) * total * (1 + 1e-13)) - departed
     problem = _changed(
         problem,
@@ -128,12 +139,11 @@ def with_budget(
 
 
 def _shifted(problem: Problem, start: Ids) -> float:
-    """Return the least weight that must leave its part, for the widest bounds. NONE is no part."""
+    """Return the least weight that must leave its part. NONE is no part."""
     stays = start != NONE
     loads = np.bincount(start[stays], problem.graph.vertex_weights[stays], problem.k)
-    lower, upper = problem.fallbacks[-1] if problem.fallbacks else (problem.lower, problem.upper)
-    lacking = np.maximum(lower - loads, 0).sum() - (problem.total - loads.sum())
-    return max(np.maximum(loads - upper, 0).sum(), lacking)
+    lacking = np.maximum(problem.lower - loads, 0).sum() - (problem.total - loads.sum())
+    return max(np.maximum(loads - problem.upper, 0).sum(), lacking)
 
 
 def _extra_excess(problem: Problem, start: np.ndarray) -> float:

@@ -11,13 +11,15 @@ from mpants.jit.arrays import FrozenFloats, FrozenTable, Ids, Longs, frozen
 class ExtraWeights(NamedTuple):
     """A row for each vertex or part, and a column for each weight.
 
-    `scale` converts each column to units of the first weight, so that all count alike.
+    `scale` converts each column to units of the first weight, so that all count alike. `asked`
+    is `lower` without the floor, which gives way.
     """
 
     weights: FrozenTable
     lower: FrozenTable
     upper: FrozenTable
     scale: FrozenFloats
+    asked: FrozenTable
 
     def loads(self, parts: Ids, count: int | None = None) -> FrozenTable:
         """Return each part's weights."""
@@ -30,11 +32,15 @@ class ExtraWeights(NamedTuple):
         misses = np.maximum(np.maximum(loads - self.upper, self.lower - loads), 0)
         return math.ceil((misses * self.scale).sum())
 
+    def without_floor(self) -> "ExtraWeights":
+        """Keep only the bounds that were asked for."""
+        return self._replace(lower=self.asked)
+
     def coarsened(self, label: Ids, count: int) -> "ExtraWeights":
         """Add up the vertices of each label."""
         return self._replace(weights=frozen(self.loads(label, count)))
 
     def restricted(self, members: Longs, names: Ids) -> "ExtraWeights":
         """Keep some vertices and some parts."""
-        rows = self.weights[members], self.lower[names], self.upper[names]
-        return ExtraWeights(frozen(rows[0]), frozen(rows[1]), frozen(rows[2]), self.scale)
+        lower, upper, asked = (frozen(one[names]) for one in (self.lower, self.upper, self.asked))
+        return ExtraWeights(frozen(self.weights[members]), lower, upper, self.scale, asked)

@@ -45,9 +45,14 @@ def integer_bounds(lower: Floats, upper: Floats, total: int) -> tuple[Longs, Lon
     return np.ceil(least).astype(np.int64), np.floor(most).astype(np.int64)
 
 
+def floor_of(target: Floats, share: float) -> Longs:
+    """Return the whole loads that reach a share of the targets, but never pass them."""
+    return np.minimum(np.ceil(share * target * (1 - 1e-15)), target).astype(np.int64)
+
+
 def extra_weights(graph: Graph, bounds: Sequence[Bounds], first_total: int) -> ExtraWeights:
     """Scale the later weights, and widen the bounds that their totals or their giants rule out."""
-    tables: list[tuple[Longs, Longs, Longs]] = []
+    tables: list[tuple[Longs, ...]] = []
     for weights, one in zip(weight_columns(graph)[1:], bounds, strict=True):
         sizes, unit = integer_weights(weights, graph.vertices)
         total, heaviest = int(sizes.sum()), int(sizes.max())
@@ -55,8 +60,12 @@ def extra_weights(graph: Graph, bounds: Sequence[Bounds], first_total: int) -> E
         if (lower > upper).any() or not lower.sum() <= total <= upper.sum(dtype=float):
             lower = np.minimum(lower, np.floor(one.target / unit).astype(np.int64))
             upper = np.maximum(upper, np.ceil(one.target / unit).astype(np.int64))
+        floor = np.maximum(floor_of(one.target / unit, one.floor), lower)
         if heaviest > upper.max():  # A giant counts as exactly filling a part.
-            sizes, lower = np.minimum(sizes, upper.max()), np.zeros_like(lower)
-        tables.append((sizes, lower, upper))
-    sizes, lower, upper = (frozen(np.column_stack(side)) for side in zip(*tables, strict=True))
-    return ExtraWeights(sizes, lower, upper, frozen(first_total / np.maximum(sizes.sum(axis=0), 1)))
+            sizes, lower, floor = np.minimum(sizes, upper.max()), 0 * lower, 0 * lower
+        if np.count_nonzero(sizes) < np.count_nonzero(floor):
+            floor = lower
+        tables.append((sizes, floor, upper, lower))
+    sizes, floor, upper, lower = (frozen(np.column_stack(one)) for one in zip(*tables, strict=True))
+    scale = frozen(first_total / np.maximum(sizes.sum(axis=0), 1))
+    return ExtraWeights(sizes, floor, upper, scale, lower)

@@ -7,6 +7,8 @@ from mpants.model.balance import ROUNDING, Bounds, weight_columns
 from mpants.model.components import pieces_of
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
+from mpants.model.messages import flag
+from mpants.model.options import Options, figures_of
 
 
 def _each_weight(graph: Graph, bounds: Bounds) -> list[tuple[Floats, Bounds, str]]:
@@ -28,26 +30,42 @@ def _name(graph: Graph, v: int | np.integer) -> str:
     )
 
 
-def check_max_size(graph: Graph, bounds: Bounds, size: float) -> None:
-    """Refuse a largest size that one vertex exceeds, or that leaves too little room."""
-    weights = _each_weight(graph, bounds)[0][0]
-    if weights.max() > size:
-        raise InputError(
-            f"{_name(graph, weights.argmax())} weighs {weights.max():.12g},"
-            f" more than --max-size {size:.12g}"
-        )
-    if (room := bounds.upper.sum()) * (1 + ROUNDING) < weights.sum():
-        raise InputError(
-            f"with --max-size {size:.12g}, {len(bounds.upper)} parts hold at most {room:.12g},"
-            f" but the vertices weigh {weights.sum():.12g}"
-        )
+def check_sizes(graph: Graph, bounds: Bounds, options: Options) -> None:
+    """Refuse a largest size that is too small, or a least one that is too large, for the totals."""
+    if options.max_size is None and options.min_size is None:
+        return
+    columns, k = _each_weight(graph, bounds), options.k
+    for (weights, one, which), size in zip(columns, figures_of(options.max_size), strict=False):
+        option = flag("max_size", f"{size:.12g}")
+        if weights.max() > size:
+            raise InputError(
+                f"{_name(graph, weights.argmax())} weighs {weights.max():.12g}{which},"
+                f" more than {option}"
+            )
+        if (room := one.upper.sum()) * (1 + ROUNDING) < weights.sum():
+            raise InputError(
+                f"with {option}, {k} parts hold at most {room:.12g}{which},"
+                f" but the vertices weigh {weights.sum():.12g}"
+            )
+    for (weights, one, which), size in zip(columns, figures_of(options.min_size), strict=False):
+        option = flag("min_size", f"{size:.12g}")
+        if (need := one.lower.sum()) > weights.sum() * (1 + ROUNDING):
+            raise InputError(
+                f"with {option}, {k} parts need at least {need:.12g}{which},"
+                f" but the vertices weigh {weights.sum():.12g}"
+            )
+        if one.least > one.upper.min():
+            raise InputError(
+                f"part {one.upper.argmin()} may hold at most {one.upper.min():.12g}{which},"
+                f" less than {option}"
+            )
 
 
 def check_groups(graph: Graph, bounds: Bounds, label: Ids, fixed: Longs | None) -> None:
     """Refuse groups that are too few, too heavy or pinned apart. Lone vertices have labels too."""
     if (count := int(label.max()) + 1) < len(bounds.target):
         raise InputError(
-            f"--together leaves {count} groups and single vertices, too few for"
+            f"{flag('together')} leaves {count} groups and single vertices, too few for"
             f" {len(bounds.target)} parts"
         )
     for weights, one, which in _each_weight(graph, bounds):
@@ -56,7 +74,7 @@ def check_groups(graph: Graph, bounds: Bounds, label: Ids, fixed: Longs | None) 
         if sums.max() > one.upper.max() * (1 + ROUNDING * (sums.max() % 1 > 0)):
             members = label == sums.argmax()
             raise InputError(
-                f"--together: the group of {_name(graph, members.argmax())} weighs"
+                f"{flag('together')}: the group of {_name(graph, members.argmax())} weighs"
                 f" {weights[members].sum():.12g}{which}, but a part may hold at most"
                 f" {one.upper.max():.12g}"
             )
@@ -66,8 +84,8 @@ def check_groups(graph: Graph, bounds: Bounds, label: Ids, fixed: Longs | None) 
         if (apart := (fixed >= 0) & (fixed != pin[label])).any():
             v = apart.argmax()
             raise InputError(
-                f"--together: the group of {_name(graph, v)} has vertices that are fixed in"
-                f" parts {fixed[v]} and {pin[label[v]]}"
+                f"{flag('together')}: the group of {_name(graph, v)} has vertices that are fixed"
+                f" in parts {fixed[v]} and {pin[label[v]]}"
             )
 
 

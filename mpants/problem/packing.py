@@ -63,12 +63,14 @@ def ruled_out(sizes: Longs, fixed: Ids, lower: Longs, upper: Longs) -> bool:
         return True
     if heaviest > upper.max() or sizes.min() > upper.min():
         return True
-    spare = min(upper.sum(dtype=float) - total, total - lower.sum())
-    if spare >= len(lower) * (heaviest - 1) or len(sizes) > _SORTED_VERTICES:
-        return False
     held = fixed != NONE
     loads = np.bincount(fixed[held], sizes[held], len(lower)).astype(np.int64)
-    if (loads > upper).any() or _crowded(sizes, upper) or _no_such_sum(sizes, lower, upper):
+    spare = min(upper.sum(dtype=float) - total, total - np.maximum(lower, loads).sum())
+    if spare < 0 or (loads > upper).any():
+        return True
+    if spare >= len(lower) * (heaviest - 1) or len(sizes) > _SORTED_VERTICES:
+        return False
+    if _crowded(sizes, upper) or _no_such_sum(sizes, lower, upper):
         return True
     free = sizes[~held & (sizes > 0)]
     return len(free) <= _TRIED_VERTICES and _every_way_fails(free, lower - loads, upper - loads)

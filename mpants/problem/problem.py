@@ -1,5 +1,6 @@
 """The problem as the methods see it: integer weights, two bounds a part, and fixed vertices."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -56,6 +57,8 @@ class Problem:
     ungrouped: "tuple[Problem, Ids] | None" = None
     # Ever wider bounds to settle for, where the vertex weights may not allow the wanted ones.
     fallbacks: tuple[Range, ...] = ()
+    # Where the lower bounds include a floor, which yields to all else: the bounds without it.
+    asked: Range | None = None
 
     @property
     def n(self) -> int:
@@ -98,17 +101,37 @@ class Problem:
         """Return the loads' total distance from their bounds."""
         return _distance(loads, self.lower, self.upper)
 
-    def tier(self, loads: Longs) -> int:
-        """Return how many times the bounds must give way to fallbacks, for these loads."""
-        ranges = ((self.lower, self.upper), *self.fallbacks)[:-1]
+    @property
+    def wider(self) -> tuple[Range, ...]:
+        """The bounds of each tier after the first."""
+        return (self.asked,) if self.asked else self.fallbacks
+
+    def tier(self, parts: Ids, loads: Longs | None = None) -> int:
+        """Return how many times the bounds must give way to wider ones, for this partition."""
+        if self.asked and self.extra and self.extra.violation(parts):
+            return 1
+        loads = self.loads(parts) if loads is None else loads
+        ranges = ((self.lower, self.upper), *self.wider)[:-1]
         return sum(_distance(loads, *one) > 0 for one in ranges)
 
     def loosened(self, tier: int) -> "Problem":
         """Return the problem with the bounds of a tier. Its scores are not this problem's."""
         if tier == 0:
             return self
-        (lower, upper), *rest = self.fallbacks[tier - 1 :]
-        return replace(self, lower=lower, upper=upper, fallbacks=tuple(rest), ungrouped=None)
+        (lower, upper), *rest = self.wider[tier - 1 :]
+        extra = self.extra and self.extra.without_floor()
+        loose = replace(self, lower=lower, upper=upper, extra=extra, fallbacks=tuple(rest))
+        return replace(loose, asked=None, ungrouped=None)
+
+    def floored(self, floor: Longs) -> "Problem":
+        """Return the problem with these lower bounds as its floor, if it has any to add."""
+        lower, upper = self.asked or (self.lower, self.upper)
+        plain = replace(self, lower=lower, upper=upper, asked=None)
+        if (floor <= lower).all() and not (
+            self.extra and (self.extra.lower > self.extra.asked).any()
+        ):
+            return plain
+        return replace(plain, lower=np.maximum(floor, lower), asked=(lower, upper)).tightened()
 
     def loads(self, parts: Ids) -> Longs:
         """Return each part's weight."""
@@ -129,17 +152,20 @@ class Problem:
         if self.connected:
             pieces = yield from trace_pieces(self.graph.indptr, self.graph.indices, parts)
             strays = int(pieces[0] > filled)
-        tiers = len(self.fallbacks) + 1
-        widest = self.fallbacks[-1] if self.fallbacks else (self.lower, self.upper)
-        miss = max(_distance(loads, *widest), self.k - filled)
-        if self.extra:
-            miss += self.extra.violation(parts)
-            yield 10_000 + 4 * self.extra.weights.size
+        tiers, widest = len(self.wider) + 1, self.loosened(len(self.wider))
+        miss = max(widest.violation(loads), self.k - filled)
+        if widest.extra:
+            miss += widest.extra.violation(parts)
+            yield 10_000 + 8 * widest.extra.weights.size
         if self.migration:
             miss += max(self.migration.moved(parts) - self.migration.limit, 0)
         if miss:
             return Candidate(Score(tiers * (1 + self.connected) - 1 + miss, strays, cost), parts)
-        return Candidate(Score(self.tier(loads) + tiers * strays, strays, cost), parts)
+        return Candidate(Score(self.tier(parts, loads) + tiers * strays, strays, cost), parts)
+
+    def misses(self, found: Candidate) -> bool:
+        """Say whether a candidate breaks even the widest bounds."""
+        return found.score.violation >= (len(self.wider) + 1) * (1 + self.connected)
 
     def coarsened(self, label: Ids, coarse: Csr) -> "Problem":
         """Return the same problem on `coarse`, in which the vertices of each label are one."""
@@ -180,12 +206,11 @@ class Problem:
         graph = self.graph._replace(fixed=frozen(np.where(fixed == NONE, fixed, fixed // width)))
         if extra:
             lower, upper = summed(extra.lower, extra.upper, extra.weights.sum(axis=0))
-            extra = extra._replace(lower=frozen(lower), upper=frozen(upper))
-        lower, upper = summed(self.lower, self.upper, self.total)
-        fallbacks = tuple(summed(*one, self.total) for one in self.fallbacks)
-        return replace(
-            self, graph=graph, lower=lower, upper=upper, extra=extra, fallbacks=fallbacks
-        ).tightened()
+            asked = summed(extra.asked, extra.upper, extra.weights.sum(axis=0))[0]
+            asked = frozen(np.minimum(asked, lower))
+            extra = extra._replace(lower=frozen(lower), upper=frozen(upper), asked=asked)
+        coarser = replace(self, graph=graph, extra=extra)
+        return coarser.rebounded(lambda lower, upper: summed(lower, upper, self.total))
 
     def restricted(self, parts: Ids, names: Ids) -> Task[tuple["Problem", Longs, Ids]]:
         """Return the named parts as a problem, its vertices, and their parts in its own numbers."""
@@ -199,14 +224,16 @@ class Problem:
         if len(self.fixed_vertices):
             graph = graph._replace(fixed=frozen(np.where(graph.fixed == NONE, graph.fixed, local)))
         extra = self.extra and self.extra.restricted(members, names)
-        (lower, upper), *fallbacks = (
-            (low[names], high[names]) for low, high in ((self.lower, self.upper), *self.fallbacks)
-        )
-        region = replace(
-            self, graph=graph, lower=lower, upper=upper, extra=extra, fallbacks=tuple(fallbacks)
-        )
         objective = self.objective.restricted(members)
-        return replace(region, objective=objective, ungrouped=None).tightened(), members, local
+        region = replace(self, graph=graph, extra=extra, objective=objective, ungrouped=None)
+        return region.rebounded(lambda lower, upper: (lower[names], upper[names])), members, local
+
+    def rebounded(self, change: Callable[[Longs, Longs], Range]) -> "Problem":
+        """Return the problem with each tier's bounds on the first weight changed."""
+        lower, upper = change(self.lower, self.upper)
+        fallbacks = tuple(change(*one) for one in self.fallbacks)
+        asked = self.asked and change(*self.asked)
+        return replace(self, lower=lower, upper=upper, fallbacks=fallbacks, asked=asked).tightened()
 
     def tightened(self) -> "Problem":
         """Return the problem with bounds that include what the other parts' bounds imply."""

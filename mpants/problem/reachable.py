@@ -6,7 +6,7 @@ import numpy as np
 
 from mpants.jit.arrays import NONE, Floats, Ids, Longs
 from mpants.model.balance import Bounds
-from mpants.problem.fixed_point import TOTAL_BITS, integer_bounds
+from mpants.problem.fixed_point import TOTAL_BITS, floor_of, integer_bounds
 from mpants.problem.packing import packed, ruled_out
 from mpants.problem.problem import Range
 from mpants.problem.tasks import complete
@@ -15,11 +15,12 @@ from mpants.problem.tasks import complete
 class Aim(NamedTuple):
     """The vertex weights as the search sees them, and ever wider bounds, the wanted ones first.
 
-    All have been multiplied by `scale`.
+    All have been multiplied by `scale`. `floor` has higher lower bounds that nobody asked for.
     """
 
     sizes: Longs
     tiers: list[Range]
+    floor: Longs
     scale: int = 1
 
 
@@ -28,32 +29,46 @@ def reachable(bounds: Bounds, sizes: Longs, unit: float, fixed: Ids, mean: float
 
     `mean` is a vertex's mean weight, in units of `sizes`, where the exact rule may give way.
     """
-    target = bounds.target / unit
-    wanted = integer_bounds(bounds.lower / unit, bounds.upper / unit, int(sizes.sum()))
-    if mean is not None:
-        aim = Aim(sizes, _exact_tiers(wanted, target, sizes, fixed, mean))
-    elif ruled_out(sizes, fixed, *wanted):
-        aim = _nearest(wanted, target, sizes, fixed)
+    target, total = bounds.target / unit, int(sizes.sum())
+    lower, upper = integer_bounds(bounds.lower / unit, bounds.upper / unit, total)
+    least = np.full(len(target), np.ceil(bounds.least / unit * (1 - 1e-15)), np.int64)
+    if has_giants := sizes.max() > upper.max():
+        share, slack = _left_by_giants(target, sizes)
+        if mean is None:
+            rest = np.maximum(np.floor(lower * share), least), np.ceil(upper * share)
+        else:
+            slack = max(slack / 2, 1 - 1e-9)
+            rest = np.maximum(target * share - slack, least), target * share + slack
+        lower, upper = integer_bounds(*rest, total)
+    if mean is not None and not has_giants:
+        tiers = _exact_tiers((lower, upper), target, sizes, fixed, mean, least)
+    elif has_giants or ruled_out(sizes, fixed, lower, upper):
+        if not (has_giants or lower.any()):  # Else a cap would be raised for every part.
+            lower = target.astype(np.int64)
+        sizes, nearest = _nearest((lower, upper), target, sizes, fixed)
+        tiers, target = [nearest], target * (share if has_giants else 1)
     else:
-        aim = Aim(sizes, [wanted])
-    return _none_empty(aim)
+        tiers = [(lower, upper)]
+    floor = np.maximum(floor_of(target, bounds.floor), lower := tiers[0][0])
+    while (floor > lower).any() and ruled_out(sizes, fixed, floor, tiers[0][1]):
+        floor = np.maximum(floor * 3 // 4, lower)
+    return _none_empty(Aim(sizes, tiers, floor))
 
 
 def _exact_tiers(
-    exact: Range, target: Floats, sizes: Longs, fixed: Ids, mean: float
+    exact: Range, target: Floats, sizes: Longs, fixed: Ids, mean: float, least: Longs
 ) -> list[Range]:
-    """Exact, then within half a mean vertex, then within one heaviest vertex."""
-    total, heaviest = int(sizes.sum()), int(sizes.max())
-    below = above = float(heaviest)
-    if (outweighs := heaviest > target.max()) or (fixed != NONE).any():
+    """Exact, then within half a mean vertex, then within one heaviest; never under `least`."""
+    total = int(sizes.sum())
+    below = above = float(sizes.max())
+    if (fixed != NONE).any():
         loads = np.bincount(complete(packed(sizes, fixed, target)), sizes, len(target))
-        below = max(below, (target - loads).max())
-        above = max(above * (not outweighs), (loads - target).max())
+        below, above = max(below, (target - loads).max()), max(above, (loads - target).max())
     tiers = [exact]
-    for down, up in ((mean / 2, min(mean / 2, above)), (below, above)):
+    for down, up in ((mean / 2, mean / 2), (below, above)):
         noise = 4e-16 * (target + max(down, up))
         lower, upper = integer_bounds(target - down - noise, target + up + noise, total)
-        wider = np.minimum(lower, tiers[-1][0]), np.maximum(upper, tiers[-1][1])
+        wider = np.minimum(np.maximum(lower, least), tiers[-1][0]), np.maximum(upper, tiers[-1][1])
         if not np.array_equal(wider, tiers[-1]):
             tiers.append(wider)
     while len(tiers) > 1 and ruled_out(sizes, fixed, *tiers[0]):
@@ -61,45 +76,44 @@ def _exact_tiers(
     return tiers
 
 
-def _nearest(wanted: Range, target: Floats, sizes: Longs, fixed: Ids) -> Aim:
-    """Widen an option's bounds until greedy packing keeps them.
+def _nearest(wanted: Range, target: Floats, sizes: Longs, fixed: Ids) -> tuple[Longs, Range]:
+    """Widen bounds until greedy packing keeps them; return them, after the sizes to go by.
 
     A vertex that outweighs its part counts as exactly filling it. It then stays alone, in
-    whichever part it likes, and the other parts share the rest under the option's slack.
+    whichever part it likes.
     """
     (lower, upper), k = wanted, len(target)
-    if sizes.max() > upper.max():
-        share = _share_left_by_giants(target, sizes)
-        lower, upper = (lower * share).astype(np.int64), np.ceil(upper * share).astype(np.int64)
-    elif not lower.any():  # A cap that cannot hold would otherwise be raised for every part.
-        lower = target.astype(np.int64)
     parts = complete(packed(sizes, fixed, target))
     loads = np.bincount(parts, sizes, k).astype(np.int64)
     is_shared = np.bincount(parts[sizes > 0], minlength=k) > 1
     upper = np.maximum(upper + (loads - upper)[is_shared].max(initial=0), 1)
     lower = np.clip(lower - (lower - loads).max(initial=0), 0, upper)
-    return Aim(np.minimum(sizes, upper[parts]), [(lower, upper)])
+    return np.minimum(sizes, upper[parts]), (lower, upper)
 
 
-def _share_left_by_giants(target: Floats, sizes: Longs) -> float:
-    """Give each vertex that outweighs a share the largest part; return what the others keep."""
+def _left_by_giants(target: Floats, sizes: Longs) -> tuple[float, float]:
+    """Give each vertex that outweighs a share the largest part.
+
+    Return the share of their targets that the other parts keep, and the other vertices' mean.
+    """
     shares, giants = np.sort(target)[::-1], np.sort(sizes)[::-1][: len(target)]
     weight_left = sizes.sum() - np.cumsum(giants) + giants
     kept = weight_left / np.maximum(np.cumsum(shares[::-1])[::-1], 1e-300)
-    fits = np.append(giants[:-1] <= (shares * kept)[:-1], True)
-    return float(kept[fits.argmax()])
+    count = np.append(giants[:-1] <= (shares * kept)[:-1], True).argmax()
+    return float(kept[count]), float(weight_left[count] / (len(sizes) - count))
 
 
 def _none_empty(aim: Aim) -> Aim:
     """Ask for some weight in every part, so that the kernels leave none empty."""
-    sizes, tiers, scale = aim
+    sizes, tiers, floor, scale = aim
     if all(lower.all() for lower, _ in tiers):
         return aim
     weightless = int((sizes == 0).sum())
-    if weightless and not tiers[0][0].all() and int(sizes.sum()) * (weightless + 1) < 2**TOTAL_BITS:
+    if weightless and not floor.all() and int(sizes.sum()) * (weightless + 1) < 2**TOTAL_BITS:
         scale = weightless + 1
         # A weightless vertex can fill a part; all of them together weigh less than 1.
-        sizes = np.maximum(sizes * scale, 1)
+        sizes, floor = np.maximum(sizes * scale, 1), floor * scale
         tiers = [(lower * scale, upper * scale + weightless) for lower, upper in tiers]
-    least = int(np.count_nonzero(sizes) >= len(tiers[0][0]))
-    return Aim(sizes, [(np.maximum(low, least), np.maximum(high, 1)) for low, high in tiers], scale)
+    some = int(np.count_nonzero(sizes) >= len(floor))
+    tiers = [(np.maximum(lower, some), np.maximum(upper, 1)) for lower, upper in tiers]
+    return Aim(sizes, tiers, np.maximum(floor, some), scale)

@@ -9,6 +9,7 @@ from mpants.jit.arrays import NONE, Ids, Longs, frozen
 from mpants.model.balance import Bounds, bounds_of, weight_columns
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph, fingerprint
+from mpants.model.messages import flag
 from mpants.model.options import Options
 from mpants.problem import obstacles
 from mpants.problem.contraction import contracted
@@ -74,19 +75,16 @@ def translate(
             f"cannot make {k} parts of a graph with {n} {'vertices' if n > 1 else 'vertex'}"
         )
     bounds = bounds_of(graph, options)
-    if options.max_size is not None:
-        obstacles.check_max_size(graph, bounds, options.max_size)
+    obstacles.check_sizes(graph, bounds, options)
     place = None if groups is None or groups.max() < 0 else _labels(groups)
     if place is not None:
         obstacles.check_groups(graph, bounds, place, fixed)
     weights, unit = integer_weights(graph.edge_weights, len(graph.indices))
     sizes, size_unit = integer_weights(weight_columns(graph)[0], n)
     balanced_by = bounds
-    if (
-        not sizes.any()
-    ):  # Weightless vertices satisfy any bounds; even counts are the useful answer.
+    if not sizes.any():  # Weightless vertices satisfy any bounds; even counts are more useful.
         counted = replace(graph, vertex_weights=np.ones_like(graph.vertex_weights))
-        balanced_by = bounds_of(counted, replace(options, max_size=None))
+        balanced_by = bounds_of(counted, replace(options, min_size=None, max_size=None))
         sizes = np.ones(n, np.int64)
     homes = np.full(n, NONE, np.uint32) if fixed is None else fixed.astype(np.uint32)
     whole = inner = freeze(graph.indptr, graph.indices, weights, sizes, homes)
@@ -100,7 +98,7 @@ def translate(
     if not may_give_way and (place is not None or options.max_size is not None):
         _check_packing(balanced_by, size_unit, whole, inner, options)
     mean = float(sizes.mean()) if may_give_way else None
-    seen, (wanted, *fallbacks), scale = reachable(
+    seen, (wanted, *fallbacks), floor, scale = reachable(
         balanced_by, inner.vertex_weights, size_unit, inner.fixed, mean
     )
     inner = inner._replace(vertex_weights=frozen(seen))
@@ -112,13 +110,13 @@ def translate(
         place = order if place is None else order[place]
     problem = Problem(inner, *wanted, options.connected, fallbacks=tuple(fallbacks)).tightened()
     extra = extra_weights(graph, bounds.others, problem.total) if bounds.others else None
+    problem = replace(problem, extra=extra).floored(floor)
     ungrouped = None
     if place is not None and problem.n < n:
-        ungrouped = replace(problem, graph=whole, extra=extra), place
+        ungrouped = replace(problem, graph=whole), place
     if extra and place is not None:
         extra = extra.coarsened(place, problem.n)
-    if extra or ungrouped:
-        problem = replace(problem, extra=extra, ungrouped=ungrouped)
+    problem = replace(problem, extra=extra, ungrouped=ungrouped)
     return Translation(graph, bounds, fixed, unit, place, groups, scale), problem
 
 
@@ -144,13 +142,14 @@ def _check_packing(bounds: Bounds, unit: float, whole: Csr, inner: Csr, options:
         return
     if options.max_size is not None:
         raise InputError(
-            f"the vertices cannot be packed into {options.k} parts under"
-            f" --max-size {options.max_size:.12g}; ask for more parts"
+            f"the vertices cannot be packed into {options.k} parts of {bounds.lower.min():.12g} to"
+            f" {bounds.upper.max():.12g}; change {flag('max_size')}, or the number of parts"
         )
     if not ruled_out(whole.vertex_weights, whole.fixed, *wanted):
         raise InputError(
-            f"the groups of --together cannot be packed into parts of {bounds.lower.min():.12g}"
-            f" to {bounds.upper.max():.12g}; allow more with --tolerance"
+            f"the groups of {flag('together')} cannot be packed into parts of"
+            f" {bounds.lower.min():.12g} to {bounds.upper.max():.12g};"
+            f" allow more with {flag('tolerance')}"
         )
 
 

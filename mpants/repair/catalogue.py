@@ -27,7 +27,7 @@ def _recombine(problem: Problem, start: Candidate, worker: Worker, until: float)
         yield from link_fixed(problem.graph, parts, problem.k, worker)
         yield from absorb_strays(problem.graph, parts, problem.k)
     # Half of the tries are for narrower bounds than the start keeps.
-    tier = len(problem.fallbacks) if start.score.strays else problem.tier(problem.loads(parts))
+    tier = len(problem.wider) if start.score.strays else problem.tier(parts)
     aim = problem.loosened(max(tier - int(worker.rng.integers(2)), 0))
     budget = max(int(min(until - worker.now(), 1.0) * WORK_A_SECOND), LEAST_WORK)
     found = yield from redistrict(aim, parts, worker, budget)
@@ -43,7 +43,7 @@ def _recombination_share(problem: Problem) -> float:
 
 def _loosen(problem: Problem, start: Candidate, worker: Worker, until: float) -> Task[Candidate]:
     """Anneal within the wider bounds that the start needs; from exact ones, there and back."""
-    tier = problem.tier(problem.loads(start.parts))
+    tier = problem.tier(start.parts)
     loose = problem.loosened(min(max(tier, 1), len(problem.fallbacks)))
     parts = yield from polish(loose, start.parts.copy(), worker, POLISH_SWEEPS)
     yield from rebalance(problem.loosened(tier), parts, worker, guarded=problem.connected)

@@ -30,11 +30,11 @@ def better(one: Candidate, other: Candidate) -> Candidate:
 
 def finish(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
     """Balance `parts` and, if asked, connect them. Parts stay in pieces rather than unbalanced."""
-    reached = parts.copy() if problem.fallbacks or problem.connected else parts
+    reached = parts.copy() if problem.wider or problem.connected else parts
     yield from rebalance(problem, parts, worker)
     best = yield from problem.judge(parts)
-    for tier in range(1, len(problem.fallbacks) + 1):
-        if problem.tier(problem.loads(best.parts)) < tier:
+    for tier in range(1, len(problem.wider) + 1):
+        if problem.tier(best.parts) < tier and not (problem.asked and problem.misses(best)):
             break
         # The failed attempt at narrower bounds has cost some cut, so start again.
         again = reached.copy()
@@ -56,7 +56,7 @@ def _connect(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
     is_rough = astray > CRUMBS
     if is_rough and astray <= HOPELESS * problem.k:
         parts = yield from polish(problem, parts, worker, POLISH_SWEEPS)
-    for tier in range(len(problem.fallbacks) + 1):
+    for tier in range(len(problem.wider) + 1):
         loose, mended = problem.loosened(tier), parts.copy()
         if (yield from rebalance_connected(loose, mended, worker)):
             break

@@ -209,10 +209,10 @@ def _warm_start(
     start = yield from problem.judge(parts)
     if start.score[:2] == (0, 0):
         return start
-    only_split = start.score.strays and translated.bounds.holds(
-        translated.graph, translated.outward(parts)
-    )
-    fault = "has parts that are not connected" if only_split else "is not balanced"
+    if problem.misses(start) or (problem.fallbacks and problem.tier(parts)):
+        fault = "is not balanced"
+    else:
+        fault = "has parts that are not connected" if start.score.strays else "has an idle part"
     say(f"note: the initial partition {fault}; it is repaired")
     repaired = yield from finish(problem, parts.copy(), Worker(np.random.default_rng(seed)))
     return min(start, repaired, key=lambda one: one.score)
