@@ -15,6 +15,7 @@ from mpants.model.options import Options
 from tests import naive
 from tests.helpers import DATA, cli, edges_of, grid, write
 
+pytestmark = pytest.mark.filterwarnings("ignore::mpants.UnmetWarning")
 HARD = DATA / "hard"
 
 

@@ -10,6 +10,7 @@ from mpants.model.options import Options
 from tests import naive
 from tests.helpers import CASES, cli, grid, write, write_col
 
+pytestmark = pytest.mark.filterwarnings("ignore::mpants.UnmetWarning")
 MESH = grid(24, 24)
 
 
@@ -101,7 +102,8 @@ def test_all_constraints_together(solve):
 
 
 @pytest.mark.parametrize(
-    ("graph", "why"), [(CASES / "three-triangles.col", "3 components"), ("star.col", "was found")]
+    ("graph", "why"),
+    [(CASES / "three-triangles.col", "3 components"), ("star.col", "are not connected")],
 )
 def test_unreachable_connectivity_keeps_the_balance_and_exits_3(graph, why):
     write_col(np.array(nx.star_graph(8).edges), "star.col")

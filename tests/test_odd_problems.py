@@ -20,6 +20,7 @@ from mpants.run.recount import recount
 from tests import naive
 from tests.helpers import edges_of, grid
 
+pytestmark = pytest.mark.filterwarnings("ignore::mpants.UnmetWarning")
 SHAPES = {
     "grid": lambda n: nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, n // 4)),
     "star": lambda n: nx.star_graph(n - 1),

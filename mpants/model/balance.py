@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
@@ -40,6 +41,14 @@ class Bounds:
     others: tuple["Bounds", ...] = ()
 
 
+class Total(NamedTuple):
+    """All that the bounds need to know of one weight."""
+
+    vertices: int
+    weight: float
+    is_whole: bool
+
+
 def is_whole(weights: Floats | None) -> bool:
     """Say whether weights are integers whose sums are exact in 64 bits."""
     return weights is None or bool((weights == np.rint(weights)).all() and weights.sum() < 2.0**60)
@@ -62,9 +71,15 @@ def fewest_parts(graph: Graph, max_size: Slack) -> int:
 
 
 def bounds_of(graph: Graph, options: Options) -> Bounds:
-    """Apply the options' balance rule to each weight."""
-    columns, rules = weight_columns(graph), []
-    count = len(columns)
+    """Apply the options' balance rule to each of the graph's weights."""
+    n, columns = graph.vertices, weight_columns(graph)
+    totals = [Total(n, n if one is None else float(one.sum()), is_whole(one)) for one in columns]
+    return bounds_for(totals, options)
+
+
+def bounds_for(totals: Sequence[Total], options: Options) -> Bounds:
+    """Do the same from the weights' totals alone."""
+    count, rules = len(totals), []
     imbalances, tolerances, least_sizes, most_sizes = (
         _each_weight(options, name, count)
         for name in ("imbalance", "tolerance", "min_size", "max_size")
@@ -72,18 +87,18 @@ def bounds_of(graph: Graph, options: Options) -> Bounds:
     if count > 1 and options.imbalance is None and options.tolerance is None:
         imbalances = [SEVERAL_WEIGHTS_IMBALANCE] * count
     for i, shares in enumerate(_shares_by_weight(options, count)):
-        rule = _bounds(columns[i], graph.vertices, options.k, shares, imbalances[i], tolerances[i])
+        rule = _bounds(totals[i], options.k, shares, imbalances[i], tolerances[i])
         if (most := most_sizes[i]) is not None:
             # The largest share may reach the size, and the others their proportion of it.
             ratios = np.ones(options.k) if shares is None else np.array(shares) / max(shares)
             upper = most * ratios
-            if is_whole(columns[i]):
+            if totals[i].is_whole:
                 upper = np.floor(upper * (1 + 1e-15 * (ratios < 1)))
             rule = Bounds(rule.target, np.zeros(options.k), upper, capped=True)
         elif rule.capped and options.floor is not None:
             rule = replace(rule, floor=options.floor)
         if (least := least_sizes[i]) is not None:
-            least = math.ceil(least) if is_whole(columns[i]) else least
+            least = math.ceil(least) if totals[i].is_whole else least
             lower = np.maximum(rule.lower, least)
             rule = replace(rule, lower=lower, capped=False, floor=0.0, least=least)
         rules.append(rule)
@@ -119,22 +134,21 @@ def _weights(count: int) -> str:
 
 
 def _bounds(
-    weights: Floats | None,
-    vertices: int,
+    summed: Total,
     k: int,
     shares: Sequence[float] | None,
     imbalance: float | None,
     tolerance: float | None,
 ) -> Bounds:
-    total = Fraction(vertices if weights is None else float(weights.sum()))
+    total = Fraction(summed.weight)
     # Through the decimal text, 0.1 is one tenth, and floor and ceil agree with a hand count.
     ratios = [Fraction(1)] if shares is None else [_as_typed(share) for share in shares]
     whole = k if shares is None else sum(ratios)
     targets = [total * ratio / whole for ratio in ratios]
-    if is_whole(weights) and total < 2**52:
+    if summed.is_whole and total < 2**52:
         rows = [_whole_range(target, imbalance, tolerance) for target in targets]
     else:
-        half_a_vertex = total / vertices / 2
+        half_a_vertex = total / summed.vertices / 2
         rows = [_real_range(target, half_a_vertex, imbalance, tolerance) for target in targets]
     sides = (np.array(side, float) for side in (targets, *zip(*rows, strict=True)))
     target, least, most = (np.repeat(side, k // len(side)) for side in sides)

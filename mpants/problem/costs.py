@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, Ids, Longs, frozen
+from mpants.jit.arrays import NONE, Floats, Ids, Longs, frozen
 from mpants.model.errors import InputError
 from mpants.model.graph import arc_tails
 from mpants.model.messages import flag
@@ -108,28 +108,16 @@ def with_budget(
     # Groups and fixed vertices force some weight to move, and the balance maybe the same weight.
     displaced = inner.moved(start)
     single, homes = (problem.ungrouped[0], home) if problem.ungrouped else (problem, start)
-    shifted = _shifted(single.loosened(len(single.wider)), homes)
-    forced = (departed + max(displaced, shifted / inner.worth)) / total
+    forced = max(displaced, _shifted(single.loosened(len(single.wider)), homes) / inner.worth)
 
     def likely(aim: Problem) -> float:
-        shifted = _shifted(aim.loosened(len(aim.fallbacks)), start)
-        return (departed + displaced + shifted / inner.worth) / total
+        return displaced + _shifted(aim.loosened(len(aim.fallbacks)), start) / inner.worth
 
-    if max_moved is None:
-        max_moved = min(
-            max(BUDGET_RATIO * max(likely(problem), _extra_excess(problem, start)), LEAST_BUDGET), 1
-        )
-    elif max_moved < forced * (1 - 1e-12):
-        raise InputError(
-            f"{flag('max_moved', f'{100 * max_moved:g}%')} is too little: the balance alone forces"
-            f" {math.ceil(1e4 * forced) / 100:g}% of the weight to move"
-        )
-    while (
-        problem.asked and likely(problem) > max_moved and (problem.lower > problem.asked[0]).any()
-    ):
+    needed = max(likely(problem), total * _extra_excess(problem, start) - departed)
+    limit, max_moved, forced = budget_for(total, departed, forced, needed, max_moved)
+    while problem.asked and likely(problem) > limit and (problem.lower > problem.asked[0]).any():
         lower = partial(Problem.floored, floor=problem.lower * 3 // 4)
         problem = _changed(problem, lower, lower)
-    limit = math.floor(min(max_moved, 1) * total * (1 + 1e-13)) - departed
     problem = _changed(
         problem,
         lambda one: replace(one, migration=inner._replace(limit=limit)),
@@ -138,12 +126,34 @@ def with_budget(
     return problem, max_moved, forced
 
 
+def budget_for(
+    total: float, departed: int, forced: float, likely: float, max_moved: float | None
+) -> tuple[int, float, float]:
+    """Return the weight that may leave parts that remain; its share, and the forced share.
+
+    Beside the weight of `departed` parts, the `forced` must move, and the `likely` may.
+    """
+    share = (departed + forced) / total
+    if max_moved is None:
+        max_moved = min(max(BUDGET_RATIO * (departed + likely) / total, LEAST_BUDGET), 1)
+    elif max_moved < share * (1 - 1e-12):
+        raise InputError(
+            f"{flag('max_moved', f'{100 * max_moved:g}%')} is too little: the balance alone forces"
+            f" {math.ceil(1e4 * share) / 100:g}% of the weight to move"
+        )
+    return math.floor(min(max_moved, 1) * total * (1 + 1e-13)) - departed, max_moved, share
+
+
+def shifted(loads: Longs | Floats, total: int, lower: Longs, upper: Longs) -> float:
+    """Return the least weight that must leave its part. The rest of the total has no part yet."""
+    lacking = np.maximum(lower - loads, 0).sum() - (total - loads.sum())
+    return float(max(np.maximum(loads - upper, 0).sum(), lacking))
+
+
 def _shifted(problem: Problem, start: Ids) -> float:
-    """Return the least weight that must leave its part. NONE is no part."""
     stays = start != NONE
     loads = np.bincount(start[stays], problem.graph.vertex_weights[stays], problem.k)
-    lacking = np.maximum(problem.lower - loads, 0).sum() - (problem.total - loads.sum())
-    return max(np.maximum(loads - problem.upper, 0).sum(), lacking)
+    return shifted(loads, problem.total, problem.lower, problem.upper)
 
 
 def _extra_excess(problem: Problem, start: np.ndarray) -> float:

@@ -24,55 +24,62 @@ class Aim(NamedTuple):
     scale: int = 1
 
 
-def reachable(bounds: Bounds, sizes: Longs, unit: float, fixed: Ids, mean: float | None) -> Aim:
-    """Leave out the bounds that the weights rule out, and keep every part from being empty.
+def light_tiers(
+    bounds: Bounds, unit: float, total: int, mean: float | None, heaviest: float
+) -> list[Range]:
+    """Return the tiers, with no look at single vertices. None of them may be near a part's weight.
 
-    `mean` is a vertex's mean weight, in units of `sizes`, where the exact rule may give way.
+    `mean` is a vertex's mean weight, in units of `unit`, where the exact rule may give way.
     """
+    tiers = _tiers(bounds, unit, total, mean, (heaviest, heaviest))
+    if bounds.floor:
+        tiers.insert(0, (floor_of(bounds.target / unit, bounds.floor), tiers[0][1]))
+    return [(np.maximum(lower, 1), upper) for lower, upper in tiers]
+
+
+def reachable(bounds: Bounds, sizes: Longs, unit: float, fixed: Ids, mean: float | None) -> Aim:
+    """Leave out the bounds that the weights rule out, and keep every part from being empty."""
     target, total = bounds.target / unit, int(sizes.sum())
-    lower, upper = integer_bounds(bounds.lower / unit, bounds.upper / unit, total)
-    least = np.full(len(target), np.ceil(bounds.least / unit * (1 - 1e-15)), np.int64)
-    if has_giants := sizes.max() > upper.max():
+    reach = (float(sizes.max()),) * 2
+    if mean is not None and (fixed != NONE).any():
+        misses = np.bincount(complete(packed(sizes, fixed, target)), sizes, len(target)) - target
+        reach = max(reach[0], -misses.min()), max(reach[1], misses.max())
+    tiers = _tiers(bounds, unit, total, mean, reach)
+    if sizes.max() > tiers[0][1].max():
         share, slack = _left_by_giants(target, sizes)
-        if mean is None:
-            rest = np.maximum(np.floor(lower * share), least), np.ceil(upper * share)
-        else:
+        rest = np.floor(tiers[0][0] * share), np.ceil(tiers[0][1] * share)
+        if mean is not None:
             slack = max(slack / 2, 1 - 1e-9)
-            rest = np.maximum(target * share - slack, least), target * share + slack
-        lower, upper = integer_bounds(*rest, total)
-    if mean is not None and not has_giants:
-        tiers = _exact_tiers((lower, upper), target, sizes, fixed, mean, least)
-    elif has_giants or ruled_out(sizes, fixed, lower, upper):
-        if not (has_giants or lower.any()):  # Else a cap would be raised for every part.
-            lower = target.astype(np.int64)
-        sizes, nearest = _nearest((lower, upper), target, sizes, fixed)
-        tiers, target = [nearest], target * (share if has_giants else 1)
-    else:
-        tiers = [(lower, upper)]
+            rest = target * share - slack, target * share + slack
+        wanted = integer_bounds(np.maximum(rest[0], bounds.least / unit), rest[1], total)
+        (sizes, *tiers), target = _nearest(wanted, target, sizes, fixed), target * share
+    elif mean is not None:
+        while len(tiers) > 1 and ruled_out(sizes, fixed, *tiers[0]):
+            del tiers[0]
+    elif ruled_out(sizes, fixed, *tiers[0]):
+        lower, upper = tiers[0]
+        # Without lower bounds, a cap that cannot hold would be raised for every part.
+        lower = lower if lower.any() else target.astype(np.int64)
+        sizes, *tiers = _nearest((lower, upper), target, sizes, fixed)
     floor = np.maximum(floor_of(target, bounds.floor), lower := tiers[0][0])
     while (floor > lower).any() and ruled_out(sizes, fixed, floor, tiers[0][1]):
         floor = np.maximum(floor * 3 // 4, lower)
     return _none_empty(Aim(sizes, tiers, floor))
 
 
-def _exact_tiers(
-    exact: Range, target: Floats, sizes: Longs, fixed: Ids, mean: float, least: Longs
+def _tiers(
+    bounds: Bounds, unit: float, total: int, mean: float | None, reach: tuple[float, float]
 ) -> list[Range]:
-    """Exact, then within half a mean vertex, then within one heaviest; never under `least`."""
-    total = int(sizes.sum())
-    below = above = float(sizes.max())
-    if (fixed != NONE).any():
-        loads = np.bincount(complete(packed(sizes, fixed, target)), sizes, len(target))
-        below, above = max(below, (target - loads).max()), max(above, (loads - target).max())
-    tiers = [exact]
-    for down, up in ((mean / 2, mean / 2), (below, above)):
+    """The bounds; if they may give way, also half a mean vertex, and `reach` below and above."""
+    tiers = [integer_bounds(bounds.lower / unit, bounds.upper / unit, total)]
+    target, least = bounds.target / unit, bounds.least / unit
+    for down, up in () if mean is None else ((mean / 2, mean / 2), reach):
         noise = 4e-16 * (target + max(down, up))
-        lower, upper = integer_bounds(target - down - noise, target + up + noise, total)
-        wider = np.minimum(np.maximum(lower, least), tiers[-1][0]), np.maximum(upper, tiers[-1][1])
+        lowest = np.maximum(target - down - noise, least)
+        lower, upper = integer_bounds(lowest, target + up + noise, total)
+        wider = np.minimum(lower, tiers[-1][0]), np.maximum(upper, tiers[-1][1])
         if not np.array_equal(wider, tiers[-1]):
             tiers.append(wider)
-    while len(tiers) > 1 and ruled_out(sizes, fixed, *tiers[0]):
-        del tiers[0]
     return tiers
 
 

@@ -7,8 +7,10 @@ import numpy as np
 
 from mpants.jit.arrays import NONE, Ids, Longs, frozen
 from mpants.model.balance import Bounds, bounds_of, weight_columns
+from mpants.model.components import pieces_of
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph, fingerprint
+from mpants.model.hypergraph import sketch
 from mpants.model.messages import flag
 from mpants.model.options import Options
 from mpants.problem import obstacles
@@ -79,7 +81,8 @@ def translate(
     place = None if groups is None or groups.max() < 0 else _labels(groups)
     if place is not None:
         obstacles.check_groups(graph, bounds, place, fixed)
-    weights, unit = integer_weights(graph.edge_weights, len(graph.indices))
+    edges = sketch(graph)
+    weights, unit = integer_weights(edges.edge_weights, len(edges.indices))
     sizes, size_unit = integer_weights(weight_columns(graph)[0], n)
     balanced_by = bounds
     if not sizes.any():  # Weightless vertices satisfy any bounds; even counts are more useful.
@@ -87,7 +90,7 @@ def translate(
         balanced_by = bounds_of(counted, replace(options, min_size=None, max_size=None))
         sizes = np.ones(n, np.int64)
     homes = np.full(n, NONE, np.uint32) if fixed is None else fixed.astype(np.uint32)
-    whole = inner = freeze(graph.indptr, graph.indices, weights, sizes, homes)
+    whole = inner = freeze(edges.indptr, edges.indices, weights, sizes, homes)
     if place is not None:
         inner = complete(contracted(whole, place, int(place.max()) + 1))
     if fixed is not None:
@@ -105,11 +108,14 @@ def translate(
     if place is not None:
         whole = whole._replace(vertex_weights=frozen(_shared_out(seen, sizes, place)))
     if len(seen) >= RENUMBER_FROM:
-        weighted = graph.edge_weights is not None or place is not None
+        weighted = edges.edge_weights is not None or place is not None
         inner, order = renumbered(inner, weighted=weighted)
         place = order if place is None else order[place]
     problem = Problem(inner, *wanted, options.connected, fallbacks=tuple(fallbacks)).tightened()
     extra = extra_weights(graph, bounds.others, problem.total) if bounds.others else None
+    if options.connected and bounds.floor:  # A small component must be a part of its own.
+        piece = pieces_of(inner.indptr, inner.indices, np.zeros(problem.n, np.uint32))[1]
+        floor = np.minimum(floor, int(np.bincount(piece, inner.vertex_weights).min()))
     problem = replace(problem, extra=extra).floored(floor)
     ungrouped = None
     if place is not None and problem.n < n:

@@ -14,6 +14,7 @@ from mpants.jit.arrays import Longs
 from mpants.model.balance import SEVERAL_WEIGHTS_IMBALANCE
 from mpants.model.errors import InputError
 from mpants.model.graph import array_fingerprint
+from mpants.model.hypergraph import Hypergraph
 from mpants.model.options import Inputs, Options
 from mpants.problem.costs import with_budget, with_objective
 from mpants.problem.problem import Candidate, Problem, Score
@@ -82,7 +83,13 @@ def prepare(
     groups = None if inputs.together is None else as_groups(inputs.together, graph)
     translated, problem = translate(graph, options, fixed, groups)
     method = _method_for(options, inputs, problem, say)
-    translated, problem = with_objective(translated, problem, options)
+    method = "multilevel" if isinstance(graph, Hypergraph) else method
+    if isinstance(graph, Hypergraph):
+        from mpants.hypergraph.posing import with_nets
+
+        translated, problem = with_nets(translated, problem, options)
+    else:
+        translated, problem = with_objective(translated, problem, options)
     previous = max_moved = None
     if inputs.previous is not None:
         previous = as_parts(inputs.previous, graph, None, previous=True)

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mpants.jit.arrays import Longs
+from mpants.model.balance import is_whole
 from mpants.model.errors import MpantsError
+from mpants.model.hypergraph import Hypergraph
 from mpants.model.metrics import (
     Sizes,
     cost_of,
@@ -63,7 +65,10 @@ def recount(translation: Translation, options: Options, candidate: Candidate) ->
     graph, parts = translation.graph, translation.outward(candidate.parts)
     cut, sizes = cut_of(graph, parts), sizes_of(graph, parts, len(translation.bounds.target))
     cost, rounding = cut, 0.0 if graph.edge_weights is None else 1e-9 * cut + translation.rounding
-    if options.objective == "volume" or options.distances:
+    if isinstance(graph, Hypergraph):
+        cost = cost_of(graph, parts, options)
+        rounding = 1e-9 * cost + graph.pins * translation.unit * (not is_whole(graph.net_weights))
+    elif options.objective == "volume" or options.distances:
         cost = cost_of(graph, parts, options)
         rounding = _rounding_of_products(translation, options, cut, cost)
     if not math.isclose(
