@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from mpants.model.errors import CheckpointError, FormatError, InputError, MpantsError, UnmetWarning
 
 if TYPE_CHECKING:
-    from mpants.api import Evaluation, Graph, Progress, Result, evaluate, partition, read
+    from mpants.api import Evaluation, Graph, Progress, Result, Subdomain, evaluate, partition, read
 
 __version__ = "0.2.0"
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "MpantsError",
     "Progress",
     "Result",
+    "Subdomain",
     "UnmetWarning",
     "evaluate",
     "partition",

@@ -18,13 +18,23 @@ from mpants.model.keywords import in_keywords, with_keywords
 from mpants.model.messages import Miss
 from mpants.model.options import Inputs, Reading
 from mpants.model.progress import Progress
+from mpants.model.subdomain import Subdomain
 from mpants.result import Result
 from mpants.run.judging import judge
 from mpants.run.request import Request, options_from, plain_options
 from mpants.run.returning import returned
 from mpants.run.solve import Hooks, solve
 
-__all__ = ["Evaluation", "Graph", "Progress", "Result", "evaluate", "partition", "read"]
+__all__ = [
+    "Evaluation",
+    "Graph",
+    "Progress",
+    "Result",
+    "Subdomain",
+    "evaluate",
+    "partition",
+    "read",
+]
 
 
 def read(

@@ -1,9 +1,10 @@
 """What a search returns."""
 
 import os
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
@@ -11,17 +12,18 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.formats import meshes
-from mpants.formats.outputs import is_mesh_output
+from mpants.formats import meshes, outputs
 from mpants.formats.sides.coordinates import find_coordinates
-from mpants.formats.sides.partitions import render
 from mpants.formats.text.atomic import same_file, write_atomically
 from mpants.formats.text.source import FilePath
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.halos import Halos, ghosts_by_part, members_of
 from mpants.model.metrics import Sizes
+from mpants.model.option_table import checked_number
+from mpants.model.subdomain import PartedRows, Subdomain, arrays_of, subdomain_of
 from mpants.report import pictures
+from mpants.report.split_folder import check_folder, write_folder
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,30 +92,50 @@ class Result:
         ghosts = deepcopy(self._ghosts) or ghosts_by_part(self._own_graph(), self.parts, self.k)
         return members_of(self.parts, self.k) | ghosts
 
+    def subdomain(self, p: int, depth: int = 1) -> Subdomain:
+        """Return part p with `depth` layers of ghosts, in local numbers."""
+        part = checked_number("the part", p, int, 0, self.k - 1)
+        return subdomain_of(self._rows, part, checked_number("depth", depth, int, 0))
+
+    @cached_property
+    def _rows(self) -> PartedRows:
+        graph = self._own_graph()
+        return PartedRows(graph.indptr, graph.indices, graph.edge_weights, self.parts, self.k)
+
     def summary(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         return deepcopy(self._summary)
 
     def save(self, path: FilePath) -> None:
-        """Write the partition file, atomically; or the input's mesh, under a mesh's extension."""
+        """Write the partition atomically, as its name says: text, an array, a table or a mesh."""
         self._spare_the_graph(path)
-        if is_mesh_output(self._graph, path) or (self._ghosts and meshes.is_mesh_name(path)):
-            meshes.check_mesh_output(self._own_graph(), path)
-            write_atomically(path, meshes.render_mesh(self._own_graph(), self.parts, path))
+        if meshes.is_mesh_name(path):
+            outputs.check_partition(self._own_graph(), path)
+            data = meshes.render_mesh(self._own_graph(), self.parts, outputs.uncompressed(path))
         else:
-            write_atomically(path, render(self.parts, self.labels))
+            data = outputs.render_plain(self.parts, self.labels, path)
+        outputs.write_named(path, data)
+
+    def split(self, folder: FilePath, depth: int = 1) -> None:
+        """Write every part's subdomain into a folder, as `--split` does."""
+        self._own_graph()
+        check_folder(folder)
+        if source := self._summary["graph"]:
+            self._spare_the_graph(Path(folder, Path(source).name))
+        write_folder(folder, self._split_files(checked_number("depth", depth, int, 0)))
+
+    def _split_files(self, depth: int) -> Iterator[tuple[str, bytes]]:
+        for part in range(self.k):
+            one = subdomain_of(self._rows, part, depth)
+            yield f"part-{part}.npz", outputs.render_arrays(arrays_of(one))
 
     def plot(self, path: FilePath | None = None) -> Any:
         """Return the matplotlib figure that `--plot` draws, and write it if a path is given."""
         graph, source = self._own_graph(), self._summary["graph"]
         if path is not None:
             self._spare_the_graph(path)
-            if Path(path).suffix[1:].lower() not in pictures.KINDS:
-                raise InputError(f"{path}: the name must end in .png, .svg, .pdf or .jpg")
-        try:
-            pictures.load_matplotlib()
-        except InputError:
-            raise InputError("plot needs matplotlib: pip install 'mpants[plot]'") from None
+            pictures.check_name(os.fspath(path))
+        pictures.load_matplotlib()
         from mpants.report.partition_plot import draw
 
         figure = draw(graph, self, find_coordinates(None, source, graph) if source else None)

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import mpants
 from mpants.cli.foreign_flags import refuse_gpmetis_flags
 from mpants.model.errors import InputError
-from mpants.model.option_table import flag_of
+from mpants.model.option_table import checked_number, flag_of
 from mpants.model.options import (
     BALANCE,
     CONSTRAINTS,
@@ -93,7 +93,9 @@ def parse_partition(words: list[str], *, silent: bool) -> argparse.Namespace:
     add("--json-file", metavar="FILE", help="write the summary as JSON")
     add("--trace", metavar="FILE.csv", help="write the best cut over time")
     add("--halos", metavar="FILE.npz", help="write each part's vertices and ghosts, for a solver")
-    add("--table", metavar="FILE.csv", help="write the partition for a spreadsheet too")
+    add("--split", metavar="FOLDER", help="write each part in local numbers, and its mesh")
+    add("--ghost-depth", metavar="N", type=int, help="for --split: layers of ghosts (default: 1)")
+    add("--table", metavar="FILE", help="write the partition for a spreadsheet (csv, tsv or xlsx)")
     add("--plot", metavar="FILE", help="draw the run and the partition (png, svg or pdf)")
     add("--coordinates", metavar="FILE", help="for --plot: x y for each vertex, a line each")
     add("-q", "--quiet", action="store_true", help="print only warnings and errors")
@@ -103,4 +105,8 @@ def parse_partition(words: list[str], *, silent: bool) -> argparse.Namespace:
     if None not in (parsed.parts, parsed.k) and parsed.parts != parsed.k:
         parser.error(f"the number of parts is given twice, as {parsed.parts} and {parsed.k}")
     parsed.k = parsed.parts if parsed.k is None else parsed.k
+    if parsed.ghost_depth is not None and parsed.split is None:
+        parser.error("--ghost-depth needs --split")
+    depth = 1 if parsed.ghost_depth is None else parsed.ghost_depth
+    parsed.ghost_depth = checked_number("--ghost-depth", depth, int, 0)
     return parsed

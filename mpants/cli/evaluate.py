@@ -8,12 +8,10 @@ from types import SimpleNamespace
 import numpy as np
 
 from mpants.cli.arguments import Parser, add_options
-from mpants.cli.files import check_outputs
+from mpants.cli.files import check_outputs, inputs_of, write
 from mpants.formats.objects import as_graph
 from mpants.formats.sides.coordinates import find_coordinates
-from mpants.formats.text.atomic import write_atomically
 from mpants.jit.arrays import Longs
-from mpants.model.errors import MpantsError
 from mpants.model.evaluation import Evaluation
 from mpants.model.graph import Graph
 from mpants.model.messages import flag
@@ -53,7 +51,7 @@ def run(words: list[str]) -> None:
     parsed = parser.parse_intermixed_args(words)
     parsed.k = parsed.parts if parsed.k is None else parsed.k
     plain_options(vars(parsed))
-    check_outputs(parsed, {"--plot": parsed.plot})
+    check_outputs({"--plot": parsed.plot}, inputs_of(parsed))
     graph = as_graph(parsed.graph, Reading.of(vars(parsed)))
     console = Console(parsed.quiet, None, None)
     for note in graph.notes:
@@ -70,10 +68,7 @@ def _plot(parsed: Namespace, graph: Graph, found: Evaluation, parts: Longs) -> N
 
     partition = SimpleNamespace(parts=parts, k=found.k, cut=found.cut, sizes=found.sizes)
     figure = draw(graph, partition, find_coordinates(parsed.coordinates, parsed.graph, graph))
-    try:
-        write_atomically(parsed.plot, pictures.encode(figure, parsed.plot))
-    except OSError as error:
-        raise MpantsError(f"cannot write {parsed.plot}: {error.strerror}") from None
+    write(parsed.plot, lambda: pictures.encode(figure, parsed.plot))
 
 
 def _table(found: Evaluation) -> str:

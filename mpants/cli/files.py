@@ -1,50 +1,94 @@
-"""Before any work: no output may destroy an input or another output, and each can be written."""
+"""No output may destroy an input or another output, and none fails in silence."""
 
 import os
 from argparse import Namespace
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
 
+from mpants.formats.outputs import TEXT, check_name, write_named
 from mpants.formats.text.atomic import check_writable, is_stream, same_file
-from mpants.model.errors import InputError
+from mpants.model.errors import InputError, MpantsError
 from mpants.model.option_table import flag_of
 from mpants.report import pictures
+from mpants.report.split_folder import check_folder
 
-READ = (
-    "fixed",
-    "initial",
-    "previous",
-    "together",
-    "apart",
-    "part_weights",
-    "coordinates",
-    "vertices",
-)
+READ = "fixed initial previous together apart part_weights coordinates vertices"
 # A mesh with one of these extensions keeps its nodes or its numbers in a second file.
 COMPANIONS = {".ele": ".node", ".node": ".ele", ".xdmf": ".h5", ".xmf": ".h5"}
+KINDS = {
+    "--json-file": (".json", ".txt"),
+    "--trace": (".csv", ".txt"),
+    "--halos": (".npz",),
+    "--table": (*TEXT, ".xlsx"),
+    "--csv": (".csv", ".txt"),
+}
+
+Named = list[tuple[str, str]]
 
 
-def check_outputs(parsed: Namespace, outputs: Mapping[str, str | None]) -> None:
-    """Check the outputs, which are listed by their flags."""
+def check_outputs(outputs: Mapping[str, str | None], inputs: Named) -> None:
+    """Check the outputs, which are listed by their flags, before any work."""
     written = [(flag, path) for flag, path in outputs.items() if path is not None]
     for at, (flag, path) in enumerate(written):
-        for other, other_path in written[at + 1 :] + _inputs(parsed):
-            # Improving a partition in place is fine: the result is never worse.
-            is_allowed = flag.startswith("-o") and other == "--initial"
-            if not is_allowed and same_file(path, other_path) and not is_stream(path):
+        for other, other_path in written[at + 1 :] + inputs:
+            is_in_place = flag.startswith("-o") and other == "--initial"
+            if not is_in_place and same_file(path, other_path) and not is_stream(path):
                 raise InputError(f"{flag} would overwrite {other}: both are {path}")
-    for _, path in written:
-        check_writable(path)
-    if outputs.get("--plot"):
-        pictures.check_plot(parsed.plot)
+    for flag, path in written:
+        (check_folder if flag == "--split" else check_writable)(path)
+        if flag in KINDS:
+            check_name(path, *KINDS[flag])
+    if folder := outputs.get("--split"):
+        for other, path in written + inputs:
+            if same_file(Path(os.path.realpath(path)).parent, folder):
+                raise InputError(f"--split replaces its folder whole, so {other} cannot lie in it")
+    if plot := outputs.get("--plot"):
+        pictures.check_plot(plot)
 
 
-def _inputs(parsed: Namespace) -> list[tuple[str, str]]:
+def inputs_of(parsed: Namespace) -> Named:
+    """List the files that a command reads, also those that no flag names."""
     given = vars(parsed)
     read = {"the graph": parsed.graph, "the partition": given.get("partition")}
-    read |= {flag_of(name): given.get(name) for name in READ}
+    read |= {flag_of(name): given.get(name) for name in READ.split()}
     stem, suffix = os.path.splitext(parsed.graph)
     beside = {"the mesh's data": COMPANIONS.get(suffix.lower())}
-    if parsed.plot and parsed.coordinates is None:
+    if given.get("plot") and given.get("coordinates") is None:
         beside["the graph's coordinates"] = ".xyz"
     read |= {what: stem + end for what, end in beside.items() if end and os.path.isfile(stem + end)}
     return [(what, path) for what, path in read.items() if path is not None]
+
+
+@contextmanager
+def writing(path: str) -> Iterator[None]:
+    """Turn any failure of the block into that of a write, which is no bad input."""
+    try:
+        yield
+    except OSError as error:
+        raise MpantsError(f"cannot write {path}: {error.strerror}") from None
+    except MemoryError:
+        raise MpantsError(f"cannot write {path}: out of memory") from None
+    except InputError as error:
+        raise MpantsError(str(error)) from None
+
+
+def do_all(*steps: Callable[[], object]) -> None:
+    """Take every step, whichever fail; then fail with all their causes."""
+    failures: list[Exception] = []
+    for step in steps:
+        try:
+            step()
+        except (MpantsError, BrokenPipeError) as error:
+            failures.append(error)
+    if causes := [str(one) for one in failures if isinstance(one, MpantsError)]:
+        raise MpantsError("; ".join(causes))
+    if failures:
+        raise failures[0]
+
+
+def write(path: str | None, content: Callable[[], bytes]) -> None:
+    """Write an output, if it was asked for."""
+    if path is not None:
+        with writing(path):
+            write_named(path, content())

@@ -5,23 +5,29 @@ import time
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from mpants.cli import FAILED, INTERRUPTED, OK, UNMET, explain
 from mpants.cli.delivery import Delivery
-from mpants.cli.files import check_outputs
+from mpants.cli.files import check_outputs, inputs_of
 from mpants.cli.signals import Signals
 from mpants.comm import slurm
 from mpants.comm.mpi import MpiWorld
 from mpants.comm.world import World
 from mpants.formats.objects import as_graph
+from mpants.formats.sides.assignments import as_parts
+from mpants.formats.text.atomic import same_file
+from mpants.model.errors import InputError
+from mpants.model.graph import Graph
 from mpants.model.option_table import flag_of
-from mpants.model.options import Inputs, Reading
+from mpants.model.options import Inputs, Options, Reading
 from mpants.report.console import Console
 from mpants.result import Result
+from mpants.run.judging import judge
 from mpants.run.request import Request, options_from, plain_options, stated_k
 from mpants.run.solve import Hooks, solve
 
-WRITTEN = ("json_file", "trace", "plot", "checkpoint", "halos", "table")
+WRITTEN = ("json_file", "trace", "plot", "checkpoint", "halos", "table", "split")
 
 
 def run(parsed: Namespace, world: World, signals: Signals, started: float) -> int:
@@ -62,7 +68,7 @@ class _Command:
         is_known = stated_k(given) or (parsed.part_weights is None and parsed.max_size is None)
         outputs = {"-o": self._output(options.k) if is_known else parsed.output}
         outputs |= {flag_of(name): given[name] for name in WRITTEN}
-        check_outputs(parsed, outputs)
+        check_outputs(outputs, inputs := inputs_of(parsed))
         if (left := slurm.seconds_left()) is not None:
             self.hooks.job_end = time.monotonic() + left
         graph = as_graph(parsed.graph, Reading.of(given))
@@ -70,7 +76,9 @@ class _Command:
         self.delivery = delivery = Delivery(parsed, graph, self._output(options.k), self.console)
         if delivery.interim not in (None, outputs["-o"]) or outputs["-o"] is None:
             interim = None if delivery.interim == delivery.output else delivery.interim
-            check_outputs(parsed, outputs | {"-o": delivery.output, "-o's interim file": interim})
+            check_outputs(outputs | {"-o": delivery.output, "-o's interim file": interim}, inputs)
+        if parsed.output is None and parsed.initial and same_file(parsed.initial, delivery.output):
+            _check_in_place(graph, options, given)
         if delivery.interim:
             self.hooks.write = delivery.keep_safe
         return Request(graph, options, Inputs.of(given))
@@ -83,3 +91,19 @@ class _Command:
         self.console.close()
         self.delivery.deliver(replace(result, _graph=self.delivery.graph))
         return UNMET if result.unmet else OK
+
+
+def _check_in_place(graph: Graph, options: Options, given: dict[str, Any]) -> None:
+    """The default name may replace `--initial` only where the search cannot end on a higher cut."""
+    found, parts = judge(graph, given["initial"], given | {"k": options.k})
+    is_kept = found.balanced and not found.unmet and (found.connected or not options.connected)
+    if given["fixed"] is not None:
+        pins = as_parts(given["fixed"], graph, options.k, fixed=True)
+        is_kept &= bool(((pins < 0) | (pins == parts)).all())
+    is_idle = options.imbalance is not None and 2 * found.sizes.min() < found.sizes.mean()
+    aims = options.objective != "cut", options.hierarchy, options.min_neighbours, given["previous"]
+    if not is_kept or is_idle or any(aims):
+        raise InputError(
+            f"the output would replace --initial {given['initial']}, perhaps with a higher cut;"
+            " name another file with -o, or the same one to allow that"
+        )

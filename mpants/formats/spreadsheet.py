@@ -2,26 +2,49 @@
 
 import csv
 import io
+import os
 import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from itertools import chain
+from typing import Any
 
+from mpants.formats.text.source import FilePath
 from mpants.jit.arrays import Longs
-from mpants.model.graph import Graph
+from mpants.model.errors import InputError
 
-# Spreadsheets run a cell that opens with one of these marks, unless it is a plain number.
+SHEET_ROWS = 1_048_576
+# Spreadsheets run a cell of CSV that opens with one of these marks, unless it is a plain number.
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@\uff1d\uff0b\uff0d\uff20]")
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+# A sheet shows these as they were typed. It would drop the zeros of 007, or a 16th digit.
+_SAFE_NUMBER = re.compile(r"(?=.{1,15}$)(0|-?[1-9][0-9]*)(\.[0-9]*[1-9])?")
+_NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def render_table(graph: Graph, parts: Longs, name: str) -> bytes:
-    """Return CSV, or TSV for a name that asks for it. Vertices without labels count from 1."""
-    labels = range(1, graph.vertices + 1) if graph.labels is None else graph.labels
-    columns = {key: cells for key, cells in (graph._columns or {}).items() if key != ""}
+def check_sheet(vertices: int, path: FilePath) -> None:
+    """Fail if an `.xlsx` file cannot be written for so many vertices."""
+    if vertices >= SHEET_ROWS:
+        cause = f"a sheet has only {SHEET_ROWS:,} rows; end the name in .csv"
+        raise InputError(f"cannot write {os.fspath(path)}: {cause}")
+    try:
+        import openpyxl  # noqa: F401
+    except ImportError:
+        raise InputError("an .xlsx file needs openpyxl: pip install 'mpants[xlsx]'") from None
+
+
+def render_table(
+    parts: Longs, labels: Sequence[Hashable] | None, data: Mapping[Any, Sequence[Any]], kind: str
+) -> bytes:
+    """Return CSV, or what the extension `kind` names. Vertices without labels count from 1."""
+    columns = {key: cells for key, cells in data.items() if key != ""}
     names = [f"old {key}" if str(key).lower() in ("label", "part") else key for key in columns]
+    body = zip(labels or range(1, len(parts) + 1), parts.tolist(), *columns.values(), strict=True)
+    rows = chain([("label", "part", *names)], body)
+    if kind == ".xlsx":
+        return _sheet(rows)
     text = io.StringIO()
-    writer = csv.writer(text, "excel-tab" if name.lower().endswith(".tsv") else "excel")
-    writer.writerow(map(_as_text, ["label", "part", *names]))
-    cells = [map(_as_text, column) for column in (labels, *columns.values())]
-    writer.writerows(zip(cells[0], parts.tolist(), *cells[1:], strict=True))
+    writer = csv.writer(text, "excel-tab" if kind == ".tsv" else "excel")
+    writer.writerows(map(_as_text, row) for row in rows)
     # Without a byte order mark, Excel takes UTF-8 for the system's old code page.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
@@ -29,3 +52,23 @@ def render_table(graph: Graph, parts: Longs, name: str) -> bytes:
 def _as_text(cell: object) -> str:
     text = str(cell)
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def _sheet(rows: Iterable[Iterable[object]]) -> bytes:
+    import openpyxl
+
+    book, buffer = openpyxl.Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet("parts")
+
+    def cell_of(text: str) -> Any:
+        if _SAFE_NUMBER.fullmatch(text):
+            return float(text) if "." in text else int(text)
+        escaped = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+        cell = openpyxl.cell.WriteOnlyCell(sheet, escaped)
+        cell.data_type = "s"  # Not a formula, whatever it opens with.
+        return cell
+
+    for row in rows:
+        sheet.append([cell_of(str(value)) for value in row])
+    book.save(buffer)
+    return buffer.getvalue()

@@ -12,10 +12,15 @@ from mpants.report.console import printable
 KINDS = ("png", "svg", "pdf", "jpg", "jpeg")
 
 
+def check_name(path: str) -> None:
+    """Refuse a name that is no picture's."""
+    if Path(path).suffix[1:].lower() not in KINDS:
+        raise InputError(f"cannot draw {path}: the name must end in .png, .svg, .pdf or .jpg")
+
+
 def check_plot(path: str) -> None:
     """Fail before the search if the picture could not be drawn after it."""
-    if Path(path).suffix[1:].lower() not in KINDS:
-        raise InputError(f"--plot {path}: the name must end in .png, .svg, .pdf or .jpg")
+    check_name(path)
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
     # Names and labels are plain text: a $ must not start a formula.
     load_matplotlib().rcParams.update({"text.parse_math": False, "text.usetex": False})
@@ -27,9 +32,7 @@ def load_matplotlib() -> Any:
         import matplotlib.backends.backend_agg
         import matplotlib.figure
     except ImportError:
-        raise InputError(
-            "--plot needs matplotlib, from the plot extra: pip install 'mpants[plot]'"
-        ) from None
+        raise InputError("a picture needs matplotlib: pip install 'mpants[plot]'") from None
     return matplotlib
 
 

@@ -35,7 +35,7 @@ def check_writable(path: FilePath) -> None:
         try:
             with suppress(FileNotFoundError):
                 os.stat(path)  # Catches a name that is too long.
-            probe = _temporary_beside(Path(os.path.realpath(path)))
+            probe = temporary_beside(Path(os.path.realpath(path)))
             probe.write_bytes(b"")
             probe.unlink()
         except OSError as error:
@@ -49,7 +49,7 @@ def write_atomically(path: FilePath, data: bytes) -> None:
             stream.write(data)
         return
     target = Path(os.path.realpath(path))
-    temporary = _temporary_beside(target)
+    temporary = temporary_beside(target)
     try:
         with temporary.open("xb") as file:
             with suppress(OSError):
@@ -76,5 +76,6 @@ def _write_in_place(target: Path, data: bytes) -> None:
         os.fsync(file.fileno())
 
 
-def _temporary_beside(target: Path) -> Path:
+def temporary_beside(target: Path) -> Path:
+    """Return a free hidden name in the same folder, from which a rename is atomic."""
     return target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.tmp")
