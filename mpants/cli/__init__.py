@@ -16,7 +16,11 @@ from mpants.model.errors import InputError, MpantsError
 from mpants.report.console import say_error
 
 OK, FAILED, BAD_INPUT, UNMET, INTERRUPTED = 0, 1, 2, 3, 130
-_COMMANDS = (["evaluate"], ["gpmetis"], ["scaling"])
+# Each is a module of this package. A search has `parse(words, silent=)` and
+# `run(parsed, world, signals, started)`; a stand-in's `run` takes the words themselves.
+SEARCHES = ("order", "separator")
+STAND_INS = ("gpmetis", "mpmetis", "ndmetis", "hmetis")
+REPORTS = ("evaluate", "scaling")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -32,38 +36,48 @@ def main(argv: Sequence[str] | None = None) -> int:
     from mpants.comm import launcher
 
     words = list(sys.argv[1:] if argv is None else argv)
-    first, command = launcher.speaks(words), words[0] if words[:1] in _COMMANDS else None
-    own_words = [word for word in words[1:] if word != launcher.NO_MPI]
+    command = words.pop(0) if words and words[0] in SEARCHES + STAND_INS + REPORTS else "partition"
+    first = launcher.speaks(words)
     try:
         with guarded_output():
-            if command is None:
-                return _partition(words, signals, started, first=first)
-            if command == "gpmetis":
-                from mpants.cli import gpmetis
-
-                return gpmetis.run(own_words, signals, started)
+            if command in STAND_INS:
+                return _stand_in(command, words, signals, started)
+            if command not in REPORTS:
+                return _search(command, words, signals, started, first=first)
             signals.restore()
-            return _report(command, own_words, first=first)
+            return _report(command, [one for one in words if one != launcher.NO_MPI], first=first)
     except (MpantsError, KeyboardInterrupt, MemoryError, BrokenPipeError) as error:
         if not first:
             time.sleep(1)  # A launcher kills all when one exits; let the first rank speak first.
-        alone = command is not None or isinstance(error, launcher.LoneError)
+        alone = command in STAND_INS + REPORTS or isinstance(error, launcher.LoneError)
         return explain(error, aloud=first or alone)
 
 
-def _partition(words: list[str], signals: Signals, started: float, *, first: bool) -> int:
+def _search(name: str, words: list[str], signals: Signals, started: float, *, first: bool) -> int:
     from mpants.cli import arguments
     from mpants.comm import launcher
 
+    # The main command's help and refusals need no numba.
+    parser = arguments if name == "partition" else import_module(f"mpants.cli.{name}")
     try:
-        parsed = arguments.parse_partition(words, silent=not first)
+        parsed = parser.parse(words, silent=not first)
     except InputError:
         launcher.join(words)  # If only this rank's command is bad, the others are waiting there.
         raise
     world = launcher.join(words)
-    from mpants.cli import partition
+    return import_module(f"mpants.cli.{name}").run(parsed, world, signals, started)
 
-    return partition.run(parsed, world, signals, started)
+
+def _stand_in(name: str, words: list[str], signals: Signals, started: float) -> int:
+    from mpants.comm import launcher
+    from mpants.comm.world import World
+
+    try:
+        world = launcher.join(words)
+    except InputError:
+        world = World()  # Where ranks cannot share the work, each does what the original does.
+    own_words = [word for word in words if word != launcher.NO_MPI]
+    return import_module(f"mpants.cli.{name}").run(own_words, world, signals, started)
 
 
 def _report(command: str, words: list[str], *, first: bool) -> int:

@@ -11,6 +11,7 @@ from mpants.model.option_table import checked_number, flag_of
 from mpants.model.options import (
     BALANCE,
     CONSTRAINTS,
+    IMPLIED,
     OBJECTIVE,
     READING,
     SEARCH,
@@ -22,7 +23,8 @@ from mpants.model.options import (
 from mpants.report.console import say_out
 
 USAGE = """mpants GRAPH [K] [options]
-       mpants evaluate ... | mpants scaling ... | mpants gpmetis ..."""
+       mpants evaluate|order|separator|scaling ...
+       mpants gpmetis|mpmetis|ndmetis|hmetis ..."""
 EXAMPLES = """examples:
   mpirun -n 64 python -m mpants graph.col         16 parts, until the search stalls
   mpants mesh.graph 8 -t 30 -o mesh.parts         8 parts in 30 s, on one rank
@@ -67,12 +69,12 @@ def add_options(parser: Parser, *headings: str, but: Collection[str] = ()) -> No
             if one.kind is bool:
                 add(*flags, action="store_true", help=text)
             else:
-                given = None if name == "k" else default  # Other options can imply k.
+                given = None if name in IMPLIED else default
                 shown: dict[str, Any] = {"metavar": one.metavar, "choices": one.choices}
                 add(*flags, type=one.kind, default=given, help=text, **shown)
 
 
-def parse_partition(words: list[str], *, silent: bool) -> argparse.Namespace:
+def parse(words: list[str], *, silent: bool) -> argparse.Namespace:
     """Parse the main command."""
     refuse_gpmetis_flags(words)
     description = "Cut a graph into K equal parts with as few cut edges as possible."

@@ -8,6 +8,7 @@ from mpants.model.errors import InputError
 EQUIVALENTS = {
     "objtype": "--objective {}",
     "contig": "--connected",
+    "minconn": "--min-neighbours",
     "ufactor": "--imbalance {}",
     "ubvec": "--imbalance {}",
     "tpwgts": "--part-weights {}",
@@ -19,7 +20,7 @@ EQUIVALENTS = {
     "ncommon": "--ncommon {}",
     "gtype": "--nodal for the nodal graph",
 }
-WITHOUT_EQUIVALENT = "ptype ctype iptype rtype no2hop minconn dbglvl niparts ondisk dropedges"
+WITHOUT_EQUIVALENT = "ptype ctype iptype rtype no2hop dbglvl niparts ondisk dropedges"
 # gpmetis takes two dashes too, but then these are mpants's own.
 OWN = ("--seed", "--help", "--ncommon")
 

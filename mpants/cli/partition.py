@@ -1,18 +1,18 @@
 """The main command."""
 
-import signal
 import time
 from argparse import Namespace
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from mpants.cli import FAILED, INTERRUPTED, OK, UNMET, explain
+from mpants.cli import OK, UNMET
 from mpants.cli.delivery import Delivery
 from mpants.cli.files import check_outputs, inputs_of
+from mpants.cli.ranks import search_and_deliver
 from mpants.cli.signals import Signals
 from mpants.comm import slurm
-from mpants.comm.mpi import MpiWorld
 from mpants.comm.world import World
 from mpants.formats.objects import as_graph
 from mpants.formats.sides.assignments import as_parts
@@ -32,22 +32,9 @@ WRITTEN = ("json_file", "trace", "plot", "checkpoint", "halos", "table", "split"
 
 def run(parsed: Namespace, world: World, signals: Signals, started: float) -> int:
     """Search and write; return the exit status."""
-    signals.renew()
     command = _Command(parsed, Hooks(interrupted=signals.any, started=started))
-    with world:
-        try:
-            result = solve(world, command.load, command.hooks)
-            status = (
-                world.announce(world.together(lambda: result and command.deliver(result))) or OK
-            )
-        except Exception as error:
-            command.console.close()
-            alone = error is not world.common_failure
-            status = explain(error, aloud=alone or world.rank == 0)
-            if alone and isinstance(world, MpiWorld):
-                world.comm.Abort(FAILED)
-        ((no_ctrl_c, _),) = world.minloc([signal.SIGINT not in signals.received])
-    return status if no_ctrl_c or status not in (OK, UNMET) else INTERRUPTED
+    search = partial(solve, world, command.load, command.hooks)
+    return search_and_deliver(world, signals, search, command.deliver, command.console.close)
 
 
 class _Command:
@@ -61,9 +48,6 @@ class _Command:
     def load(self) -> Request:
         parsed, given = self.parsed, vars(self.parsed)
         options = plain_options(given)
-        self.console.figure = (
-            "cut" if options.objective == "cut" and not options.hierarchy else "cost"
-        )
         # The default name holds k, which the shares or the graph may yet decide.
         is_known = stated_k(given) or (parsed.part_weights is None and parsed.max_size is None)
         outputs = {"-o": self._output(options.k) if is_known else parsed.output}
@@ -73,6 +57,8 @@ class _Command:
             self.hooks.job_end = time.monotonic() + left
         graph = as_graph(parsed.graph, Reading.of(given))
         options = options_from(given, graph)
+        if options.objective != "cut" or options.hierarchy:
+            self.console.figure = "cost" if options.hierarchy else options.objective
         self.delivery = delivery = Delivery(parsed, graph, self._output(options.k), self.console)
         if delivery.interim not in (None, outputs["-o"]) or outputs["-o"] is None:
             interim = None if delivery.interim == delivery.output else delivery.interim

@@ -14,6 +14,7 @@ from mpants.model.metrics import (
     cost_of,
     cut_of,
     ghosts_of,
+    neighbours_by_part,
     pieces_by_part,
     sizes_of,
 )
@@ -71,7 +72,7 @@ def measure(
         balanced=verdict.balanced,
         boundary_vertices=int(np.count_nonzero(np.bincount(ghosts))),
         communication_volume=len(ghosts),
-        neighbouring_parts=np.bincount(np.unique(readers * k + parts[ghosts]) // k, minlength=k),
+        neighbouring_parts=neighbours_by_part(readers, parts[ghosts], k),
         pieces=pieces,
         connected=bool((pieces <= 1).all()),
         volumes=np.bincount(readers, minlength=k),

@@ -61,6 +61,12 @@ def ghosts_of(graph: Graph, parts: Parts) -> tuple[NDArray[np.int64], NDArray[np
     return np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], graph.vertices)
 
 
+def neighbours_by_part(readers: Parts, owners: Parts, k: int) -> NDArray[np.int64]:
+    """Count the other parts that each part touches, from each ghost's reader and owner."""
+    pairs = np.sort(readers * k + owners)
+    return np.bincount(pairs[np.diff(pairs, prepend=-1) > 0] // k, minlength=k)
+
+
 def volume_of(graph: Graph, parts: Parts) -> float:
     """Return the communication volume, weighted by METIS's vertex sizes."""
     _, ghosts = ghosts_of(graph, parts)

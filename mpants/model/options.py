@@ -17,7 +17,9 @@ MAX_WORKERS = 1024
 METHODS = ("auto", "paper", "colony", "multilevel")
 EXCHANGES = ("best", "all", "none")
 PARTNERS = ("random", "lowest", "highest")
-OBJECTIVES = ("cut", "volume")
+OBJECTIVES = ("cut", "volume", "connectivity")
+# Left out, these follow from the graph and the other options.
+IMPLIED = ("k", "objective")
 
 # The headings of the command's help.
 STOP = "when to stop (default: on stalling, within 60 s)"
@@ -76,7 +78,11 @@ class Options(OptionTable):
         False, CONSTRAINTS, "every part is connected", kind=bool, tie="connectivity"
     )
     objective: str = option(
-        "cut", OBJECTIVE, "volume: the communication volume", choices=OBJECTIVES, tie="objective"
+        "cut",
+        OBJECTIVE,
+        "volume: the communication volume; connectivity: each net's parts, less one",
+        choices=OBJECTIVES,
+        tie="objective",
     )
     min_neighbours: bool = option(
         False, OBJECTIVE, "also lower the most neighbours of any part", kind=bool, tie="neighbours"
@@ -126,8 +132,9 @@ class Options(OptionTable):
             if self.distances is not None:
                 raise InputError(f"{flag('distances')} needs {machine}")
             return
-        if self.objective == "volume":
-            raise InputError(f"{flag('objective', 'volume')} cannot be combined with {machine}")
+        if self.objective != "cut":
+            objective = flag("objective", self.objective)
+            raise InputError(f"{objective} cannot be combined with {machine}")
         levels = parse_levels(self.hierarchy, machine, int)
         given = [10**i for i in range(len(levels))] if self.distances is None else self.distances
         distances = parse_levels(given, flag("distances"), float)
@@ -196,6 +203,9 @@ class Reading(OptionTable):
     unweighted: bool = option(False, READING, "ignore all weights", kind=bool)
     matrix_weights: bool = option(
         False, READING, "weigh edges by a matrix's absolute values", kind=bool
+    )
+    nets: str | None = option(
+        None, READING, "read a matrix or a table as a hypergraph", choices=("rows", "columns")
     )
     ncommon: int | None = option(
         None, READING, "a mesh: join cells that share N nodes (default: a face)", "N", int, 1

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-import mpants
+from mpants.comm.world import World
 from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError
-from mpants.model.graph import Graph, from_rows
+from mpants.model.graph import Graph
 from mpants.model.limits import check_size
-from mpants.model.metrics import cut_of, volume_of
+from mpants.model.messages import for_library
 from mpants.pymetis.arrays import flattened, graph_of
 from mpants.pymetis.options import (
     UNSET,
@@ -29,7 +29,9 @@ from mpants.pymetis.options import (
     PType,
     RType,
 )
-from mpants.pymetis.translation import keywords_for, unmet
+from mpants.pymetis.translation import request_for, unmet
+from mpants.result import Result
+from mpants.run.solve import Hooks, solve
 
 __all__ = [
     "CSRAdjacency",
@@ -115,8 +117,8 @@ def part_graph(
         return GraphPartition(0, [0] * (len(xadj) - 1))
     graph = graph_of(xadj, adjncy, vweights, eweights)
     recursive = nparts <= _BISECTED_UP_TO if recursive is None else recursive
-    cost, parts = _partition(graph, nparts, options, tpwgts, recursive, time_limit)
-    return GraphPartition(cost, _packed(parts))
+    result = _partition(graph, nparts, options, tpwgts, recursive, time_limit)
+    return GraphPartition(round(result.cost), _packed(result.parts))
 
 
 def part_mesh(
@@ -130,7 +132,8 @@ def part_mesh(
     time_limit: float | None = None,
 ) -> MeshPartition:
     """Partition a list of each element's nodes, by its nodal graph or, with `gtype`, its dual."""
-    from mpants.formats.meshes import graphs
+    from mpants.formats.meshes.graphs import as_lists
+    from mpants.pymetis.meshes import Mesh
 
     options = _checked(options, n_parts, tpwgts)
     starts, items = flattened(connectivity, "the nodes")
@@ -140,15 +143,10 @@ def part_mesh(
     check_size(nodes, 0)
     if n_parts < 2 or nodes == 0:
         return MeshPartition(0, [0] * len(sizes), [0] * nodes)
-    cells, is_dual = graphs.as_lists(sizes, items, nodes), gtype == GType.DUAL
-    if is_dual:
-        rows = graphs.dual_graph(cells, nodes, graphs.metis_needs(cells, max(ncommon, 1)))
-    else:
-        rows = graphs.nodal_graph(cells, nodes)
-    graph, recursive = from_rows(rows, None, None, []), options.ptype == PType.RB
-    cost, parts = _partition(graph, n_parts, options, tpwgts, recursive, time_limit)
-    others = graphs.commonest_parts(graphs.inverted(cells, nodes) if is_dual else cells, parts)
-    return MeshPartition(cost, *map(_packed, (parts, others) if is_dual else (others, parts)))
+    mesh = Mesh(as_lists(sizes, items, nodes), nodes, ncommon if gtype == GType.DUAL else None)
+    recursive = options.ptype == PType.RB
+    result = _partition(mesh.graph(), n_parts, options, tpwgts, recursive, time_limit)
+    return MeshPartition(round(result.cost), *map(_packed, mesh.parts(result)))
 
 
 def nested_dissection(*args: Any, **kwargs: Any) -> NoReturn:
@@ -175,20 +173,17 @@ def _checked(options: Options | None, k: int, tpwgts: Sequence[float] | None) ->
 
 def _partition(
     graph: Graph, k: int, options: Options, tpwgts: Any, recursive: bool, time_limit: float | None
-) -> tuple[int, Longs]:
-    keywords = keywords_for(graph, options, recursive, time_limit)
-    if k > graph.vertices:
-        parts, connected, causes = np.arange(graph.vertices), None, []
-        cost = (volume_of if options.objtype == ObjType.VOL else cut_of)(graph, parts)
-    else:
-        shares = tpwgts if tpwgts is not None and len(tpwgts) else None
-        with warnings.catch_warnings(action="ignore", category=mpants.UnmetWarning):
-            result = mpants.partition(graph, k, part_weights=shares, **keywords)
-        parts, connected, cost = result.parts, result.connected, result.cost
-        causes = ["the parts could not be balanced within ufactor"] * (not result.balanced)
-    for cause in causes + unmet(options, graph.vertices, k, connected):
+) -> Result:
+    shares = tpwgts if tpwgts is not None and len(tpwgts) else None
+    with for_library(), World() as world:
+        request = request_for(
+            graph, k, options, recursive, part_weights=shares, time_limit=time_limit
+        )
+        result = solve(world, lambda: request, Hooks())
+    assert result is not None
+    for cause in unmet(result, k):
         warnings.warn(cause, stacklevel=3)
-    return round(cost), parts
+    return result
 
 
 def _packed(parts: Longs) -> Sequence[int]:

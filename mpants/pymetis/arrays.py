@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from mpants.jit.arrays import Longs
-from mpants.model.checks import whole_numbers
+from mpants.model.adjacency import WeightConflict, merge_repeats, transposed
+from mpants.model.checks import check_count, checked_loads, whole_numbers
+from mpants.model.compressed import copied_rows, lenient_rows, plain
 from mpants.model.errors import InputError
-from mpants.model.graph import Graph
+from mpants.model.graph import Graph, from_rows
+from mpants.model.rows import Rows
 
 
 def flattened(lists: Any, what: str) -> tuple[Longs, Longs]:
@@ -29,8 +32,24 @@ def graph_of(xadj: Any, adjncy: Any, vweights: Any, eweights: Any) -> Graph:
         if len(loads) % vertices:
             raise InputError(f"expected vweights for {vertices} vertices, but got {len(loads)}")
         loads = loads.reshape(vertices, -1)
-    weights = eweights if _is_given(eweights) else None
-    return Graph.from_csr(xadj, adjncy, weights=weights, vertex_weights=loads)
+    arcs = max(int(xadj[-1]), 0)  # METIS reads no further, so callers pass longer buffers.
+    rows = copied_rows(xadj, adjncy[:arcs], eweights[:arcs] if _is_given(eweights) else None)
+    checked = None if loads is None else checked_loads(loads, vertices)
+    check_count(checked, vertices, "vertex weights")
+    return from_rows(plain(rows) or _with_repeats_added(rows), checked, None, [])
+
+
+def _with_repeats_added(rows: Rows) -> Rows:
+    """METIS adds up the weights of a repeated neighbour. Where the ends differ, the more counts."""
+    weighted = rows._replace(
+        weights=rows.weights if len(rows.weights) else np.ones(len(rows.indices))
+    )
+    added, loops = merge_repeats(transposed(transposed(weighted)), "sum", None, 0)
+    merge = "max" if len(added.indices) + loops < len(rows.indices) else None
+    try:
+        return lenient_rows(added.indptr[:-1], added.indices, added.weights, merge)[0]
+    except WeightConflict as error:
+        raise InputError("eweights gives the edge {}-{} two weights".format(*error.ends)) from None
 
 
 def _is_given(weights: Any) -> bool:

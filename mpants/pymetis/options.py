@@ -40,7 +40,7 @@ class DebugLevel(IntEnum):
 class Options:
     """METIS's options, by their names in lower case. Those that are not set are -1.
 
-    `ufactor`, `seed`, `contig` and `objtype` are honoured; docs/metis.md has the others.
+    `ufactor`, `seed`, `contig`, `minconn` and `objtype` are honoured; docs/metis.md has the others.
     """
 
     def __init__(self, **options: int) -> None:

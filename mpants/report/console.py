@@ -113,8 +113,7 @@ class Console:
         sizes, ranks = summary["sizes"], f"{summary['ranks']} rank{'s' * (summary['ranks'] > 1)}"
         figures = [f"cut {summary['cut']}"]
         if self.figure != "cut":
-            name = "volume" if summary.get("objective") == "volume" else "cost"
-            figures.insert(0, f"{name} {summary.get('cost')}")
+            figures.insert(0, f"{self.figure} {summary['cost']}")
         if summary.get("moved") is not None:
             figures.append(f"{summary['moved']:.1%} moved")
         self.say(

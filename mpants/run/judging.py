@@ -15,9 +15,8 @@ from mpants.model.evaluation import Evaluation, measure
 from mpants.model.graph import Graph
 from mpants.model.messages import flag
 from mpants.model.metrics import divided_groups, loads_of, moved_of
-from mpants.model.options import Options
 from mpants.model.verdict import Figures
-from mpants.run.request import check_part_count, stated_k
+from mpants.run.request import check_part_count, settled, stated_k
 
 
 def judge(graph: Graph, partition: Any, given: Mapping[str, Any]) -> tuple[Evaluation, Longs]:
@@ -27,7 +26,7 @@ def judge(graph: Graph, partition: Any, given: Mapping[str, Any]) -> tuple[Evalu
     parts, names = as_named_parts(partition, graph, k)
     used = int(parts.max()) + 1
     shares = as_shares(given["part_weights"], k or used, len(weight_columns(graph)))
-    options = Options.of({**given, "k": k or max(used, len(shares or ())), "part_weights": shares})
+    options = settled(given, graph, k or max(used, len(shares or ())), shares)
     check_part_count(graph, options.k)
     moved = divided = None
     if given["previous"] is not None:

@@ -31,10 +31,15 @@ def stated_k(given: Mapping[str, Any]) -> int | None:
     return None
 
 
+def settled(given: Mapping[str, Any], graph: Graph | None, k: int, shares: Any) -> Options:
+    """Check the options, with those that were left out as the graph implies them."""
+    objective = given.get("objective") or getattr(graph, "_objective", "cut")
+    return Options.of({**given, "k": k, "part_weights": shares, "objective": objective})
+
+
 def plain_options(given: Mapping[str, Any]) -> Options:
     """Check what needs no graph, so that a slip is refused before a large file is read."""
-    k = stated_k(given)
-    return Options.of({**given, "k": k or DEFAULT_K, "part_weights": None})
+    return settled(given, None, stated_k(given) or DEFAULT_K, None)
 
 
 def options_from(given: Mapping[str, Any], graph: Graph | None = None) -> Options:
@@ -48,7 +53,7 @@ def options_from(given: Mapping[str, Any], graph: Graph | None = None) -> Option
         k = len(shares)
     elif k is None and graph is not None and given.get("max_size") is not None:
         k = fewest_parts(graph, plain_options(given).max_size or math.inf)
-    return Options.of({**given, "k": k or DEFAULT_K, "part_weights": shares})
+    return settled(given, graph, k or DEFAULT_K, shares)
 
 
 def check_part_count(graph: Graph, k: int) -> None:

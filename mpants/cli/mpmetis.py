@@ -1,0 +1,42 @@
+"""`mpants mpmetis`: mpmetis's flags, files and report."""
+
+from mpants.cli import metis_report
+from mpants.cli.metis_flags import WHOLE, one_of
+from mpants.cli.stand_in import FLAGS, FLAGS_HELP, StandIn
+from mpants.formats.meshes.elements import read_lists
+from mpants.formats.text.source import read_text
+from mpants.jit.arrays import Longs
+from mpants.model.graph import Graph
+from mpants.pymetis.meshes import Mesh
+from mpants.result import Result
+
+
+class Mpmetis(StandIn):
+    name = "mpmetis"
+    usage = f"""\
+Usage: mpants mpmetis [options] meshfile nparts
+
+Partition a METIS mesh as mpmetis does, and write meshfile.epart.nparts and meshfile.npart.nparts.
+
+  -gtype=dual|nodal partition the elements (default), or the nodes
+  -ncommon=N        join the elements that share N nodes (default: 1)
+{FLAGS_HELP}"""
+    known_flags = FLAGS | {"gtype": one_of("dual", "nodal"), "ncommon": WHOLE}
+
+    def read(self) -> Graph:
+        cells, nodes, weights = read_lists(read_text(self.path))
+        self.is_nodal = self.flags.get("gtype") == "nodal"
+        self.kinds = ("npart", "epart") if self.is_nodal else ("epart", "npart")
+        self.mesh = Mesh(cells, nodes, None if self.is_nodal else int(self.flags.get("ncommon", 1)))
+        return self.mesh.graph(weights)
+
+    def contents(self, result: Result) -> tuple[Longs, ...]:
+        elements, nodes = self.mesh.parts(result)
+        return (nodes, elements) if self.is_nodal else (elements, nodes)
+
+    def report(self, result: Result, settings: dict[str, str]) -> list[str]:
+        counts = len(self.mesh.cells.starts) - 1, self.mesh.nodes, self.k
+        return metis_report.of_mesh(self.path, counts, result, settings)
+
+
+run = Mpmetis.run
