@@ -9,7 +9,17 @@ from typing import TYPE_CHECKING
 from mpants.model.errors import CheckpointError, FormatError, InputError, MpantsError, UnmetWarning
 
 if TYPE_CHECKING:
-    from mpants.api import Evaluation, Graph, Progress, Result, Subdomain, evaluate, partition, read
+    from mpants.api import (
+        Evaluation,
+        Graph,
+        Hypergraph,
+        Progress,
+        Result,
+        Subdomain,
+        evaluate,
+        partition,
+        read,
+    )
 
 __version__ = "0.2.0"
 __all__ = [
@@ -17,6 +27,7 @@ __all__ = [
     "Evaluation",
     "FormatError",
     "Graph",
+    "Hypergraph",
     "InputError",
     "MpantsError",
     "Progress",

@@ -14,6 +14,7 @@ from mpants.formats.text.source import FilePath
 from mpants.model.errors import InputError, UnmetWarning
 from mpants.model.evaluation import Evaluation
 from mpants.model.graph import Graph
+from mpants.model.hypergraph import Hypergraph
 from mpants.model.keywords import in_keywords, with_keywords
 from mpants.model.messages import Miss
 from mpants.model.options import Inputs, Reading
@@ -24,10 +25,12 @@ from mpants.run.judging import judge
 from mpants.run.request import Request, options_from, plain_options
 from mpants.run.returning import returned
 from mpants.run.solve import Hooks, solve
+from mpants.run.unread import Unread
 
 __all__ = [
     "Evaluation",
     "Graph",
+    "Hypergraph",
     "Progress",
     "Result",
     "Subdomain",
@@ -35,6 +38,8 @@ __all__ = [
     "partition",
     "read",
 ]
+# The library's own ways to name a graph's columns, or to hand in its weights.
+_NAMING = ("source", "target", "weight", "vertex_weight")
 
 
 def read(
@@ -125,21 +130,26 @@ def partition(
     With `comm` the call is collective: rank 0's arguments count, only rank 0 calls `progress`, and
     every rank gets the result, or the exception.
     """
-    given, requests = dict(locals()), list[Request]()
+    given, graphs = dict(locals()), list[Graph]()
 
-    def load() -> Request:
+    def request_for(converted: Graph) -> Request:
+        graphs[:] = [converted]
+        _warn_of_notes(converted, graph)
+        return Request(converted, options_from(given, converted), Inputs.of(given))
+
+    def load() -> Request | Unread:
         if isinstance(graph, str | os.PathLike):
-            plain_options(given)
-        converted = _graph_of(graph, given)
-        requests.append(Request(converted, options_from(given, converted), Inputs.of(given)))
-        return requests[0]
+            options = plain_options(given)
+            if all(given[name] is None for name in _NAMING):
+                return Unread(graph, Reading.of(given), options, Inputs.of(given), request_for)
+        return request_for(_converted(graph, given))
 
     hooks = Hooks(progress=progress)
     with in_keywords(), World() if comm is None or no_mpi else MpiWorld(comm) as world:
         result = solve(world, load, hooks)
         if result is not None:
             notes = tuple(map(with_keywords, result.notes))
-            result = replace(result, notes=notes, _graph=requests[0].graph)
+            result = replace(result, notes=notes, _graph=graphs[0])
         result = returned(world, result)
     if missed := [note.text for note in result.notes if isinstance(note, Miss)]:
         warnings.warn("; ".join(missed), UnmetWarning, stacklevel=_caller_level())
@@ -191,14 +201,20 @@ def evaluate(
 
 
 def _graph_of(form: Any, given: Mapping[str, Any]) -> Graph:
-    """Convert the graph, and warn the caller of what may have been misread."""
-    naming = [given.get(name) for name in ("source", "target", "weight", "vertex_weight")]
-    graph = as_graph(form, Reading.of({**given, "vertex_weight": None}), *naming)
+    _warn_of_notes(graph := _converted(form, given), form)
+    return graph
+
+
+def _converted(form: Any, given: Mapping[str, Any]) -> Graph:
+    naming = [given.get(name) for name in _NAMING]
+    return as_graph(form, Reading.of({**given, "vertex_weight": None}), *naming)
+
+
+def _warn_of_notes(graph: Graph, form: Any) -> None:
     for note in graph.notes[len(form.notes) if isinstance(form, Graph) else 0 :]:
         # A loop is never cut, so dropping it is no misreading.
         if note.startswith("warning: ") and not note.endswith(("self-loop", "self-loops")):
             warnings.warn(with_keywords(note.removeprefix("warning: ")), stacklevel=_caller_level())
-    return graph
 
 
 def _caller_level() -> int:

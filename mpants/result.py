@@ -89,6 +89,7 @@ class Result:
 
     def halos(self) -> Halos:
         """Return `order`, `offsets`, `ghosts` and `ghost_offsets`, as `--halos` writes them."""
+        self._check_has_edges("halos")
         ghosts = deepcopy(self._ghosts) or ghosts_by_part(self._own_graph(), self.parts, self.k)
         return members_of(self.parts, self.k) | ghosts
 
@@ -99,6 +100,7 @@ class Result:
 
     @cached_property
     def _rows(self) -> PartedRows:
+        self._check_has_edges("subdomains")
         graph = self._own_graph()
         return PartedRows(graph.indptr, graph.indices, graph.edge_weights, self.parts, self.k)
 
@@ -146,6 +148,10 @@ class Result:
     def _spare_the_graph(self, path: FilePath) -> None:
         if (source := self._summary["graph"]) and same_file(path, source):
             raise InputError(f"{path} is the graph itself, and is never overwritten")
+
+    def _check_has_edges(self, wanted: str) -> None:
+        if "pins" in self._summary:
+            raise InputError(f"only a graph has {wanted}, and this is a hypergraph")
 
     def _own_graph(self) -> Graph:
         if self._graph is None:

@@ -140,7 +140,7 @@ def test_squeue_knows_the_end_best(monkeypatch, left, seconds):
     ("lock", "name"), [("flock", ".saved.mpants-flock"), ("lockf", ".saved.mpants-lockf")]
 )
 def test_either_lock_excludes_another_run(lock, name):
-    """Version 0.1.0 takes only the first, and only the second reaches other nodes on GPFS."""
+    """Only the first excludes threads, and only the second reaches other nodes on GPFS."""
     program = f"import fcntl; fcntl.{lock}(open({name!r}, 'a'), fcntl.LOCK_EX | fcntl.LOCK_NB)"
     held = Checkpoint("saved")
     assert "BlockingIOError" in run(sys.executable, "-c", program).err
@@ -148,7 +148,7 @@ def test_either_lock_excludes_another_run(lock, name):
     with open(name, "a") as file:
         getattr(fcntl, lock)(file, fcntl.LOCK_EX)
         run(*MPANTS, write_col(tangle()), "--checkpoint", "saved").refused("in use")
-    assert [path.name for path in Path().glob("saved*")] == [name]
+    assert [path.name for path in Path().glob("*saved*")] == [name]
 
 
 def test_ctrl_c_reaches_the_librarys_caller():

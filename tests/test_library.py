@@ -151,6 +151,9 @@ def test_evaluate(text):
         "cost": 4,
         "moved": None,
         "constraints_kept": None,
+        "unmet": [],
         "part_names": None,
+        "pins": None,
+        "connectivity": None,
     }
     assert "balanced              yes" in cli("evaluate", graph, "parts", "--imbalance", "50%").out

@@ -67,7 +67,7 @@ def asked(monkeypatch):
     seen, solve = [], command.solve
 
     def spy(world, load, hooks):
-        seen.append(load().options)
+        seen.append(load().read().options)
         return solve(world, load, hooks)
 
     monkeypatch.setattr(command, "solve", spy)

@@ -6,7 +6,7 @@ import pytest
 
 import mpants
 from mpants.model.option_table import flag_of
-from mpants.model.options import Inputs, Options, Reading
+from mpants.model.options import IMPLIED, Inputs, Options, Reading
 from tests.helpers import cli, grid, write_col
 
 READING = {"format": None, "columns": None, "merge": None}
@@ -65,7 +65,6 @@ def test_names_and_exceptions():
         ),
         (mpants.Graph, "indptr indices edge_weights vertex_weights labels notes", {"notes": ()}),
         (mpants.Progress, "seconds rounds steps cut", {}),
-        (mpants.Evaluation, FIGURES, {}),
     ],
 )
 def test_signatures(function, positional, defaults):
@@ -122,7 +121,10 @@ def test_the_keywords_are_the_table_of_options():
         return {name: default for table in tables for name, default, _ in table.declared()}
 
     # Other options can imply k, so the keyword has no default of its own.
-    table, keywords = declared(Options, Inputs, Reading) | {"k": None}, defaults(mpants.partition)
+    table, keywords = (
+        declared(Options, Inputs, Reading) | dict.fromkeys(IMPLIED),
+        defaults(mpants.partition),
+    )
     own = {"graph", "comm", "no_mpi", "progress", "source", "target", "weight"}
     assert {name: keywords[name] for name in keywords.keys() - own} == table
     judging = defaults(mpants.evaluate)

@@ -4,12 +4,13 @@ import json
 import os
 import tempfile
 from argparse import Namespace
+from collections.abc import Iterable
 from contextlib import suppress
 
 from mpants.cli.files import do_all, write, writing
 from mpants.formats import outputs, spreadsheet
 from mpants.formats.sides.coordinates import find_coordinates
-from mpants.formats.text.atomic import is_stream, same_file
+from mpants.formats.text.atomic import is_stream, same_file, write_atomically
 from mpants.jit.arrays import Longs
 from mpants.model.errors import MpantsError
 from mpants.model.graph import Graph
@@ -37,6 +38,11 @@ class Delivery:
         data = outputs.render_plain(parts, self.graph.labels, self.interim)
         outputs.write_named(self.interim, data)
 
+    def write_lines(self, chunks: Iterable[bytes]) -> None:
+        """Write a partition that no rank holds whole. Its result then has no parts."""
+        with writing(self.output):
+            write_atomically(self.output, chunks)
+
     def deliver(self, result: Result) -> None:
         """Write all that can be written, the partition first. Then fail if anything could not."""
         parsed, history = self.parsed, result.summary()["history"]
@@ -53,6 +59,8 @@ class Delivery:
         )
 
     def _save(self, result: Result) -> None:
+        if len(result.parts) == 0:
+            return
         try:
             with writing(self.output):
                 result.save(self.output)

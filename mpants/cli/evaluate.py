@@ -77,6 +77,8 @@ def _table(found: Evaluation) -> str:
     figures["unmet"] = [flag(name) for name in found.unmet]
     if not found.unmet:
         del figures["unmet"]
+    if found.pins is not None:
+        figures = {"nets" if name == "edges" else name: one for name, one in figures.items()}
     loads = figures.pop("loads").T
     if len(loads) > 1:
         figures |= {f"load {number}": sums for number, sums in enumerate(loads, 1)}

@@ -3,11 +3,10 @@
 from mpants.cli import metis_report
 from mpants.cli.metis_flags import DECIMAL, WHOLE
 from mpants.cli.stand_in import FLAGS, FLAGS_HELP, StandIn
-from mpants.formats.detect import read_graph
 from mpants.jit.arrays import Longs
-from mpants.model.graph import Graph
-from mpants.model.options import Reading
+from mpants.model.options import Inputs, Options, Reading
 from mpants.result import Result
+from mpants.run.unread import Unread
 
 
 class Gpmetis(StandIn):
@@ -25,8 +24,9 @@ Partition a METIS graph as gpmetis does, and write graphfile.part.nparts.
         "ubvec": (rf"\s*{DECIMAL}(\s+{DECIMAL})*\s*", 'factors such as "1.02 1.2"'),
     }
 
-    def read(self) -> Graph:
-        return read_graph(self.path, Reading(format="metis", merge="sum"))
+    def read(self, options: Options) -> Unread:
+        reading = Reading(format="metis", adds_repeats=True)
+        return Unread(self.path, reading, options, Inputs(), self.request_for)
 
     def contents(self, result: Result) -> tuple[Longs, ...]:
         return (result.parts,)

@@ -11,6 +11,7 @@ from mpants.jit.arrays import Longs
 from mpants.model.balance import weight_columns
 from mpants.model.graph import Graph
 from mpants.model.metrics import ghosts_of, neighbours_by_part, pieces_by_part, volume_of
+from mpants.pymetis.translation import shares_of
 from mpants.report.console import printable
 from mpants.result import Result
 
@@ -107,11 +108,9 @@ def of_graph(
 
 def _balance(graph: Graph, result: Result, k: int) -> Iterator[str]:
     """METIS's "out of" is the heaviest vertex over a mean part."""
-    shares = np.reshape(
-        result.summary()["options"]["part_weights"] or [1] * result.k, (result.k, -1)
-    )
+    shares = shares_of(result)
     totals = np.maximum(result.loads.sum(axis=0), 1e-300)
-    targets = totals * shares / shares.sum(axis=0) * (result.k / k)
+    targets = totals * shares * (result.k / k)
     ratios = result.loads / targets
     for at, column in enumerate(weight_columns(graph)):
         grain = k * (1 if column is None else column.max()) / totals[at]

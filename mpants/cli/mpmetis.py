@@ -6,9 +6,10 @@ from mpants.cli.stand_in import FLAGS, FLAGS_HELP, StandIn
 from mpants.formats.meshes.elements import read_lists
 from mpants.formats.text.source import read_text
 from mpants.jit.arrays import Longs
-from mpants.model.graph import Graph
+from mpants.model.options import Options
 from mpants.pymetis.meshes import Mesh
 from mpants.result import Result
+from mpants.run.request import Request
 
 
 class Mpmetis(StandIn):
@@ -23,16 +24,19 @@ Partition a METIS mesh as mpmetis does, and write meshfile.epart.nparts and mesh
 {FLAGS_HELP}"""
     known_flags = FLAGS | {"gtype": one_of("dual", "nodal"), "ncommon": WHOLE}
 
-    def read(self) -> Graph:
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        return ("npart", "epart") if self.flags.get("gtype") == "nodal" else ("epart", "npart")
+
+    def read(self, options: Options) -> Request:
         cells, nodes, weights = read_lists(read_text(self.path))
-        self.is_nodal = self.flags.get("gtype") == "nodal"
-        self.kinds = ("npart", "epart") if self.is_nodal else ("epart", "npart")
-        self.mesh = Mesh(cells, nodes, None if self.is_nodal else int(self.flags.get("ncommon", 1)))
-        return self.mesh.graph(weights)
+        ncommon = int(self.flags.get("ncommon", 1)) if self.kinds[0] == "epart" else None
+        self.mesh = Mesh(cells, nodes, ncommon)
+        return self.request_for(self.mesh.graph(weights))
 
     def contents(self, result: Result) -> tuple[Longs, ...]:
-        elements, nodes = self.mesh.parts(result)
-        return (nodes, elements) if self.is_nodal else (elements, nodes)
+        parts = dict(zip(("epart", "npart"), self.mesh.parts(result), strict=True))
+        return tuple(parts[kind] for kind in self.kinds)
 
     def report(self, result: Result, settings: dict[str, str]) -> list[str]:
         counts = len(self.mesh.cells.starts) - 1, self.mesh.nodes, self.k

@@ -14,7 +14,7 @@ from mpants.cli.ranks import search_and_deliver
 from mpants.cli.signals import Signals
 from mpants.comm import slurm
 from mpants.comm.world import World
-from mpants.formats.objects import as_graph
+from mpants.formats.outputs import is_plain_text
 from mpants.formats.sides.assignments import as_parts
 from mpants.formats.text.atomic import same_file
 from mpants.model.errors import InputError
@@ -26,8 +26,11 @@ from mpants.result import Result
 from mpants.run.judging import judge
 from mpants.run.request import Request, options_from, plain_options, stated_k
 from mpants.run.solve import Hooks, solve
+from mpants.run.unread import Unread
 
-WRITTEN = ("json_file", "trace", "plot", "checkpoint", "halos", "table", "split")
+# The outputs beside the partition: those that need only the search, and those that need the graph.
+WRITTEN = ("json_file", "trace", "checkpoint")
+FROM_THE_GRAPH = ("plot", "halos", "table", "split")
 
 
 def run(parsed: Namespace, world: World, signals: Signals, started: float) -> int:
@@ -45,28 +48,36 @@ class _Command:
         self.console = Console(parsed.quiet, parsed.time_limit, parsed.rounds)
         hooks.say, hooks.progress = self.console.say, self.console.progress
 
-    def load(self) -> Request:
+    def load(self) -> Unread:
         parsed, given = self.parsed, vars(self.parsed)
         options = plain_options(given)
         # The default name holds k, which the shares or the graph may yet decide.
         is_known = stated_k(given) or (parsed.part_weights is None and parsed.max_size is None)
-        outputs = {"-o": self._output(options.k) if is_known else parsed.output}
-        outputs |= {flag_of(name): given[name] for name in WRITTEN}
-        check_outputs(outputs, inputs := inputs_of(parsed))
+        self.outputs = {"-o": self._output(options.k) if is_known else parsed.output}
+        self.outputs |= {flag_of(name): given[name] for name in WRITTEN + FROM_THE_GRAPH}
+        check_outputs(self.outputs, inputs_of(parsed))
         if (left := slurm.seconds_left()) is not None:
             self.hooks.job_end = time.monotonic() + left
-        graph = as_graph(parsed.graph, Reading.of(given))
+        needs_graph = any(given[name] for name in FROM_THE_GRAPH)
+        needs_graph |= not is_plain_text(self._output(options.k))
+        reading, inputs = Reading.of(given), Inputs.of(given)
+        return Unread(parsed.graph, reading, options, inputs, self._request_for, needs_graph)
+
+    def _request_for(self, graph: Graph) -> Request:
+        parsed, given = self.parsed, vars(self.parsed)
         options = options_from(given, graph)
         if options.objective != "cut" or options.hierarchy:
             self.console.figure = "cost" if options.hierarchy else options.objective
         self.delivery = delivery = Delivery(parsed, graph, self._output(options.k), self.console)
-        if delivery.interim not in (None, outputs["-o"]) or outputs["-o"] is None:
+        if delivery.interim not in (None, self.outputs["-o"]) or self.outputs["-o"] is None:
             interim = None if delivery.interim == delivery.output else delivery.interim
-            check_outputs(outputs | {"-o": delivery.output, "-o's interim file": interim}, inputs)
+            settled = {"-o": delivery.output, "-o's interim file": interim}
+            check_outputs(self.outputs | settled, inputs_of(parsed))
         if parsed.output is None and parsed.initial and same_file(parsed.initial, delivery.output):
             _check_in_place(graph, options, given)
         if delivery.interim:
             self.hooks.write = delivery.keep_safe
+        self.hooks.write_lines = delivery.write_lines
         return Request(graph, options, Inputs.of(given))
 
     def _output(self, k: int) -> str:

@@ -1,9 +1,10 @@
 """What `mpants gpmetis` and `mpants mpmetis` share: their flags, their search and their files."""
 
+import os
 import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 from mpants.cli import OK, metis_report
@@ -15,18 +16,20 @@ from mpants.comm.world import World
 from mpants.formats.sides.partitions import render
 from mpants.formats.sides.shares import parse_shares
 from mpants.formats.text.atomic import write_atomically
-from mpants.formats.text.source import read_text
+from mpants.formats.text.source import Source, read_text
 from mpants.jit.arrays import Longs
 from mpants.model.balance import weight_columns
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.messages import Miss, warning
+from mpants.model.options import Options as OwnOptions
 from mpants.pymetis.options import ObjType, Options
-from mpants.pymetis.translation import as_tolerance, request_for, ufactor_for, unmet
+from mpants.pymetis.translation import as_tolerance, keywords_for, request_for, ufactor_for, unmet
 from mpants.report.console import say_error
 from mpants.result import Result
-from mpants.run.request import Request
+from mpants.run.request import Request, plain_options
 from mpants.run.solve import Hooks, solve
+from mpants.run.unread import Unread
 
 FLAGS: dict[str, Value] = {
     **dict.fromkeys(("contig", "minconn", "nooutput", "help")),
@@ -58,15 +61,18 @@ class StandIn(ABC):
     name: ClassVar[str]
     usage: ClassVar[str]
     known_flags: ClassVar[Mapping[str, Value]]
-    # The files' names between the input's and k, the first being that of the graph's own parts.
-    kinds: tuple[str, ...]
 
     def __init__(self, path: str, k: int, flags: dict[str, str], hooks: Hooks) -> None:
         self.path, self.k, self.flags, self.hooks = path, k, flags, hooks
 
+    @property
     @abstractmethod
-    def read(self) -> Graph:
-        """Return the graph to partition."""
+    def kinds(self) -> tuple[str, ...]:
+        """The outputs' names between the input's and k. The first is for the graph's own parts."""
+
+    @abstractmethod
+    def read(self, options: OwnOptions) -> Request | Unread:
+        """Read the input and pass its graph to `request_for`, or leave both to the ranks."""
 
     @abstractmethod
     def contents(self, result: Result) -> tuple[Longs, ...]:
@@ -91,41 +97,50 @@ class StandIn(ABC):
         search = partial(solve, world, program._load, program.hooks)
         return search_and_deliver(world, signals, search, program._deliver)
 
-    def _load(self) -> Request:
-        flags, before = self.flags, time.monotonic()
-        self.graph = graph = self.read()
-        self.reading_seconds, self.search_start = time.monotonic() - before, time.monotonic()
-        kinds = () if "nooutput" in flags else self.kinds
-        self.outputs = [f"{self.path}.{kind}.{self.k}" for kind in kinds]
-        inputs = [("the input", self.path), ("-tpwgts", flags.get("tpwgts", self.path))]
-        check_outputs(dict(zip(kinds, self.outputs, strict=True)), inputs)
-        if self.outputs:
-            self.hooks.write = lambda parts: write_atomically(self.outputs[0], render(parts, None))
+    def _keywords(self, weights: int) -> dict[str, Any]:
+        flags = self.flags
         options = Options(
             objtype=ObjType.VOL if flags.get("objtype") == "vol" else ObjType.CUT,
             **{name: int(flags[name]) for name in ("ufactor", "seed") if name in flags},
             **{name: name in flags for name in ("contig", "minconn")},
         )
-        recursive = flags.get("ptype") == "rb"
-        self.ufactor = ufactor_for(graph, options, recursive)
-        return request_for(graph, self.k, options, recursive, **self._own_keywords())
+        self.ufactor = ufactor_for(options, flags.get("ptype") == "rb", weights)
+        limit = float(flags["t"]) if "t" in flags else None
+        workers = flags.get("workers", 1)
+        return keywords_for(self.k, options, self.ufactor, limit) | {"workers": workers}
 
-    def _own_keywords(self) -> dict[str, Any]:
-        flags, weights = self.flags, len(weight_columns(self.graph))
-        own: dict[str, Any] = {"workers": flags.get("workers", 1)}
-        if "t" in flags:
-            own["time_limit"] = float(flags["t"])
+    def _load(self) -> Request | Unread:
+        options = plain_options(self._keywords(1))
+        kinds = () if "nooutput" in self.flags else self.kinds
+        self.outputs = [f"{self.path}.{kind}.{self.k}" for kind in kinds]
+        inputs = [("the input", self.path), ("-tpwgts", self.flags.get("tpwgts", self.path))]
+        if os.path.exists(self.path):  # If not, the reader says so.
+            check_outputs(
+                {f"the .{kind} file": f"{self.path}.{kind}.{self.k}" for kind in kinds}, inputs
+            )
+        if self.outputs:
+            self.hooks.write = lambda parts: write_atomically(self.outputs[0], render(parts, None))
+        self.times = [time.monotonic()]
+        return self.read(options)
+
+    def request_for(self, graph: Graph) -> Request:
+        """Settle what depends on the graph."""
+        self.times.append(time.monotonic())
+        self.graph, flags, weights = graph, self.flags, len(weight_columns(graph))
+        keywords = self._keywords(weights)
         if "ubvec" in flags:
             factors = [float(word) for word in flags["ubvec"].split()][:weights]
             if len(factors) < weights or min(factors) < 1:
                 cause = f"a factor of 1 or more for each of the {weights} weights"
                 raise InputError(f"-ubvec needs {cause}")
-            own["tolerance"] = [as_tolerance(round(factor - 1, 12)) for factor in factors]
-        if "tpwgts" in flags and self.k <= self.graph.vertices:
-            source = read_text(flags["tpwgts"])
-            if any(source.content()):  # METIS shares out evenly what no line claims.
-                own["part_weights"] = parse_shares(source, self.k, weights)
-        return own
+            keywords["tolerance"] = [as_tolerance(round(factor - 1, 12)) for factor in factors]
+        if "tpwgts" in flags and self.k <= graph.vertices and any(self._tpwgts.content()):
+            keywords["part_weights"] = parse_shares(self._tpwgts, self.k, weights)
+        return request_for(graph, keywords)
+
+    @cached_property
+    def _tpwgts(self) -> Source:
+        return read_text(self.flags["tpwgts"])
 
     def _deliver(self, result: Result) -> int:
         searched = time.monotonic()
@@ -135,7 +150,8 @@ class StandIn(ABC):
         do_all(*(partial(_write, path, parts) for path, parts in files))
         written = time.monotonic()
         lines = self.report(result, metis_report.settings_of(self.flags, self.ufactor))
-        seconds = self.reading_seconds + written - searched, searched - self.search_start
+        begun, read, *_ = self.times
+        seconds = read - begun + written - searched, searched - read
         print(metis_report.framed(self.name, lines, *seconds, time.monotonic() - written))
         return OK
 

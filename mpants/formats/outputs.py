@@ -63,6 +63,12 @@ def is_slow(path: FilePath) -> bool:
     return meshes.is_mesh_name(path) or kind_of(path) == ".xlsx"
 
 
+def is_plain_text(path: FilePath) -> bool:
+    """Say whether a partition under this name is bare lines, which ranks can format in pieces."""
+    is_binary = is_slow(path) or kind_of(path) == ".npy" or uncompressed(path) != os.fspath(path)
+    return not is_binary
+
+
 def check_partition(graph: Graph, path: FilePath) -> None:
     """Fail if the graph's partition cannot be what the name says."""
     if meshes.is_mesh_name(path):

@@ -1,6 +1,6 @@
 """All the figures of a partition, whoever made it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from mpants.model.balance import bounds_of, is_whole, weight_columns
 from mpants.model.graph import Graph
+from mpants.model.hypergraph import Hypergraph
 from mpants.model.metrics import (
     Parts,
     Sizes,
@@ -18,6 +19,7 @@ from mpants.model.metrics import (
     pieces_by_part,
     sizes_of,
 )
+from mpants.model.net_figures import net_figures
 from mpants.model.options import Options
 from mpants.model.verdict import Figures, verdict_on
 
@@ -46,6 +48,9 @@ class Evaluation:
     constraints_kept: bool | None
     unmet: tuple[str, ...]
     part_names: list[Any] | None
+    # Only a hypergraph has these.
+    pins: int | None = None
+    connectivity: float | None = None
 
 
 def measure(
@@ -62,7 +67,7 @@ def measure(
     ):
         caps = np.ceil(rule.target) if is_whole(weights) else rule.target
         excesses += [float((sums / caps).max()) - 1] if caps.all() else []
-    return Evaluation(
+    found = Evaluation(
         vertices=graph.vertices,
         edges=graph.edges,
         k=k,
@@ -84,3 +89,6 @@ def measure(
         unmet=tuple(verdict.unmet),
         part_names=names,
     )
+    if isinstance(graph, Hypergraph):
+        return replace(found, **net_figures(graph, parts, k))
+    return found

@@ -6,6 +6,8 @@ from numpy.typing import NDArray
 from mpants.model.balance import is_whole
 from mpants.model.components import pieces_of
 from mpants.model.graph import Graph, arc_tails
+from mpants.model.hypergraph import Hypergraph
+from mpants.model.net_figures import net_costs
 from mpants.model.options import Options
 
 Parts = NDArray[np.integer]
@@ -20,6 +22,8 @@ def cut_arcs(graph: Graph, parts: Parts) -> NDArray[np.bool_]:
 
 def cut_of(graph: Graph, parts: Parts) -> float:
     """Return the cut: an int if the weights are whole."""
+    if isinstance(graph, Hypergraph):
+        return net_costs(graph, parts)["cut"]
     is_cut = cut_arcs(graph, parts)
     if graph.edge_weights is None:
         return int(np.count_nonzero(is_cut)) // 2
@@ -77,6 +81,8 @@ def volume_of(graph: Graph, parts: Parts) -> float:
 
 def cost_of(graph: Graph, parts: Parts, options: Options) -> float:
     """Return what the options minimise: an int if all its weights are whole."""
+    if isinstance(graph, Hypergraph):
+        return net_costs(graph, parts)[options.objective]
     if options.objective == "volume":
         return volume_of(graph, parts)
     if options.hierarchy is None or options.distances is None:

@@ -217,6 +217,8 @@ class Reading(OptionTable):
     vertex_weight: tuple[Any, ...] | None = option(
         None, READING, "columns, attributes or cell data to balance, or degree", "NAME[,NAME]"
     )
+    # For the stand-ins alone: as in METIS, a neighbour that a row lists twice weighs twice.
+    adds_repeats: bool = False
 
     def __post_init__(self) -> None:
         if isinstance(self.header, bool):

@@ -11,6 +11,7 @@ import numpy as np
 
 from mpants.comm.world import World
 from mpants.jit.arrays import Longs
+from mpants.model.balance import weight_columns
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.limits import check_size
@@ -29,7 +30,7 @@ from mpants.pymetis.options import (
     PType,
     RType,
 )
-from mpants.pymetis.translation import request_for, unmet
+from mpants.pymetis.translation import keywords_for, request_for, ufactor_for, unmet
 from mpants.result import Result
 from mpants.run.solve import Hooks, solve
 
@@ -175,10 +176,10 @@ def _partition(
     graph: Graph, k: int, options: Options, tpwgts: Any, recursive: bool, time_limit: float | None
 ) -> Result:
     shares = tpwgts if tpwgts is not None and len(tpwgts) else None
+    ufactor = ufactor_for(options, recursive, len(weight_columns(graph)))
     with for_library(), World() as world:
-        request = request_for(
-            graph, k, options, recursive, part_weights=shares, time_limit=time_limit
-        )
+        keywords = keywords_for(k, options, ufactor, time_limit) | {"part_weights": shares}
+        request = request_for(graph, keywords)
         result = solve(world, lambda: request, Hooks())
     assert result is not None
     for cause in unmet(result, k):

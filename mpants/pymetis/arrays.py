@@ -41,9 +41,7 @@ def graph_of(xadj: Any, adjncy: Any, vweights: Any, eweights: Any) -> Graph:
 
 def _with_repeats_added(rows: Rows) -> Rows:
     """METIS adds up the weights of a repeated neighbour. Where the ends differ, the more counts."""
-    weighted = rows._replace(
-        weights=rows.weights if len(rows.weights) else np.ones(len(rows.indices))
-    )
+    weighted = rows if len(rows.weights) else rows._replace(weights=np.ones(len(rows.indices)))
     added, loops = merge_repeats(transposed(transposed(weighted)), "sum", None, 0)
     merge = "max" if len(added.indices) + loops < len(rows.indices) else None
     try:

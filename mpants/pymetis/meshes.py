@@ -1,6 +1,6 @@
 """METIS's way with a mesh: partition its elements or its nodes, and derive the others' parts."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from mpants.jit.arrays import Floats, Longs
 from mpants.jit.compiler import kernel
 from mpants.model.graph import Graph, from_rows
 from mpants.model.options import figures_of
+from mpants.pymetis.translation import shares_of
 from mpants.result import Result
 
 # METIS's part for a node that no element has.
@@ -41,12 +42,11 @@ class Mesh(NamedTuple):
 
 def _derived(lists: Lists, result: Result) -> Longs:
     """Give each list the commonest part of its items, or another of theirs to keep the balance."""
-    options: dict[str, Any] = result.summary()["options"]
     derived = graphs.commonest_parts(lists, result.parts)
     loads = np.bincount(derived[derived >= 0], minlength=result.k)
-    shares = np.reshape(options["part_weights"] or [1.0] * result.k, (result.k, -1))[:, 0]
-    targets = shares * (loads.sum() / shares.sum())
-    caps = np.ceil(targets * (1 + figures_of(options["tolerance"])[0]))
+    shares = shares_of(result)[:, 0]
+    targets = shares * loads.sum()
+    caps = np.ceil(targets * (1 + figures_of(result.summary()["options"]["tolerance"])[0]))
     for _ in range(MOST_SWEEPS):
         if (loads <= caps).all() or not even_out(lists, result.parts, targets, loads, derived):
             break

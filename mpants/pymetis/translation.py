@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from mpants.model.balance import weight_columns
+import numpy as np
+
+from mpants.jit.arrays import Floats
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.pymetis.options import UNSET, ObjType, Options
@@ -15,40 +17,53 @@ KWAY_UFACTOR, BISECTION_UFACTOR, SEVERAL_WEIGHTS_UFACTOR = 30, 1, 10
 FLOOR = 0.5
 
 
-def ufactor_for(graph: Graph, options: Options, recursive: bool) -> int:
-    """Return the slack that METIS would allow."""
+def ufactor_for(options: Options, recursive: bool, weights: int) -> int:
+    """Return the slack that METIS would allow, with so many weights a vertex."""
     if options.ufactor < UNSET:
         raise InputError(f"ufactor must not be negative, but it is {options.ufactor}")
     if options.ufactor != UNSET:
         return options.ufactor
     if not recursive:
         return KWAY_UFACTOR
-    return BISECTION_UFACTOR if len(weight_columns(graph)) == 1 else SEVERAL_WEIGHTS_UFACTOR
+    return BISECTION_UFACTOR if weights == 1 else SEVERAL_WEIGHTS_UFACTOR
 
 
-def request_for(graph: Graph, k: int, options: Options, recursive: bool, **own: Any) -> Request:
-    """Pose METIS's problem. `own` are keywords of `partition`, which go before the options."""
+def keywords_for(
+    k: int, options: Options, ufactor: int, time_limit: float | None
+) -> dict[str, Any]:
+    """Return the options that pose METIS's problem."""
     if options.objtype not in (UNSET, ObjType.CUT, ObjType.VOL):
         raise InputError("objtype must be CUT or VOL")
-    keywords = {
+    return {
         "k": k,
-        "tolerance": as_tolerance(ufactor_for(graph, options, recursive) / 1000),
+        "tolerance": as_tolerance(ufactor / 1000),
         "floor": FLOOR,
         "connected": options.contig > 0,
         "min_neighbours": options.minconn > 0,
         "objective": "volume" if options.objtype == ObjType.VOL else "cut",
         "seed": 0 if options.seed == UNSET else options.seed % 2**32,
-        "quick": own.get("time_limit") is None,
-        **own,
+        "quick": time_limit is None,
+        "time_limit": time_limit,
     }
-    if k > graph.vertices:
-        keywords |= {"k": graph.vertices, "part_weights": None}
+
+
+def request_for(graph: Graph, keywords: dict[str, Any]) -> Request:
+    """METIS takes more parts than vertices. Each vertex then gets a part to itself."""
+    if keywords["k"] > graph.vertices:
+        keywords = keywords | {"k": graph.vertices, "part_weights": None}
     return Request(graph, options_from(keywords, graph))
 
 
 def as_tolerance(slack: float) -> float | str:
     """A bare figure of 1 or more would be refused as ambiguous."""
     return slack if slack < 1 else f"{100 * slack}%"
+
+
+def shares_of(result: Result) -> Floats:
+    """Return METIS's tpwgts: a row for each part, and columns that add up to 1."""
+    given = result.summary()["options"]["part_weights"] or [1.0] * result.k
+    shares = np.reshape(given, (result.k, -1))
+    return shares / shares.sum(axis=0)
 
 
 def unmet(result: Result, k: int) -> list[str]:

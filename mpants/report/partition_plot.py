@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mpants.jit.arrays import Floats
 from mpants.model.graph import Graph, arc_tails
+from mpants.model.hypergraph import sketch
 from mpants.model.metrics import cut_arcs
 from mpants.report import solids
 from mpants.report.layout import lay_out
@@ -51,15 +52,15 @@ def draw(graph: Graph, result: Partition, coordinates: Floats | None) -> Any:
     name = Path(summary.get("graph") or graph._source or "graph").name
     title = f"{name}: cut {result.cut:.12g} in {result.k} parts"
     figure.suptitle("", fontsize=14).set(**plain(title))
-    palette = colormaps["tab20"](np.r_[0:20:2, 1:20:2])
+    if coordinates is None and graph._points is not None and np.isfinite(graph._points).all():
+        coordinates = graph._points
+    graph, palette = sketch(graph), colormaps["tab20"](np.r_[0:20:2, 1:20:2])
     if result.k > len(palette):
         palette = colormaps["turbo"](0.05 + 0.9 * (np.arange(result.k) * HUE_STEP % 1))
     if "history" in summary:
         _history(figure.add_subplot(grid[0, 0]), summary)
     _sizes(figure.add_subplot(grid[-2, 0]), result, palette)
     _pair_cuts(figure.add_subplot(grid[-1, 0]), graph, result)
-    if coordinates is None and graph._points is not None and np.isfinite(graph._points).all():
-        coordinates = graph._points
     _graph(figure.add_subplot(grid[:, 1]), graph, result.parts, coordinates, palette)
     return figure
 

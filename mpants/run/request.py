@@ -9,6 +9,7 @@ from mpants.formats.sides.shares import as_shares
 from mpants.model.balance import fewest_parts, weight_columns
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
+from mpants.model.hypergraph import Hypergraph, check_applies
 from mpants.model.messages import flag
 from mpants.model.options import DEFAULT_K, Inputs, Options, parse_levels
 
@@ -33,7 +34,10 @@ def stated_k(given: Mapping[str, Any]) -> int | None:
 
 def settled(given: Mapping[str, Any], graph: Graph | None, k: int, shares: Any) -> Options:
     """Check the options, with those that were left out as the graph implies them."""
-    objective = given.get("objective") or getattr(graph, "_objective", "cut")
+    if graph is not None:
+        check_applies(graph, given)
+    usual = graph._objective if isinstance(graph, Hypergraph) else "cut"
+    objective = given.get("objective") or usual
     return Options.of({**given, "k": k, "part_weights": shares, "objective": objective})
 
 

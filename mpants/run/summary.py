@@ -5,7 +5,9 @@ from typing import Any
 
 import mpants
 from mpants.model.graph import array_fingerprint
+from mpants.model.hypergraph import Hypergraph
 from mpants.model.messages import Note, warning
+from mpants.model.net_figures import net_costs
 from mpants.model.verdict import verdict_on
 from mpants.result import Result
 from mpants.run.advice import exactness_advice, idleness_advice, verdict_advice
@@ -91,4 +93,6 @@ def conclude(
         "version": mpants.__version__,
         "format": SUMMARY_FORMAT,
     }
+    if isinstance(graph, Hypergraph):
+        summary |= {"pins": graph.pins, **net_costs(graph, best.parts)}
     return Result.of(summary, best.parts, graph.labels, notes)

@@ -3,7 +3,9 @@
 import errno
 import os
 import secrets
+import shutil
 import stat
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -42,11 +44,12 @@ def check_writable(path: FilePath) -> None:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def write_atomically(path: FilePath, data: bytes) -> None:
+def write_atomically(path: FilePath, data: bytes | Iterable[bytes]) -> None:
     """Write a temporary file, flush it to the disk, and rename it."""
+    chunks = [data] if isinstance(data, bytes | bytearray | memoryview) else data
     if is_stream(path):
         with open(path, "ab") as stream:
-            stream.write(data)
+            stream.writelines(chunks)
         return
     target = Path(os.path.realpath(path))
     temporary = temporary_beside(target)
@@ -54,7 +57,7 @@ def write_atomically(path: FilePath, data: bytes) -> None:
         with temporary.open("xb") as file:
             with suppress(OSError):
                 os.chmod(file.fileno(), stat.S_IMODE(target.stat().st_mode))
-            file.write(data)
+            file.writelines(chunks)
             file.flush()
             os.fsync(file.fileno())
         try:
@@ -62,16 +65,16 @@ def write_atomically(path: FilePath, data: bytes) -> None:
         except OSError as error:
             if error.errno != errno.EBUSY:
                 raise
-            _write_in_place(target, data)
+            _write_in_place(target, temporary)
     finally:
         with suppress(OSError):
             temporary.unlink()
 
 
-def _write_in_place(target: Path, data: bytes) -> None:
+def _write_in_place(target: Path, finished: Path) -> None:
     """A file that is mounted by itself, as in a container, can be written but not replaced."""
-    with target.open("r+b") as file:
-        file.write(data)
+    with target.open("r+b") as file, finished.open("rb") as source:
+        shutil.copyfileobj(source, file)
         file.truncate()
         os.fsync(file.fileno())
 
