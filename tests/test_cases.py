@@ -20,8 +20,6 @@ def test_case(case):
         return
     assert outcome.status == 0, outcome.err
     assert ("warning:" in outcome.err) == (case["outcome"] != "ok"), outcome.err
-    if case["outcome"] == "doubt":  # The file has two readings, and the warning names the other.
-        return
     judged = cli("evaluate", graph, "out", *case["args"], "--json").summary
     for found in (outcome.summary, judged):
         assert [found[key] for key in ("vertices", "edges", "cut")] == [

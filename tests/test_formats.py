@@ -71,7 +71,7 @@ def test_binary_dimacs():
 def test_the_extension_breaks_ties():
     triangle = "3 3\n2 3\n1 3\n1 2\n"
     assert read(triangle, "a.graph").labels is None
-    assert read(triangle, "a.edges").labels == ["3", "2", "1"]
+    assert read(triangle, "a.edges").labels == ["1", "2", "3"]
     assert read("1 2\n2 3\n3 4\n4 1\n", "a.graph").labels == ["1", "2", "3", "4"]
     assert read("p q 3\ne f 4\nc d 1\n").vertices == 6
 
@@ -128,7 +128,11 @@ def test_columns_by_name_or_number():
 @pytest.mark.parametrize(
     ("text", "labels"),
     [
-        ("7 007\n007 7.0\n", ["7", "007", "7.0"]),
+        ("7 007\n007 7.5\n", ["7", "007", "7.5"]),
+        ("10 9.0\n9 -1\n", ["-1", "9.0", "10"]),
+        ("a,Zo\u00eb\nZoe\u0308,b\n", ["a", "Zo\u00eb", "b"]),
+        ("a,b c\nb\u00a0c\u200b ,d\n", ["a", "b c", "d"]),
+        ("a A\nA x1\nx1 X1\n", ["a", "A", "x1", "X1"]),
         ("u v\nv w\n", ["u", "v", "w"]),
         ("v1 v2\nv3 v4\n", ["v1", "v2", "v3", "v4"]),
         ("u,v\n1,2\n", ["1", "2"]),
@@ -139,7 +143,7 @@ def test_columns_by_name_or_number():
         ("source a\na target\nsource target\n", ["source", "a", "target"]),
         ("(0, 0) (1, 0) {}\n(1, 0) (1, (2, 3)) {}\n", ["(0, 0)", "(1, 0)", "(1, (2, 3))"]),
         ("Ash, J|Elm, A\nElm, A|Oak, B\n", ["Ash, J", "Elm, A", "Oak, B"]),
-        ("{a},{b},{c}\n{b},{c}\n", ["{a}", "{b}", "{c}"]),
+        ("{a},{b}\n{b},{c}\n", ["{a}", "{b}", "{c}"]),
         ("New York,Los Angeles\nLos Angeles,San Jose\n", ["New York", "Los Angeles", "San Jose"]),
     ],
 )
@@ -155,7 +159,7 @@ def test_labels_are_kept_as_typed(text, labels):
         ("a,b,1\nb,c,\n", "line 2: the weight is missing"),
         ("a,b,1\nb,c,inf\n", "line 2: the weight 'inf'"),
         ("a,b,1\nb,c,1e999\n", "line 2: the weight '1e999' is infinite"),
-        ('a,b,"1,5"\nb,c,"2,5"\n', "line 1: the weight '1,5'"),
+        ('a,b,"1,500"\nb,c,"2,500"\n', "line 1: the weight '1,500'"),
         ("a,b,5%\nb,c,7%\n", "line 1: the weight '5%'"),
         ("a;b;1.234\nb;c;2,5\n", "line 1: the weight '1.234'"),
         ("a,b,1,2\nb,c,3,4\n", "--columns"),
@@ -163,7 +167,6 @@ def test_labels_are_kept_as_typed(text, labels):
         ("from,to\na,b\nfrom,to\n", "line 3: the header stands here again"),
         ("source,target\n", "no edges"),
         ("\x0b", "empty"),
-        ("\x0c\n3 9\n2\n1\n", "line"),
         ("source target\n1 2 5\n2 3 4\n", "line 2: this row has more"),
         ("New York Boston {}\n", "line 1: this row has 4 fields"),
         ("a pp b\nb pp c\n", "columns 1 and 3"),
@@ -172,7 +175,11 @@ def test_labels_are_kept_as_typed(text, labels):
         ("a b 0,5\nb c 1,5\n", "line 1: the weight '0,5'"),
         ('a,b\n"c,d\n', "line 2: a quoted field"),
         ("a b 1\nb a 2\n", "line 2: .*--merge"),
-        (b"a,b\nb,caf\x81\n", "line 2: .*UTF-8"),
+        (b"a,b\n\x01\x02\0\xff\x03", "binary data.*--encoding"),
+        ("# Nodes: 5 Edges: 9\n0 1\n1 2\n", "promises 9 edges"),
+        ("9\n0 1\n1 2\n", "line 1: .*promises 9 edges"),
+        ("a,b\n#c,d\nb,d\n", "line 2: this may be a comment"),
+        ("1,2\n2,NA\n", "line 2: an edge needs two"),
         (b"PK\x03\x04\0\0", "spreadsheet"),
         (gzip.compress(b"a b\n" * 99, mtime=0)[:-9], "truncated"),
         ("% sym\n% 3 3 3\n1 2\n", "promises 3 edges"),
@@ -194,7 +201,6 @@ def test_labels_are_kept_as_typed(text, labels):
         ("a\tb\t1,234\nb\tc\t2,500\n", "line 1: the weight '1,234'"),
         ("a b 9007199254740990\nb a 9007199254740991\n", "line 2: .*--merge"),
         ("a b 0.1\nb a 0.100000000000001\n", "line 2: .*--merge"),
-        ("1 2 3 4\n2 1\n3 1\n4 1\n5\n", "--format adjlist"),
         ("% sym dynamic\n1 2 3\n", "line 2: .*add"),
         ("% sym positive\n% 1 9000000000 9000000000\n1 2\n", "line 2: .*too many"),
         ("p tw 3 3\n1 2\n2 3\n", "promises 3 edges"),
@@ -226,37 +232,90 @@ def test_sum_adds_equal_repeats_too():
     assert edges_of(read("a b\nb a\nb c\n", merge="sum")) == {(0, 1): 2, (1, 2): 1}
 
 
+def test_the_stand_ins_add_up_a_repeated_neighbour():
+    text = "3 3\n2 2\n1 1 3\n2\n"
+    assert edges_of(read(text, format="metis", adds_repeats=True)) == {(0, 1): 2, (1, 2): 1}
+
+
 def test_a_dense_matrix():
     text = "%%MatrixMarket matrix array real general\n3 3\n" + "\n".join("120003050")
     assert edges_of(read(text, matrix_weights=True)) == {(0, 1): 2, (1, 2): 8}
 
 
+def pairs(graph):
+    """Spell a graph as `a-b b-c:2`, with its isolated vertices last."""
+    edges = {"-".join(sorted(map(str, ends))): w for ends, w in named_edges(graph).items()}
+    lone = np.flatnonzero(np.diff(graph.indptr) == 0)
+    listed = sorted(ends + f":{weight:g}" * (weight != 1) for ends, weight in edges.items())
+    return " ".join([*listed, *(graph.labels[v] if graph.labels else str(v + 1) for v in lone)])
+
+
+RING = "".join(f"{v} {(v + 1) % 9}\n" for v in (3, 7, 0, 5, 1, 8, 2, 6, 4))
+RING_PAIRS = "0-1 0-8 1-2 2-3 3-4 4-5 5-6 6-7 7-8"
+
+
+def with_column(values, rows=RING, form="{1} {0}\n"):
+    return "".join(map(form.format, values, rows.splitlines()))
+
+
 @pytest.mark.parametrize(
-    ("text", "doubt"),
+    ("text", "meant"),
     [
-        ("5 4\n0 1\n1 2\n2 3\n3 4\n", "if it is a count"),
-        ("Network 2024\n0 1\n1 2\n2 3\n", "if it is a title"),
-        ("0,1\nash,elm\nelm,oak\noak,fir\n", "line 1 is read as an edge; if it is a header"),
-        ("0,1,2\n5,6,1.0\n6,7,2.5\n7,8,1.0\n", "line 1 is read as an edge; if it is a header"),
-        ("4 6\n0 1\n1 2\n2 3\n3 4\n", "hMETIS"),
-        ("9 4\n1 2\n2 3\n3 4\n4 5\n", "--format gset"),
-        ("9 1\n1 2 5\n", "name only 2"),
-        ("a,b,c\nb,a\nc,a\n", "--format adjlist"),
-        ('a,"b,c"\nb,a\nc,a\n', "--format adjlist"),
-        ("1 2 4\n2 3 1\n3 4 2\n4 1 3\n", "--format adjlist"),
-        ("0,2,3\n2,0,3\n3,3,0\n", "--format matrix"),
-        ("1 2 1182040961\n2 3 1182127374\n", "Unix times, say --columns 1,2"),
-        ("a,b\n#c,d\nb,d\n", "line 2 is skipped as a comment"),
-        ("3\n1 2\n2 3\n3 4\n", "they are edges"),
-        ("3 2 100\n1 2\n2 1 3\n3 2\n", "Chaco"),
-        ("a,Zo\u00eb\nZoe\u0308,b\n", "look alike"),
-        ("a,b c\nb\u00a0c\u200b,d\n", "look alike"),
-        ("# Nodes: 5 Edges: 9\n0 1\n1 2\n", "truncated"),
+        ("9\n" + RING, RING_PAIRS),
+        ("9 9\n" + RING, RING_PAIRS),
+        ("5 4\n0 1\n1 2\n2 3\n3 4\n", "0-1 1-2 2-3 3-4"),
+        ("3 1\n1 2 5\n", "1-2:5 3"),
+        ("Network 2024\n" + RING, RING_PAIRS),
+        ("0,1\nash,elm\nelm,oak\n", "ash-elm elm-oak"),
+        ("caller,callee\nash,elm\nelm,oak\n", "ash-elm elm-oak"),
+        ("a,b,c\nb,a\nc,a\n", "a-b a-c"),
+        ("1 2 3 4\n2 1\n3 1\n4 1\n5\n", "1-2 1-3 1-4 5"),
+        (with_column(range(1182040961, 2**31, 999)), RING_PAIRS),
+        (with_column(range(20240101, 20240131)), RING_PAIRS),
+        ("from to year\n" + with_column(range(2001, 2020)), RING_PAIRS),
+        (with_column(range(9), "a b\nb c\n" * 5, "{} {}\n"), "a-b b-c"),
+        ("3 2 100\n1 2\n2 1 3\n3 2\n", "1-2 2-3"),
     ],
 )
-def test_doubtful_rows_get_a_warning(text, doubt):
-    notes = read(text, "file.edges").notes
-    assert sum(note.startswith("warning:") and doubt in note for note in notes) == 1, notes
+def test_what_the_file_shows_is_read_without_a_warning(text, meant):
+    graph = read(text)
+    assert pairs(graph) == meant
+    assert graph._vertex_sizes is None
+    assert not [note for note in graph.notes if note.startswith("warning")]
+
+
+@pytest.mark.parametrize(
+    ("text", "option", "readings"),
+    [
+        ("Ann,Bo\nann,Bo\n", "case", {"keep": "Ann-Bo Bo-ann", "ignore": "Ann-Bo"}),
+        ("ash,elm\noak,fir\n", "header", {"no": "ash-elm fir-oak", "yes": "fir-oak"}),
+        ("root 1\n1 2\n", "header", {"no": "1-2 1-root", "yes": "1-2"}),
+        (
+            "9 4\n1 2\n2 3\n3 4\n4 5\n",
+            "header",
+            {"no": "1-2 2-3 3-4 4-5 4-9", "yes": "1-2 2-3 3-4 4-5"},
+        ),
+        (
+            "0,1,2\n5,6,1.0\n6,7,2.5\n7,8,1.0\n",
+            "header",
+            {"no": "0-1:2 5-6 6-7:2.5 7-8", "yes": "5-6 6-7:2.5 7-8"},
+        ),
+        (
+            "1 2 4\n2 3 1\n3 4 2\n4 1 3\n",
+            "format",
+            {"adjlist": "1-2 1-4 2-3 3-4", "edgelist": "1-2:4 1-4:3 2-3 3-4:2"},
+        ),
+        ('a,"b,c"\nb,a\nc,a\n', "format", {"adjlist": "a-b a-c", "edgelist": "a-b a-b,c a-c"}),
+        ("0,2,3\n2,0,3\n3,3,0\n", "format", {"matrix": "1-2 1-3 2-3", "edgelist": "0-2:3 3"}),
+        ("1 2 1999\n2 3 2024\n", "columns", {"1,2": "1-2 2-3", "1,2,3": "1-2:1999 2-3:2024"}),
+    ],
+)
+def test_two_readings_are_refused_until_the_option_is_given(text, option, readings):
+    with pytest.raises(mpants.FormatError, match=r"^file, line \d") as caught:
+        read(text)
+    for value, meant in readings.items():
+        assert f"--{option} {value}" in str(caught.value)
+        assert pairs(read(text, **{option: value})) == meant
 
 
 @pytest.mark.parametrize("text", ["0,1\n1,2\n2,3\n3,4\n", "0,1,2\n1,2,0.5\n2,3,1\n3,4,2.5\n"])
@@ -268,14 +327,11 @@ def test_a_first_edge_from_0_to_1_is_no_cause_for_doubt(text):
 @pytest.mark.parametrize("text", ["0 1 2 3\n1 2 3\n2 3\n", "source,target\nAsh, J,Elm\n"])
 def test_unweighted_still_refuses_shifted_columns(text):
     with pytest.raises(mpants.FormatError, match="line 2"):
-        read(text, "file.edges", unweighted=True)
+        read(text, format="edgelist", unweighted=True)
 
 
 def test_names_in_a_comment_and_a_late_banner():
-    assert read("# FromNodeId\tToNodeId\n1\t2\n", columns="ToNodeId,FromNodeId").labels == [
-        "2",
-        "1",
-    ]
+    assert pairs(read("# From\tSize\tTo\n1\t5\t2\n", columns="To,From,Size")) == "1-2:5"
     assert edges_of(read("% by us\n" + FORMATS["mtx"], matrix_weights=True)) == PATH
 
 
@@ -298,10 +354,28 @@ def test_more_weights_than_the_file_can_hold(unweighted):
         read("2 1 10 9999\n1 2\n1 1\n", unweighted=unweighted)
 
 
-def test_windows_1252_is_read_with_a_note():
-    graph = read("Zoë,José\nJosé,Œuf\n".encode("cp1252"))
-    assert graph.labels == ["Zoë", "José", "Œuf"]
-    assert "Windows-1252" in graph.notes[0]
+@pytest.mark.parametrize(
+    ("encoding", "labels"),
+    [
+        ("cp1252", ["Zoë", "José", "François"]),
+        ("cp1251", ["Москва", "Казань", "Самара"]),
+        ("gb18030", ["北京", "上海", "广州"]),
+    ],
+)
+def test_a_code_page_is_detected_with_a_note(encoding, labels):
+    graph = read("{0},{1}\n{1},{2}\n".format(*labels).encode(encoding))
+    assert graph.labels == labels
+    assert "--encoding" in graph.notes[0]
+
+
+def test_the_encoding_can_be_named_and_holds_for_side_files():
+    graph = mpants.read(write("g", "Œuf,b\nb,c\n".encode("mac-roman")), encoding="mac-roman")
+    assert (graph.labels, graph.notes) == (["Œuf", "b", "c"], ())
+    for encoding in ("mac-roman", "utf-8"):
+        assert mpants.evaluate(graph, write("p", "Œuf,1\nb,0\nc,0\n".encode(encoding))).cut == 1
+    for encoding, cause in (("utf-8", "line 1: the encoding is not"), ("rot13", "no encoding")):
+        with pytest.raises(mpants.InputError, match=cause):
+            mpants.read("g", encoding=encoding)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-be", "utf-32"])

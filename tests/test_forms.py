@@ -1,4 +1,4 @@
-"""Every form of graph that the library takes gives the graph that it means, or a warning."""
+"""Every form of graph that the library takes gives the graph that it means, or a refusal."""
 
 import dataclasses
 import warnings
@@ -95,7 +95,7 @@ def test_other_tables(library):
     table = build(columns)
     assert seen(table) == meant(WEIGHTED)
     assert seen(table.lazy() if library == "polars" else table.to_batches()[0]) == meant(WEIGHTED)
-    with pytest.raises(mpants.InputError, match="cannot be a vertex"):
+    with pytest.raises(mpants.InputError, match="row 1: this edge lacks"):
         seen(build({"from": ["a", None], "to": ["b", "c"]}))
 
 
@@ -114,18 +114,57 @@ def test_igraph():
         (np.array([[0, 1, 2], [1, 2, 3]]), {"format": "edge_index"}, 3),
         (np.ones((3, 3)) - np.eye(3), {"format": "matrix"}, 3),
         (grid(3, 3) + 1001, {"vertices": range(1001, 1010)}, 12),
-        (np.column_stack([PAIRS, 1_700_000_000 + np.arange(15)]), {"weight": False}, 15),
+        (np.column_stack([PAIRS, 2000 + np.arange(15)]), {"weight": False}, 15),
+        (np.array([[0, 1], [2, 3]]), {"format": "edgelist"}, 2),
+        ({"a": [1, 2], "b": [3, 4]}, {"format": "edgelist"}, 2),
+        (pd.DataFrame(np.ones((3, 3)) - np.eye(3)), {"format": "matrix"}, 3),
         (list(nx.MultiGraph(PETERSEN).edges), {"weight": False}, 15),
     ],
 )
 def test_another_reading_is_named_and_can_be_chosen(form, settled, edges):
     ((keyword, value),) = settled.items()
-    remedy = f'format="{value}"' if keyword == "format" else f"{keyword}="
-    with pytest.warns(UserWarning, match=remedy) as caught:
-        result = mpants.partition(form, 2, rounds=1, merge="max")
-    assert caught[0].filename == __file__
-    assert any(remedy in note for note in result.notes)
+    remedy = f'format=.*"{value}"' if keyword == "format" else f"{keyword}="
+    with pytest.raises(mpants.InputError, match=remedy):
+        mpants.partition(form, 2, rounds=1, merge="max")
     assert mpants.partition(form, 2, rounds=1, **settled).summary()["edges"] == edges
+
+
+@pytest.mark.parametrize(
+    ("form", "meant"),
+    [
+        ([[0, 1], [1, 2]], {(0, 1): 1, (1, 2): 1}),
+        (np.array([[0, 1], [1, 0]]), {(0, 1): 1}),
+        ([(0, 1, 5), (1, 2, 7)], {(0, 1): 5, (1, 2): 7}),
+        ([[0, 1, 0.5], [1, 2, 7]], {(0, 1): 0.5, (1, 2): 7}),
+        ([[2, -1, 0], [-1, 2, -1], [0, -1, 2]], {(0, 1): 1, (1, 2): 1}),
+        (np.eye(3, k=1, dtype=bool), {(0, 1): 1, (1, 2): 1}),
+        (nx.to_pandas_adjacency(nx.path_graph("abc")), {("a", "b"): 1, ("b", "c"): 1}),
+        (np.column_stack([PAIRS, 1_700_000_000 + np.arange(15)]), meant(PETERSEN)),
+        (
+            TABLE.assign(weight=2001 + np.arange(15)).rename(columns={"weight": "year"}),
+            meant(PETERSEN),
+        ),
+    ],
+)
+def test_a_shape_with_one_graph_is_read_so(form, meant):
+    assert seen(form) == meant
+
+
+@pytest.mark.parametrize("convert", [lambda table: table, lambda table: table.to_dict("list")])
+def test_whole_ids_index_the_parts(convert):
+    ends = np.random.default_rng(1).permutation(grid(6, 6))
+    result = mpants.partition(convert(pd.DataFrame(ends, columns=["u", "v"])), 2, rounds=1)
+    assert result.labels == list(range(36))
+    assert (result.parts[ends[:, 0]] != result.parts[ends[:, 1]]).sum() == result.cut
+
+
+def test_letter_case_counts_in_a_graph_and_is_asked_for_in_a_table():
+    graph = nx.Graph([("Ann", "bo"), ("bo", "ann")])
+    assert len(seen(graph)) == len(seen(graph.edges)) == len(seen(graph.adj)) == 2
+    for form in (nx.to_pandas_edgelist(graph), list(graph.edges)):
+        with pytest.raises(mpants.InputError, match='case="keep"'):
+            mpants.partition(form, 2)
+        assert (len(seen(form, case="keep")), len(seen(form, case="ignore"))) == (2, 1)
 
 
 def test_saying_edgelist_ends_the_doubt():
@@ -224,7 +263,7 @@ def test_replacing_checks_only_what_is_new(monkeypatch):
     [
         (lambda: mpants.partition(PAIRS, 2, time_limit=0), "time_limit= must be positive"),
         (lambda: mpants.partition(PAIRS, 2, pm=0.5, method="colony"), 'to method="paper", not'),
-        (lambda: mpants.evaluate(PAIRS, [0] * 10, imbalance=3), "imbalance=3 is ambiguous"),
+        (lambda: mpants.evaluate(PAIRS, [0] * 10, imbalance=3), "imbalance="),
         (lambda: mpants.read(write("a--merge", "a b 1\na b 2\n")), "a--merge, line 2"),
         (lambda: mpants.read(write("g", "a b 1\na b 2\n")), 'merge="sum"|"max"|"min", or'),
         (lambda: mpants.Graph.from_edges([(0, 1)] * 2, weights=[1, 2]), "with unweighted=True"),
@@ -236,8 +275,8 @@ def test_messages_name_keywords(call, words):
     assert words in str(caught.value)
 
 
-def test_a_files_doubts_are_warned_of_once():
-    with pytest.warns(UserWarning, match="promises 9 edges"):
-        graph = mpants.read(write("g.txt", "# Nodes: 3 Edges: 9\na b\nb c\n"))
+def test_a_files_warnings_come_once():
+    with pytest.warns(UserWarning, match="promises 1 edges"):
+        graph = mpants.read(write("g.col", "p edge 3 1\ne 1 2\ne 2 3\n"))
     with warnings.catch_warnings(action="error", category=UserWarning):
         assert "promises" in mpants.partition(graph, 2, rounds=1).notes[0]

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from mpants import Graph, InputError
 from mpants.formats.detect import parse_graph
-from mpants.formats.sides.partitions import parse_parts
+from mpants.formats.sides.assignments import as_parts
 from mpants.formats.sides.shares import parse_shares
 from mpants.formats.text.source import as_text, read_bytes
 from mpants.model.options import Reading
@@ -101,7 +101,7 @@ def test_graph_readers(format, data):
 def test_partition_reader(data, labels, pins):
     graph = Graph.from_edges([(0, 1), (1, 2)], labels=labels)
     with suppress(InputError):
-        parts = parse_parts(as_text("file", data), graph, 2, fixed=pins)
+        parts = as_parts(as_text("file", data), graph, 2, fixed=pins)
         assert len(parts) == 3
         assert -pins <= parts.min() <= parts.max() < 2
 

@@ -65,9 +65,10 @@ def test_adjacency_lists(text):
 
 
 def test_an_adjacency_list_with_spaces_a_title_and_a_hashtag():
-    graph = read("Some towns\nNew York,San Jose\nSan Jose,#x\n#x,Rome\n", "a.adjlist")
-    assert graph.labels == ["Some towns", "New York", "San Jose", "#x"]
-    assert ["title" in graph.notes[0], "comment" in graph.notes[1]] == [True, True]
+    text = "Some towns\nNew York,San Jose\nSan Jose,#x\n#x,Rome\n"
+    with pytest.raises(mpants.FormatError, match=r"line 1: .*--header"):
+        read(text, "a.adjlist")
+    assert read(text, "a.adjlist", header="yes").labels == ["New York", "San Jose", "#x", "Rome"]
 
 
 @pytest.mark.parametrize("header", [True, False])
@@ -187,7 +188,7 @@ def test_faults_are_named(text, format, message):
 def test_a_text_too_large_for_its_reader_is_refused(format, monkeypatch):
     monkeypatch.setattr(limits, "memory_bytes", lambda: 1 << 26)
     with pytest.raises(mpants.FormatError, match="reading it needs"):
-        read("x" * 6 * 10**6, format=format)
+        read("0,1\n" * 15 * 10**5, format=format)
 
 
 @pytest.mark.parametrize(

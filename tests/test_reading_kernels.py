@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from mpants import Graph, InputError
 from mpants.formats.graphs import metis, plain_metis
-from mpants.formats.tables.delimited import Columns, split_row
+from mpants.formats.tables.table import Table
 from mpants.formats.text.numbers import NumberTable
 from mpants.formats.text.source import Source, as_text
 from mpants.model.options import Reading
@@ -43,7 +43,7 @@ def test_numbers(rows, gap):
     expected = [plain_float(word) for row in rows for word in row]
     assert table.values.tolist() == pytest.approx(expected, rel=1e-15, abs=0, nan_ok=True)
     firsts = [plain_float(row[0]) for row in rows if row]
-    found = Columns(source, " ", [0]).numbers(0).tolist()
+    found = Table.split(source, " ").numbers(0).tolist()
     assert found == pytest.approx(firsts, rel=1e-15, abs=0, nan_ok=True)
 
 
@@ -52,18 +52,18 @@ def test_fields_and_labels_agree_with_the_csv_module(rows, separator):
     assume(all("".join(row).strip(",; ") for row in rows))  # Bare separators are an empty row.
     text = io.StringIO()
     csv.writer(text, delimiter=separator, lineterminator="\n").writerows(rows)
-    table = Columns(Source("", text.getvalue().encode()), separator, [0, 1, 2])
-    assert [tuple(table.row(i)) for i in range(len(table.lines))] == rows
-    assert [tuple(split_row(line, separator)) for line in text.getvalue().splitlines()] == rows
-    ids, labels = table.interned(slice(0, 3))
+    table = Table.split(Source("", text.getvalue().encode()), separator)
+    assert list(map(tuple, table.rows())) == rows
+    assert table.column(1) == [row[1] for row in rows]
+    ids, labels = table.interned(0, 1, 2)
     assert labels == list(dict.fromkeys(field for row in rows for field in row))
     assert [tuple(labels[i] for i in row) for row in ids] == rows
 
 
 def test_more_labels_than_the_first_table_holds():
     names = [f"a rather long label {i}" for i in range(1000)]
-    table = Columns(Source("", "\n".join([*names, *names, ""]).encode()), "\t", [0])
-    ids, labels = table.interned(slice(0, 1))
+    table = Table.split(Source("", "\n".join([*names, *names, ""]).encode()), "\t")
+    ids, labels = table.interned(0)
     assert (labels, ids.ravel().tolist()) == (names, 2 * list(range(1000)))
 
 

@@ -27,14 +27,14 @@ def read(table, edges=EDGES, **options):
 @pytest.mark.parametrize(
     "table",
     [
-        "id,load\nc,3\nlone,1.5\nAnn Lee,2\nb,4\n",
+        "id,weight\nc,3\nlone,1.5\nAnn Lee,2\nb,4\n",
         "c,3\nlone,1.5\nAnn Lee,2\nb,4",
-        "load\twho\n3\tc\n1.5\tlone\n2\tAnn Lee\n4\tb\n".encode("utf-16"),
-        "\ufeffsep=;\r\nname;load;\r\nc;3;\r\nlone;1,5;\r\nAnn Lee;2;\r\nb;4;\r\n;;\r\n",
-        ",who,load\n0,c,3\n1,lone,1.5\n2,Ann Lee,2\n3,b,4\n",
-        '"who" "load"\n"1" "c" 3\n"2" "lone" 1.5\n"3" "Ann Lee" 2\n"4" "b" 4\n',
-        'Staff,,\n,,\nwho,load,remark\nc,3,"two\nlines"\nlone,1.5,\nAnn Lee,2,x\nb,4\n',
-        "# made today\n# id, load\nc, 3\nlone, 1.5\n# the rest\nAnn Lee, 2\nb, 4\n",
+        "weight\twho\n3\tc\n1.5\tlone\n2\tAnn Lee\n4\tb\n".encode("utf-16"),
+        "\ufeffsep=;\r\nname;weight;\r\nc;3;\r\nlone;1,5;\r\nAnn Lee;2;\r\nb;4;\r\n;;\r\n",
+        ",who,weight\n0,c,3\n1,lone,1.5\n2,Ann Lee,2\n3,b,4\n",
+        '"who" "weight"\n"1" "c" 3\n"2" "lone" 1.5\n"3" "Ann Lee" 2\n"4" "b" 4\n',
+        'Staff,,\n,,\nwho,weight,remark\nc,3,"two\nlines"\nlone,1.5,\nAnn Lee,2,x\nb,4\n',
+        "# made today\n# id, weight\nc, 3\nlone, 1.5\n# the rest\nAnn Lee, 2\nb, 4\n",
         "who,age,weight\nc,9,3\nlone,8,1.5\nAnn Lee,7,2\nb,6,4\n",
     ],
 )
@@ -46,13 +46,13 @@ def test_a_table_as_people_save_it(table):
 
 def test_a_bare_list_and_a_doubtful_first_row():
     assert read("c\nlone\nAnn Lee\nb\n").labels == read("name\nc\nlone\nAnn Lee\nb\n").labels
-    with pytest.warns(UserWarning, match="line 1 is read as a vertex"):
+    with pytest.raises(mpants.FormatError, match=r"line 1: .*header="):
         read("who\nc\nAnn Lee\nb\n")
-    with pytest.warns(UserWarning, match="line 1 is read as the header"):
-        read("lone,red\nc,red\nAnn Lee,blue\nb,red\n")
-    with pytest.warns(UserWarning, match="line 5 .* a sum"):
-        read("id,n\nc,1\nAnn Lee,1\nb,1\nTotal,3\n")
-    assert read("id,n\nZoe\u0308,2\nb,1\n", "from,to\nZoë,b\n").edges == 1
+    assert read("who\nc\nAnn Lee\nb\n", header="yes").vertices == 3
+    assert read("who,where\nc,red\nAnn Lee,blue\nb,red\n").vertices == 3
+    assert read("lone,red\nc,red\nAnn Lee,blue\nb,red\n").vertices == 4
+    assert read("id,w\nc,1\nAnn Lee,1\nb,1\nTotal,3\n").vertices == 3
+    assert read("id,w\nZoe\u0308,2\nb,1\n", "from,to\nZoë,b\n").edges == 1
     assert read("id\n#b\n#c\n#a\n", 'u,v\n"#a","#b"\n').labels == ["#b", "#c", "#a"]
 
 
@@ -61,11 +61,16 @@ def test_a_bare_list_and_a_doubtful_first_row():
     [
         ("id\nb\nc\n", None, "v.csv: it lacks the graph's vertex 'Ann Lee'"),
         ("id\nb\nc\nAnn Lee\nb\n", None, "line 5: the vertex 'b' is listed again"),
-        ("id,w\nb,1\nc,\nAnn Lee,2\n", None, "line 3: in the column 'w', the weight is missing"),
-        ('id,n\nb,1\nc,"1,234"\nAnn Lee,2\n', None, "line 3: .* '1,234' is not a number"),
+        ("id,w\nb,1\nc,\nAnn Lee,2\n", None, "line 3: the weight is missing in 'w'"),
+        ('id,n\nb,1\nc,"1,234"\nAnn Lee,2\n', "n", "line 3: .* '1,234' is not a number"),
         ("id,n\nb,1\nc,-1\nAnn Lee,2\n", "n", "line 3: .* is negative"),
-        ("id,n\nb,1\nc,1\nAnn Lee,2\n", "m", "no column 'm'; it has 'n'"),
-        ("id,n\nb,1\nc,1,1\nAnn Lee,2\n", "n", "line 3: this row has 3 fields"),
+        ("id,n\nb,1\nc,1\nAnn Lee,2\n", "m", "no column 'm'; it has 'id', 'n'"),
+        ("id,floor\nb,1\nc,1\nAnn Lee,2\n", None, 'vertex_weight="floor".*vertex_weight="count"'),
+        ("b,x,1\nc,y,1\nAnn Lee,z,2\n", None, "vertex_weight=3"),
+        ("id,sex\nb,f\nc,\nAnn Lee,m\n", "sex", "line 3: the value is missing"),
+        ("id,x\nb,true\nc,maybe\nAnn Lee,false\n", "x", "line 3: the weight 'maybe'"),
+        ("id\nb\nc\nAnn Lee\nann lee\n", None, "line 5: .*case="),
+        ("id,n\nb,1\nc,1,1\nAnn Lee,2\n", "n", "line 3: this row has more"),
         ('id,n\nb,1\n"c,1\nAnn Lee,2\n', "n", "line 3: .* quotes"),
         ("", None, "no vertex"),
     ],
@@ -77,8 +82,8 @@ def test_a_faulty_table(table, names, cause):
 
 def test_several_columns_of_numbers():
     table = "id,cpu,ram\nb,1,2\nc,3,4\nAnn Lee,5,6\n"
-    with pytest.warns(UserWarning, match="vertex_weight="):
-        assert read(table).vertex_weights is None
+    assert read(table).vertex_weights is None
+    assert "vertex_weight=NAME" in read(table).notes[0]
     loads = read(table, vertex_weight="ram, degree").vertex_weights
     assert loads.tolist() == [[2, 3], [4, 2], [6, 2]]
     assert read(table.replace("ram", "degree"), vertex_weight="degree").vertex_weights[2] == 6
@@ -87,15 +92,15 @@ def test_several_columns_of_numbers():
 
 def test_a_table_for_numbered_vertices():
     path = write_col(np.array([(0, 1), (1, 2)]))
-    graph = mpants.read(path, vertices=write("v", "id,n\n1,5\n2,6\n3,7\n4,8\n"))
+    graph = mpants.read(path, vertices=write("v", "id,w\n1,5\n2,6\n3,7\n4,8\n"))
     assert (graph.labels, graph.vertex_weights.tolist()) == (None, [5, 6, 7, 8])
-    graph = mpants.read(path, vertices=write("v", "id,n\n2,6\n3,7\n1,5\n"))
+    graph = mpants.read(path, vertices=write("v", "id,w\n2,6\n3,7\n1,5\n"))
     assert (graph.labels, graph.indices[:2].tolist()) == (["2", "3", "1"], [1, 2])
     assert mpants.read(path, vertices=list("xyz")).labels == list("xyz")
-    assert mpants.read(path, vertices=write("v", "n\n50\n50\n7\n")).vertex_weights[2] == 7
+    assert mpants.read(path, vertices=write("v", "w\n50\n50\n7\n")).vertex_weights[2] == 7
     assert mpants.read(path, vertices=5).vertices == 5
-    with pytest.raises(mpants.InputError, match="lacks the graph's vertex '3'"):
-        mpants.read(path, vertices=write("v", "id,n\n1,5\n2,6\n4,7\n"))
+    with pytest.raises(mpants.InputError, match="lacks the graph's vertex 3"):
+        mpants.read(path, vertices=write("v", "id,w\n1,5\n2,6\n4,7\n"))
 
 
 @pytest.mark.parametrize(
@@ -130,12 +135,34 @@ def test_weights_that_do_not_fit():
     for weights, cause in (({"x": 1}, "vertex 'y'"), ([1, 2], "2 entries"), ("n", "attribute")):
         with pytest.raises(mpants.InputError, match=cause):
             mpants.evaluate(PATH, [0, 0, 1], vertex_weight=weights)
-    with pytest.warns(UserWarning, match="1 vertices that the graph lacks"):
-        mpants.evaluate(PATH, [0, 0, 1], vertex_weight=dict.fromkeys("wxyz", 2))
+    weights = dict.fromkeys("wxyz", 2)
+    assert mpants.evaluate(PATH, [0, 0, 1], vertex_weight=weights).sizes.tolist() == [4, 2]
+    with pytest.raises(mpants.InputError, match=r"1 vertices that the graph lacks.*vertices="):
+        mpants.evaluate(list(PATH.edges), [0, 0, 1], vertex_weight=weights)
+
+
+def test_an_array_of_weights_goes_by_a_tables_ids():
     table, weights = pd.DataFrame({"u": [2, 1], "v": [1, 0]}), np.array([1, 2, 4])
-    with pytest.warns(UserWarning, match="vertices=3"):
-        mpants.evaluate(table, [0, 0, 1], vertex_weight=weights)
-    assert mpants.evaluate(table, [0, 0, 1], vertex_weight=weights, vertices=3).sizes[1] == 4
+    assert mpants.evaluate(table, {0: 0, 1: 0, 2: 1}, vertex_weight=weights).sizes[1] == 4
+
+
+def test_categories_booleans_and_count():
+    table = pd.DataFrame({"id": ["b", "c", "Ann Lee"], "sex": list("mfm"), "train": [1, 1, 0]})
+    table, names = table.astype({"train": bool}), "count,sex,train"
+    wanted = [[1, 0, 1, 1], [1, 1, 0, 1], [1, 0, 1, 0]]
+    assert read(table.to_csv(), vertex_weight=names).vertex_weights.tolist() == wanted
+    assert (
+        mpants.read("g.csv", vertices=table, vertex_weight=names).vertex_weights.tolist() == wanted
+    )
+    table["sex"] = pd.Categorical([7, 2, 7])
+    assert (
+        mpants.read("g.csv", vertices=table, vertex_weight=names).vertex_weights.tolist() == wanted
+    )
+    graph = nx.path_graph(33)
+    nx.set_node_attributes(graph, {v: {"side": "ab"[v % 2], "own": f"v{v}"} for v in graph})
+    assert mpants.evaluate(graph, [0] * 33, vertex_weight="side").loads.tolist() == [[17, 16]]
+    with pytest.raises(mpants.InputError, match="33 different values"):
+        mpants.evaluate(graph, [0] * 33, vertex_weight="own")
 
 
 def test_degree_balances_the_nonzeros():

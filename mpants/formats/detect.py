@@ -4,124 +4,107 @@ import os
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
+from typing import Any
 
-from mpants.formats import signatures
-from mpants.formats.doubts import doubt, hinted
+from mpants.formats import catalogue
+from mpants.formats.catalogue import FORMATS
 from mpants.formats.graphs import dimacs, plain_metis
 from mpants.formats.meshes import is_mesh_name, read_mesh
 from mpants.formats.text.source import FilePath, Source, as_text, read_bytes, within_memory
 from mpants.model.errors import FormatError, InputError
-from mpants.model.graph import MERGE_RULES, Graph
+from mpants.model.graph import Graph
+from mpants.model.messages import Note, flag
 from mpants.model.options import Reading
-
-# Each format's module and function. A run imports only the one that it needs.
-TEXT_READERS = {
-    "dimacs": ("dimacs", "read_text"),
-    "metis": ("metis", "read"),
-    "mtx": ("matrix_market", "read"),
-    "edgelist": ("edge_list", "read"),
-    "adjlist": ("adjacency_list", "read"),
-    "matrix": ("adjacency_matrix", "read"),
-    "gset": ("counted", "read"),
-    "scotch": ("scotch", "read"),
-}
-BYTE_READERS = {
-    **dict.fromkeys(("gml", "graphml", "gexf", "pajek", "json"), ("borrowed.networks", "read")),
-    "parquet": ("borrowed.arrays", "read_parquet"),
-    "npz": ("borrowed.arrays", "read_npz"),
-}
-_WITHOUT_COLUMNS = ("dimacs", "metis", "mtx", "adjlist", "matrix", "gset", "scotch", "npz", "mesh")
 
 
 def read_graph(path: FilePath, reading: Reading) -> Graph:
     """Read a graph file."""
-    chosen = signatures.named_format(reading.format) if reading.format else None
-    if reading.merge not in MERGE_RULES:
-        raise InputError(f"merge must be sum, max or min, not {reading.merge!r}")
-    if reading.columns is not None and not (
-        2 <= len(reading.columns) == len(set(map(str, reading.columns))) <= 3
-    ):
-        raise InputError("the columns must be SOURCE,TARGET or SOURCE,TARGET,WEIGHT, all different")
+    chosen = catalogue.named_format(reading.format) if reading.format else None
+    check_columns(reading)
     name, reading = os.fspath(path), replace(reading, format=chosen)
     with within_memory(name):
         if chosen == "mesh" or (not chosen and is_mesh_name(name)):
             graph = _read_named_mesh(name, reading)
         else:
             graph = parse_graph(name, read_bytes(path), reading)
-    notes = [note.replace(": ", f": {name}: ", 1) for note in graph.notes]
+    notes = [one.about(name) if isinstance(one, Note) else one for one in graph.notes]
     return replace(graph, notes=tuple(notes), _source=os.path.abspath(name))
 
 
+def check_columns(reading: Reading) -> None:
+    """Refuse too few or too many columns, or one twice."""
+    columns = reading.columns
+    if columns is not None and not 2 <= len(columns) == len(set(map(str, columns))) <= 3:
+        raise InputError("the columns must be SOURCE,TARGET or SOURCE,TARGET,WEIGHT, all different")
+
+
 def _read_named_mesh(name: str, reading: Reading) -> Graph:
-    """Read a mesh, or else a graph that merely has a mesh's extension, such as `.inp`."""
+    """Read a mesh, or else a faultless graph that merely has a mesh's extension, such as `.inp`."""
     try:
-        _check_options(name, replace(reading, format="mesh"))
+        _check_options(name, "mesh", reading)
         return read_mesh(name, reading)
     except FormatError:
-        if not reading.format:
-            with suppress(FormatError):
-                graph = parse_graph(name, read_bytes(name), reading)
-                unsure = doubt(
-                    "it is read as a graph", "it is a mesh", "--format mesh says what fails"
-                )
-                return replace(graph, notes=(unsure, *graph.notes))
+        with suppress(FormatError):
+            if not (
+                reading.format or (graph := parse_graph(name, read_bytes(name), reading)).notes
+            ):
+                return graph
         raise
 
 
 def parse_graph(name: str, data: bytes, reading: Reading) -> Graph:
     """Read a graph from decompressed bytes."""
-    suggested, chosen = signatures.by_extension(name), reading.format or signatures.by_bytes(data)
+    suggested, chosen = catalogue.by_extension(name), reading.format or catalogue.by_bytes(data)
     has_options = reading.columns or reading.merge or reading.ncommon or reading.nodal
     may_be_plain = (chosen or suggested or "metis") == "metis" and not has_options
     if may_be_plain and (graph := plain_metis.read(data)):
         return graph
     if chosen in (None, "dimacs") and dimacs.is_binary(data):
-        _check_options(name, replace(reading, format="dimacs"))
+        _check_options(name, "dimacs", reading)
         return dimacs.read_binary(name, data, reading)
     if not chosen and suggested in ("graphml", "gexf") and data.startswith(b"<?xml"):
         chosen = suggested
-    if chosen is None or chosen in TEXT_READERS:
-        source = as_text(name, data)
-        chosen = chosen or signatures.by_text(source)
-        if chosen not in BYTE_READERS:
+    if chosen is None or not FORMATS[chosen].takes_bytes:
+        source = as_text(name, data, reading.encoding)
+        chosen = chosen or catalogue.by_text(source)
+        if chosen is None or not FORMATS[chosen].takes_bytes:
             graph = _parse_text(source, suggested, replace(reading, format=chosen))
-            return replace(graph, notes=(*source.notes, *graph.notes))
-    reading = replace(reading, format=chosen)
-    _check_options(name, reading)
-    if chosen == "mesh":
-        return read_mesh(name, reading)
-    module, function = BYTE_READERS[chosen]
-    return getattr(import_module(f"mpants.formats.graphs.{module}"), function)(name, data, reading)
+            spelling = replace(graph._spelling, encoding=source.code_page)
+            return replace(graph, notes=(*source.notes, *graph.notes), _spelling=spelling)
+    return _read_as(chosen, name, reading, *((name,) if chosen == "mesh" else (name, data)))
 
 
 def _parse_text(source: Source, suggested: str | None, reading: Reading) -> Graph:
-    if not reading.format and (reading.columns or suggested == "adjlist"):
-        reading = replace(reading, format="edgelist" if reading.columns else suggested)
-    if reading.format:
-        _check_options(source.name, reading)
-        module, function = TEXT_READERS[reading.format]
-        return getattr(import_module(f"mpants.formats.graphs.{module}"), function)(source, reading)
-    if signatures.extension_of(source.name) in ("hgr", "hmetis"):
-        remedy = "if every net has two pins, remove the count line and say --format edgelist"
+    implied = "edgelist" if reading.columns else "adjlist" if suggested == "adjlist" else None
+    if chosen := reading.format or implied:
+        return _read_as(chosen, source.name, reading, source)
+    if catalogue.extension_of(source.name) in ("hgr", "hmetis"):
+        remedy = f"if every net has two pins, say {flag('format', 'edgelist')}"
         raise source.error(None, f"this is a hypergraph of hMETIS, and no graph; {remedy}")
-    from mpants.formats import unmarked
+    from mpants.formats import bare_rows
 
-    if (reading.ncommon or reading.nodal) and not unmarked.is_element_mesh(source):
-        _check_options(source.name, reading)
+    if not bare_rows.is_counted(source):
+        _check_options(source.name, "edgelist", reading)
     try:
-        return unmarked.read(source, suggested, reading)
+        return bare_rows.read(source, suggested, reading)
     except FormatError as error:
-        if suggested in BYTE_READERS:  # It lacks the mark that its extension promises.
-            raise hinted(
-                error, f"it is meant as {suggested}", f"say --format {suggested}"
-            ) from None
+        if suggested and FORMATS[suggested].takes_bytes:  # It lacks the mark of its extension.
+            raise bare_rows.hinted(error, suggested) from None
         raise
 
 
-def _check_options(name: str, reading: Reading) -> None:
+def _read_as(chosen: str, name: str, reading: Reading, *given: Any) -> Graph:
+    """A run imports only the reader that it needs."""
+    _check_options(name, chosen, reading)
+    module, function = FORMATS[chosen].reader.split(":")
+    read = getattr(import_module(f"mpants.formats.{module}"), function)
+    return read(*given, replace(reading, format=chosen))
+
+
+def _check_options(name: str, chosen: str, reading: Reading) -> None:
     """Refuse the options that this format has no use for."""
-    if reading.columns and reading.format in _WITHOUT_COLUMNS:
-        raise FormatError(f"{name}: --columns applies to edge lists only")
-    if (reading.ncommon or reading.nodal) and reading.format != "mesh":
-        flag = "--nodal" if reading.nodal else "--ncommon"
-        raise FormatError(f"{name}: {flag} applies to meshes only; if it is one, say --format mesh")
+    if reading.columns and not FORMATS[chosen].has_columns:
+        raise FormatError(f"{name}: {flag('columns')} applies to edge lists only")
+    if (reading.ncommon or reading.nodal) and chosen != "mesh":
+        option, remedy = flag("nodal" if reading.nodal else "ncommon"), flag("format", "mesh")
+        raise FormatError(f"{name}: {option} applies to meshes only; if it is one, say {remedy}")

@@ -10,6 +10,7 @@ from mpants.jit.arrays import Floats, Ids
 from mpants.model import rows as csr
 from mpants.model.errors import InputError
 from mpants.model.limits import check_size
+from mpants.model.messages import Aside, flag, warning
 
 MERGE_RULES = {None: csr.REFUSE, "sum": csr.SUM, "max": csr.MAX, "min": csr.MIN}
 
@@ -46,7 +47,8 @@ def merge_repeats(
         one, other = (v + base if labels is None else repr(labels[v]) for v in (tail, head))
         raise WeightConflict(
             f"the edge between {one} and {other} is listed with different weights;"
-            " choose with --merge sum|max|min, or ignore the weights with --unweighted",
+            f" choose with {flag('merge', 'sum', 'max', 'min')},"
+            f" or ignore the weights with {flag('unweighted', True)}",
             (tail, head),
         )
     arcs = rows.indptr[-2]
@@ -86,7 +88,7 @@ def assemble(
 
 def loop_note(loops: int) -> list[str]:
     """Return the warning about dropped self-loops, if one is due."""
-    return [f"warning: dropped {loops} self-loop{'s' * (loops > 1)}"] if loops else []
+    return [warning(f"dropped {loops} self-loop{'s' * (loops > 1)}", Aside)] if loops else []
 
 
 def arc_tails(indptr: Ids) -> Ids:

@@ -11,6 +11,7 @@ from mpants.model.adjacency import arc_tails, assemble, loop_note, transposed
 from mpants.model.checks import check_count, check_ends, checked_weights, whole_numbers
 from mpants.model.errors import InputError
 from mpants.model.limits import check_size
+from mpants.model.messages import note
 from mpants.model.rows import Rows, sort_if_plain
 
 
@@ -62,7 +63,7 @@ def lenient_rows(
     tails, values = arc_tails(rows.indptr[:-1]), None if weights is None else rows.weights
     merged, loops = assemble(len(rows.indptr) - 2, tails, rows.indices, values, merge, base=0)
     lacks_reverses = len(merged.indices) > len(rows.indices) - loops
-    one_way = "note: some edges are listed at one end only; they join both ends"
+    one_way = note("some edges are listed at one end only; they join both ends")
     return merged, [one_way] * lacks_reverses + loop_note(loops)
 
 

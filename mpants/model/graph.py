@@ -30,7 +30,8 @@ from mpants.model.checks import (
     whole_numbers,
 )
 from mpants.model.errors import InputError
-from mpants.model.keywords import in_keywords
+from mpants.model.messages import for_library
+from mpants.model.options import Reading
 from mpants.model.rows import Rows
 
 # Readers take all that builds a graph from here.
@@ -78,6 +79,8 @@ class Graph:
     _points: Floats | None = field(default=None, kw_only=True)
     # Named values for each vertex: the columns of --vertices, or attributes that may be weights.
     _columns: Mapping[Any, Sequence[Any]] | None = field(default=None, kw_only=True)
+    # The header, encoding and case under which it was read, which hold for its side files too.
+    _spelling: Reading = field(default_factory=Reading, kw_only=True)
     # The first five fields as they were last checked, so that `replace` checks only what is new.
     _sound: tuple[Any, ...] = field(default=(None,) * 5, kw_only=True)
 
@@ -126,7 +129,7 @@ class Graph:
         merge: str | None = None,
     ) -> "Graph":
         """Build a graph from rows of two vertex numbers, counted from 0."""
-        with in_keywords():
+        with for_library():
             return from_edges(edges, vertices, weights, vertex_weights, labels, merge)
 
     @staticmethod
@@ -140,7 +143,7 @@ class Graph:
         merge: str | None = None,
     ) -> "Graph":
         """Build a graph from METIS's `xadj` and `adjncy`. An edge may be listed at one end only."""
-        with in_keywords():
+        with for_library():
             rows, notes = compressed.lenient_rows(indptr, indices, weights, merge)
         vertices = len(rows.indptr) - 2
         loads = None if vertex_weights is None else checked_loads(vertex_weights, vertices)

@@ -5,17 +5,14 @@ from itertools import islice
 
 import numpy as np
 
-from mpants.formats.doubts import doubt
-from mpants.formats.graphs.assembly import DIRECTED_NOTE, assembled
-from mpants.formats.tables.square_table import HEADING_ROWS, WIDEST_EDGE, Square, parse
+from mpants.formats.graphs.assembly import DIRECTED_NOTE
+from mpants.formats.tables.reading import HEADING_ROWS
+from mpants.formats.tables.square import WIDEST_EDGE, Square, parse
 from mpants.formats.text.source import Source
 from mpants.model.errors import FormatError
-from mpants.model.graph import Graph, from_rows
+from mpants.model.graph import Graph, assemble, from_rows
+from mpants.model.messages import flag, note
 from mpants.model.options import Reading
-
-OTHERWISE = ("the table is an adjacency matrix", "say --format matrix")
-DOUBT = doubt("each row is read as an edge", *OTHERWISE)
-_VALUES_NOTE = "note: any value but 0 is an edge of weight 1; --matrix-weights uses the values"
 
 
 def recognise(source: Source) -> Square | None:
@@ -41,10 +38,10 @@ def recognise(source: Source) -> Square | None:
 
 def read(source: Source, reading: Reading) -> Graph:
     """Read the pattern; on request, an edge weighs |a_ij| if symmetric, or else |a_ij| + |a_ji|."""
-    return graph_of(source, parse(source), reading)
+    return graph_of(parse(source), reading)
 
 
-def graph_of(source: Source, square: Square, reading: Reading) -> Graph:
+def graph_of(square: Square, reading: Reading) -> Graph:
     """Return a matrix's graph."""
     values, notes = abs(square.values), list(square.notes)
     np.fill_diagonal(values, 0)
@@ -53,9 +50,8 @@ def graph_of(source: Source, square: Square, reading: Reading) -> Graph:
     weighted = reading.matrix_weights and not reading.unweighted
     directed = weighted and not np.array_equal(values, values.T)
     if not (weighted or reading.unweighted) and (weights != 1).any():
-        notes.append(_VALUES_NOTE)
-    lines, used = np.array(square.lines)[tails], weights if weighted else None
-    rows, _ = assembled(
-        Reading(), source, len(values), (tails, heads), used, lines, directed=directed
-    )
+        remedy = f"{flag('matrix_weights', True)} uses the values"
+        notes.append(note(f"any value but 0 is an edge of weight 1; {remedy}"))
+    used = weights if weighted else None
+    rows, _ = assemble(len(values), tails, heads, used, None, base=1, directed=directed)
     return from_rows(rows, None, square.labels, notes + [DIRECTED_NOTE] * directed)

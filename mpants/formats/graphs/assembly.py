@@ -9,10 +9,17 @@ from mpants.formats.text.source import Source
 from mpants.jit.arrays import Floats, Ids
 from mpants.model.errors import InputError
 from mpants.model.graph import WeightConflict, assemble
+from mpants.model.messages import flag, note
 from mpants.model.options import Reading
 from mpants.model.rows import Rows, same_weights
 
-DIRECTED_NOTE = "note: the graph is directed; the weights of an edge's two directions are summed"
+DIRECTED_NOTE = note("the graph is directed; the weights of an edge's two directions are summed")
+
+
+def not_square(shape: tuple[int, ...]) -> str:
+    """Say why a matrix is no graph."""
+    remedy = f"; as a hypergraph, it takes {flag('nets', 'rows', 'columns')}" * (len(shape) == 2)
+    return f"a graph needs a square matrix, not {' x '.join(map(str, shape))}{remedy}"
 
 
 def repeat_note(repeats: int, reading: Reading) -> list[str]:
@@ -20,7 +27,7 @@ def repeat_note(repeats: int, reading: Reading) -> list[str]:
     if repeats == 0 or reading.merge or reading.unweighted:
         return []
     rows = "1 row repeats" if repeats == 1 else f"{repeats} rows repeat"
-    return [f"note: {rows} an edge, which counts once; --merge sum adds repeats up"]
+    return [note(f"{rows} an edge, which counts once; {flag('merge', 'sum')} adds repeats up")]
 
 
 def count_repeats(ends: tuple[Ids, Ids]) -> int:

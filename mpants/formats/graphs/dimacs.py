@@ -4,12 +4,13 @@ import re
 
 import numpy as np
 
-from mpants.formats.graphs import counted
+from mpants.formats.graphs import gset
 from mpants.formats.graphs.assembly import DIRECTED_NOTE, assembled
 from mpants.formats.text.numbers import NumberTable, check_header, count_notes, header_counts
 from mpants.formats.text.source import Source, as_text, quoted
 from mpants.jit.arrays import Floats, Ids
 from mpants.model.graph import Graph, from_rows, loop_note
+from mpants.model.messages import warning
 from mpants.model.options import Reading
 from mpants.model.rows import same_weights
 
@@ -33,7 +34,7 @@ def read_text(source: Source, reading: Reading) -> Graph:
     is_bare = (table.tags >= ord("0")) & (table.tags <= ord("9"))
     if is_bare.any() and not np.isin(table.tags, list(b"ean")).any():
         _, line, vertices, promised = _problem(table)
-        return counted.read_pace(source, reading, line, vertices, promised)
+        return gset.read_pace(source, reading, line, vertices, promised)
     _check_tags(table)
     kind, _, vertices, promised = _problem(table)
     directed = kind == b"sp" and not reading.unweighted
@@ -87,7 +88,7 @@ def read_binary(name: str, data: bytes, reading: Reading) -> Graph:
     notes = loop_note(loops)
     # The matrix is whole, so a wrong count is the header's fault and no sign of truncation.
     if promised not in (len(bits), 2 * len(bits), len(bits) - loops):
-        notes.append(f"warning: the header promises {promised} edges; the matrix has {len(bits)}")
+        notes.append(warning(f"the header promises {promised} edges; the matrix has {len(bits)}"))
     return from_rows(rows, _vertex_weights(table, vertices, reading), None, notes)
 
 

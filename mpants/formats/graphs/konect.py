@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.formats.tables.delimited import SAMPLE_ROWS, Columns
-from mpants.formats.text.numbers import check_header
+from mpants.formats.tables.separators import SAMPLE_ROWS
+from mpants.formats.tables.table import Table
 from mpants.formats.text.source import Source
 from mpants.jit.arrays import Ids
+from mpants.model.messages import flag
 from mpants.model.options import Reading
 
 _HEADER = re.compile(
@@ -36,13 +37,16 @@ class Header(NamedTuple):
         return replace(reading, merge="sum") if summed else reading
 
 
-def header_of(source: Source) -> Header | None:
+def header_of(source: Source, *, two_sided: bool = False) -> Header | None:
     """Read the header, if the file is KONECT's."""
     if not (match := _HEADER.match(source.data)):
         return None
     shape, weights = match[1].decode().lower(), match[2].decode().lower()
-    if shape == "bip":
-        raise source.error(1, "a bipartite KONECT file numbers both sides from 1; label them apart")
+    if shape == "bip" and not two_sided:
+        remedy = (
+            f"label them apart, or read it as a hypergraph with {flag('nets', 'rows', 'columns')}"
+        )
+        raise source.error(1, f"a bipartite KONECT file numbers both sides from 1; {remedy}")
     rows, vertices = (int(count) if count else None for count in match.groups()[2:])
     return Header(shape == "asym", weights, rows, vertices)
 
@@ -53,25 +57,10 @@ def is_spaced(source: Source) -> bool:
     return all(re.match(rb"\d+[ \t]+\d+(\s|$)", line) for _, line in rows)
 
 
-def with_isolated(source: Source, header: Header, labels: list[str]) -> list[str]:
-    """Append the vertices that the header counts and no edge names."""
-    n = header.vertices or 0
-    if n <= len(labels) or not all(re.fullmatch(r"[1-9]\d{0,17}", label) for label in labels):
-        return labels
-    if max(map(int, labels)) > n:
-        return labels
-    check_header(source, 2, n, 0)
-    named = set(labels)
-    return labels + [label for label in map(str, range(1, n + 1)) if label not in named]
-
-
-def standing_edges(table: Columns, ends: Ids, directed: bool) -> NDArray[np.bool_]:
+def standing_edges(table: Table, ends: Ids, directed: bool) -> NDArray[np.bool_]:
     """Mark the rows of a `dynamic` file that add an edge for good: +1 adds, and -1 removes."""
-    events = Columns(table.source, table.separator, [2, 3])
-    events.keep(np.isin(events.lines, table.lines))
-    signs, times = np.where(events.counts > 2, events.numbers(0), 1), events.numbers(1)
-    if (bad := abs(signs) != 1).any():
-        raise table.error(bad.argmax(), "a row of a dynamic file must add (+1) or remove (-1)")
+    signs, times = np.where(table.counts > 2, table.numbers(2), 1), table.numbers(3)
+    table.refuse(abs(signs) != 1, "a row of a dynamic file must add (+1) or remove (-1)")
     pairs = (ends if directed else np.sort(ends, axis=1)).astype(np.int64)
     keys = pairs[:, 0] << 32 | pairs[:, 1]
     order = np.lexsort((times, keys))

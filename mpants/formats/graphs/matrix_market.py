@@ -1,15 +1,17 @@
 """Matrix Market files: the graph of A + A^T."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.formats.graphs.assembly import assembled, count_repeats, repeat_note
+from mpants.formats.graphs.assembly import assembled, count_repeats, not_square, repeat_note
 from mpants.formats.text.numbers import NumberTable, check_header, count_notes, header_counts
 from mpants.formats.text.source import Source, quoted
 from mpants.jit.arrays import Floats, Ids
 from mpants.model.graph import Graph, from_rows, weight_fault
+from mpants.model.messages import note
 from mpants.model.options import Reading
 
 BANNER = re.compile(rb"(?i)(?:\s*+%[^\n]*+\n){0,50}?\s*+%+[ \t]*MatrixMarket\b([^\n]*)")
@@ -22,50 +24,70 @@ _WIDTHS = {
     b"complex": 2,
 }
 _SYMMETRIES = (b"general", b"symmetric", b"skew-symmetric", b"hermitian")
-_GENERAL_NOTE = (
-    "note: the banner calls this symmetric matrix general, so an edge weighs both of its entries;"
+_GENERAL_NOTE = note(
+    "the banner calls this symmetric matrix general, so an edge weighs both of its entries;"
     " the cut is twice that of the matrix in memory, or saved as symmetric"
 )
 
 
+class Entries(NamedTuple):
+    """Rows and columns count from 0. A symmetric matrix lists one triangle."""
+
+    shape: tuple[int, int]
+    ends: tuple[Ids, Ids]
+    is_symmetric: bool
+    weights: Floats | None
+    lines: NDArray[np.int64]
+    notes: list[str]
+
+
 def read(source: Source, reading: Reading) -> Graph:
     """Read the pattern; on request, an edge weighs |a_ij| + |a_ji|, or |a_ij| if symmetric."""
+    weighted = reading.matrix_weights and not reading.unweighted
+    (n, _), ends, is_symmetric, weights, lines, notes = entries(
+        source, weighted=weighted, square=True
+    )
+    directed = weights is not None and not is_symmetric
+    if weights is None:
+        reading = Reading()
+    rows, _ = assembled(reading, source, n, ends, weights, lines, directed=directed)
+    if weights is not None:
+        notes += repeat_note(count_repeats(ends), reading)
+        notes += [_GENERAL_NOTE] * (directed and _is_symmetric(ends, weights))
+    return from_rows(rows, None, None, notes)
+
+
+def entries(source: Source, *, weighted: bool = False, square: bool = False) -> Entries:
+    """Read the stored entries, but for the zeros of a dense matrix."""
     layout, width, symmetry = _banner(source)
     line, text = next(source.content(), (source.data.count(b"\n"), b""))
     form = "ROWS COLUMNS" if layout == b"array" else "ROWS COLUMNS ENTRIES"
     counts = header_counts(source, line, text.split(), form)
     if len(counts) != len(form.split()):
         raise source.error(line, f"expected {form}, but found {quoted(text)}")
-    n = counts[0]
-    if n != counts[1]:
-        raise source.error(line, f"a graph needs a square matrix, not {n} x {counts[1]}")
+    shape, is_symmetric = (counts[0], counts[1]), symmetry != b"general"
+    if shape[0] != shape[1] and (square or is_symmetric):
+        cause = (
+            f"a {symmetry.decode()} matrix must be square" if is_symmetric else not_square(shape)
+        )
+        raise source.error(line, cause)
     table = NumberTable(source)
-    check_header(source, line, n, len(table.tags))
+    check_header(source, line, max(shape) * all(shape), len(table.tags))
     lines = line + np.flatnonzero(table.counts[line:])
-    weighted = reading.matrix_weights and not reading.unweighted
     if layout == b"array":
         table.require_counts(lines, max(width, 1), max(width, 1), "one value")
-        ends, notes = _array_places(source, n, symmetry, len(lines)), []
+        ends = _array_places(source, shape, symmetry, len(lines))
         values = _magnitudes(table, table.starts[lines], max(width, 1))
         ends, lines = (ends[0][values != 0], ends[1][values != 0]), lines[values != 0]
         weights = values[values != 0] if weighted else None
-    else:
-        notes = count_notes(source, counts[2], len(lines), "entries")
-        least, most = 2 + width * weighted, 2 + max(width, 1)
-        table.require_counts(
-            lines, least, most, "a row and a column" + " and a value" * (width > 0)
-        )
-        first = table.starts[lines]
-        ends = table.vertices(first, n, "row"), table.vertices(first + 1, n, "column")
-        weights = _magnitudes(table, first + 2, width) if weighted and width else None
-    directed = weights is not None and symmetry == b"general"
-    if weights is None:
-        reading = Reading()
-    rows, _ = assembled(reading, source, n, ends, weights, lines + 1, directed=directed)
-    if weights is not None:
-        notes += repeat_note(count_repeats(ends), reading)
-        notes += [_GENERAL_NOTE] * (directed and _is_symmetric(ends, weights))
-    return from_rows(rows, None, None, notes)
+        return Entries(shape, ends, is_symmetric, weights, lines + 1, [])
+    notes = count_notes(source, counts[2], len(lines), "entries")
+    least, most = 2 + width * weighted, 2 + max(width, 1)
+    table.require_counts(lines, least, most, "a row and a column" + " and a value" * (width > 0))
+    first = table.starts[lines]
+    ends = table.vertices(first, shape[0], "row"), table.vertices(first + 1, shape[1], "column")
+    weights = _magnitudes(table, first + 2, width) if weighted and width else None
+    return Entries(shape, ends, is_symmetric, weights, lines + 1, notes)
 
 
 def _is_symmetric(ends: tuple[Ids, Ids], weights: Floats) -> bool:
@@ -96,14 +118,16 @@ def _banner(source: Source) -> tuple[bytes, int, bytes]:
     return words[1], _WIDTHS[words[2]], words[3]
 
 
-def _array_places(source: Source, n: int, symmetry: bytes, found: int) -> tuple[Ids, Ids]:
+def _array_places(
+    source: Source, shape: tuple[int, int], symmetry: bytes, found: int
+) -> tuple[Ids, Ids]:
     """Return the row and column of each value of a dense matrix, which is stored by columns."""
-    skip = int(symmetry == b"skew-symmetric")
-    promised = n * n if symmetry == b"general" else (n - skip) * (n - skip + 1) // 2
+    skip, (n, width) = int(symmetry == b"skew-symmetric"), shape
+    promised = n * width if symmetry == b"general" else (n - skip) * (n - skip + 1) // 2
     if count_notes(source, promised, found, "values"):
         raise source.error(None, f"the matrix has {promised} values, but {found} are listed")
     columns, rows = (
-        divmod(np.arange(n * n), n) if symmetry == b"general" else np.triu_indices(n, skip)
+        divmod(np.arange(n * width), n) if symmetry == b"general" else np.triu_indices(n, skip)
     )
     return rows.astype(np.uint32), columns.astype(np.uint32)
 

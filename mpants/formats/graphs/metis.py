@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.formats.doubts import doubt
 from mpants.formats.graphs.symmetry import symmetric
 from mpants.formats.text.numbers import NumberTable, check_header, count_notes, header_counts
 from mpants.formats.text.source import Source, quoted
 from mpants.jit.arrays import Floats, frozen
 from mpants.model.graph import Graph, from_rows, loop_note
 from mpants.model.limits import MAX_VERTEX_WEIGHTS
+from mpants.model.messages import flag, note, warning
 from mpants.model.options import Reading
 from mpants.model.rows import Rows
 
@@ -45,11 +45,11 @@ def read(source: Source, reading: Reading) -> Graph:
     if (odd := (listed < 0) | (listed % width > 0)).any():
         missing = "vertex" if listed[odd.argmax()] < 0 else "last neighbour"
         raise table.line_error(lines[odd.argmax()], f"the {missing}'s weight is missing")
-    notes = []
+    notes: list[str] = []
     if len(lines) < n:  # Editors strip the blank lines that stand for the last vertices.
         if n - len(lines) > len(lines):
             count_notes(source, n, len(lines), "vertex lines")
-        notes.append(f"warning: the last {n - len(lines)} vertices have no line; they are isolated")
+        notes.append(warning(f"the last {n - len(lines)} vertices have no line; they are isolated"))
     places: NDArray[np.int64] | slice = slice(int(table.starts[header.line]), None)
     if header.leading or header.edge_weights:
         is_arc = np.arange(len(table.values)) >= table.starts[header.line]
@@ -66,9 +66,10 @@ def read(source: Source, reading: Reading) -> Graph:
     rows, loops = symmetric(table, lines, Rows(indptr, heads, weights), reading, range(1, n + 1))
     if header.edges not in (len(rows.indices) // 2 + extra for extra in (0, loops // 2, loops)):
         notes += count_notes(source, header.edges, len(heads) // 2, "edges")
-    if sizes is not None and n > 2 and np.array_equal(sizes, np.arange(1, n + 1)):
-        taken = "the lines open with 1, 2, 3 and so on, which are read as METIS's sizes"
-        notes.append(doubt(taken, "they are Chaco's vertex numbers", "--unweighted drops them"))
+    is_numbered = sizes is not None and np.array_equal(sizes, np.arange(1, n + 1))
+    if is_numbered and n > 2 and reading.format != "metis":
+        remedy = f"{flag('format', 'metis')} reads them as sizes"
+        sizes, notes = None, [*notes, note(f"the lines open with Chaco's vertex numbers; {remedy}")]
     graph = from_rows(rows, None, None, notes + loop_note(loops))
     return replace(graph, vertex_weights=loads, _vertex_sizes=sizes)
 
@@ -115,7 +116,9 @@ def _header(source: Source, reading: Reading) -> Header:
     words, form = header_words(text), "a METIS header (VERTICES EDGES [FMT [NCON]])"
     counts = header_counts(source, line, words, form)
     if len(counts) == 1:
-        raise source.error(line, "a lone count opens an element mesh; say --format mesh")
+        raise source.error(
+            line, f"a lone count opens an element mesh; say {flag('format', 'mesh')}"
+        )
     if not 2 <= len(counts) <= 4:
         raise source.error(line, f"expected {form}, but found {quoted(text)}")
     code = f"{counts[2] if len(counts) > 2 else 0:03}"

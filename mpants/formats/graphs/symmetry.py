@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from mpants.formats.text.numbers import NumberTable
 from mpants.model.graph import WeightConflict, arc_tails, merge_repeats, transposed
+from mpants.model.messages import flag
 from mpants.model.options import Reading
 from mpants.model.rows import Rows, same_weights, sort_if_plain
 
@@ -19,12 +20,13 @@ def symmetric(
     names: Sequence[int],
 ) -> tuple[Rows, int]:
     """Return sorted rows without repeats, and the loops dropped. `names` are the file's numbers."""
-    if reading.merge == "sum" and not reading.unweighted and len(listed.weights) == 0:
-        listed = listed._replace(weights=np.ones(len(listed.indices)))
-    if len(listed.weights) == 0 and sort_if_plain(listed.indptr[:-1], listed.indices):
+    is_bare, repeats = len(listed.weights) == 0, "sum" if reading.adds_repeats else reading.merge
+    if is_bare and reading.merge != "sum" and sort_if_plain(listed.indptr[:-1], listed.indices):
         return listed, 0
+    if is_bare and repeats == "sum" and not reading.unweighted:
+        listed = listed._replace(weights=np.ones(len(listed.indices)))
     try:
-        backward, loops = merge_repeats(transposed(listed), reading.merge, names, 0)
+        backward, loops = merge_repeats(transposed(listed), repeats, names, 0)
     except WeightConflict as conflict:
         raise table.line_error(lines[conflict.ends[1]], str(conflict)) from None
     forward = transposed(backward)
@@ -40,7 +42,9 @@ def symmetric(
             tail = int(np.searchsorted(forward.indptr[:-1], differs.argmax(), side="right")) - 1
             ends = f"{names[tail]} and {names[forward.indices[differs.argmax()]]}"
             cause = f"the edge between {ends} has a different weight at each end;"
-            raise table.line_error(lines[tail], f"{cause} choose with --merge sum|max|min")
+            raise table.line_error(
+                lines[tail], f"{cause} choose with {flag('merge', 'sum', 'max', 'min')}"
+            )
         rule = {"sum": np.add, "max": np.maximum, "min": np.minimum}[reading.merge or "min"]
         rule(forward.weights, backward.weights, out=forward.weights)
     return forward, loops

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from mpants.formats.detect import read_graph
-from mpants.formats.objects.kinds import is_a, is_edge_view, is_frame, is_sparse
+from mpants.formats.detect import check_columns, read_graph
+from mpants.formats.objects.kinds import is_a, is_edge_view, is_frame, is_network, is_sparse
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.options import Reading
@@ -25,6 +25,7 @@ def as_graph(
         weight, reading = None, replace(reading, unweighted=True)
     if weight is True:
         reading = replace(reading, matrix_weights=True)
+    check_columns(reading)
     if (source is None) != (target is None):
         raise InputError("give both source= and target=, or neither")
     if names := _names(vertex_weight):
@@ -41,24 +42,26 @@ def as_graph(
         graph = from_meshio(given, inner)
     else:
         graph, inner = _converted(given, reading, (source, target), weight), Reading()
+    if reading.header or reading.encoding or reading.case:
+        encoding = reading.encoding or graph._spelling.encoding
+        spelling = Reading(header=reading.header, encoding=encoding, case=reading.case)
+        graph = replace(graph, _spelling=spelling)
     if graph._mesh is not None and inner.vertex_weight:
         return graph
     if reading.vertices is None and reading.vertex_weight is None and vertex_weight is None:
         return graph
     from mpants.formats.sides.vertices import with_vertices
 
-    return with_vertices(graph, reading, vertex_weight)
+    is_whole = isinstance(given, Graph) or is_network(given)
+    return with_vertices(graph, reading, vertex_weight, is_whole=is_whole)
 
 
 def _names(given: Any) -> Any:
     """Return the names of vertex weights; None if the weights themselves are given."""
     if isinstance(given, list | tuple):
         return tuple(given) if all(isinstance(name, str) for name in given) else None
-    return (
-        None
-        if given is None or (hasattr(given, "__len__") and not isinstance(given, str))
-        else (given,)
-    )
+    is_name = given is not None and (isinstance(given, str) or not hasattr(given, "__len__"))
+    return (given,) if is_name else None
 
 
 def _with_columns(reading: Reading, source: Hashable, target: Hashable, weight: Any) -> Reading:

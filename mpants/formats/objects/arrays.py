@@ -1,7 +1,9 @@
 """Arrays and lists: edges, an `edge_index`, each vertex's neighbours, or a square matrix."""
 
 import re
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +11,20 @@ from numpy.typing import NDArray
 
 from mpants.formats.objects import edges
 from mpants.formats.objects.matrices import from_dense
+from mpants.formats.tables.columns import are_times
 from mpants.model import compressed
+from mpants.model.checks import checked_weights
 from mpants.model.errors import InputError
-from mpants.model.graph import Graph, from_rows
+from mpants.model.graph import Graph, fingerprint, from_rows
+from mpants.model.messages import flag, note
 from mpants.model.options import Reading
 
-FORMS = ("edgelist", "edge_index", "adjlist", "matrix")
+FORMS = {
+    "edgelist": "a list of edges",
+    "edge_index": "an edge_index",
+    "adjlist": "each vertex's neighbours",
+    "matrix": "a square matrix",
+}
 
 
 def is_array(given: Any) -> bool:
@@ -40,7 +50,8 @@ def from_array(given: Any, reading: Reading, weight: Any) -> Graph:
     except ValueError:
         array = np.empty(0, object)
     is_numeric = array.ndim == 2 and array.dtype.kind in "iuf"
-    form = form_of(reading) or _implied_form(array)
+    are_tuples = is_list and all(isinstance(row, tuple) for row in rows[:1])
+    form = form_of(reading) or implied_form(array, reading, are_tuples=are_tuples)
     if form == "matrix":
         return from_dense(array, reading, weight)
     if form == "adjlist":
@@ -56,46 +67,48 @@ def from_array(given: Any, reading: Reading, weight: Any) -> Graph:
         return edges.labelled(zip(*rows, strict=True), _listed(weight), reading)
     if not (is_numeric and array.shape[1] in (2, 3)):
         return _from_labelled_rows(rows, type(given).__name__, reading, weight)
-    has_third = array.shape[1] == 3
-    graph = edges.numbered(array[:, :2], _weights(array[:, 2:].ravel(), weight), reading)
-    notes = edges.row_notes(array[:, :2], graph, reading) + _unused(weight, has_third)
-    if has_third and weight is None:
-        notes += edges.weight_doubts(graph, reading, "the third column", "say weight=False")
-    are_pairs = is_list and not has_third and isinstance(rows[0], tuple)
-    if form_of(reading) is None and (other := _other_form(array, are_pairs)):
-        notes.append(
-            f"warning: each row is read as an edge, but this also looks like {other[0]};"
-            f' say format="{other[1]}" for that, or format="edgelist"'
-        )
-    return edges.noted(graph, *notes)
+    weights, notes = _weights(array[:, 2:].ravel(), reading, weight)
+    return edges.noted(edges.numbered(array[:, :2], weights, reading), *notes)
 
 
-def _implied_form(array: NDArray[Any]) -> str:
-    if array.ndim == 2 and array.shape[1] not in (2, 3) and array.dtype.kind in "iufbc":
-        if len(array) == array.shape[1]:
-            return "matrix"
-        if len(array) == 2 and array.dtype.kind in "iuf":
-            return "edge_index"
-    return "edgelist"
-
-
-def _other_form(array: NDArray[Any], are_pairs: bool) -> tuple[str, str] | None:
-    """Return another ordinary reading of rows of two or three numbers, and its name."""
+def implied_form(array: NDArray[Any], reading: Reading, *, are_tuples: bool = False) -> str:
+    """Return the form of an array, and refuse one that fits two with different graphs."""
+    if array.ndim != 2 or array.dtype.kind not in "iufbc" or not array.size:
+        return "edgelist"
     n, width = array.shape
-    is_whole = bool(n < 4 or array.max() < n) and bool((array == np.rint(array)).all())
-    if n == width and (array == array.T).all():
-        return "a symmetric matrix", "matrix"
-    if n == width == 3 and not array.diagonal().any():
-        return "a square matrix", "matrix"
-    if n == 2 and is_whole and not are_pairs:
-        return "an edge_index", "edge_index"
-    if is_whole and n > width and array.min() >= 0 and array.max() == n - 1:
-        # Symmetry needs every vertex to be named as often as it names others: a cheap first test.
-        is_regular = (np.bincount(array.astype(np.int64).ravel()) == width).all()
-        lists = compressed.flattened(array, "neighbours")
-        if is_regular and compressed.plain(compressed.copied_rows(*lists, None)):
-            return "a table of each vertex's neighbours", "adjlist"
-    return None
+    if width not in (2, 3) or array.dtype.kind in "bc":
+        return "matrix" if n == width else "edge_index" if n == 2 else "edgelist"
+    # A tuple is how Python's libraries write an edge.
+    if (n <= width and are_tuples) or not (others := _other_forms(array)):
+        return "edgelist"
+    plain, graphs = Reading(vertices=None if reading.vertices is None else 1), dict[str, str]()
+    for form in ("edgelist", *others):
+        with suppress(InputError):
+            graphs.setdefault(
+                fingerprint(from_array(array, replace(plain, format=form), None)), form
+            )
+    if len(forms := list(graphs.values())) > 1:
+        readings = " or ".join(FORMS[form] for form in forms)
+        raise InputError(f"this array may be {readings}; say {flag('format', *forms)}")
+    return forms[0] if forms else "edgelist"
+
+
+def _other_forms(array: NDArray[Any]) -> list[str]:
+    """List the other ordinary readings of rows of two or three numbers."""
+    n, width = array.shape
+    if n <= width:
+        is_symmetric, diagonal = n == width and (array == array.T).all(), array.diagonal()
+        may_be_ends = array.min() >= 0 and (array[:, :2] % 1 == 0).all()
+        is_matrix = is_symmetric and (len(set(diagonal)) == 1 or not may_be_ends)
+        return ["matrix"] * bool(is_matrix or (n == 3 and not diagonal.any())) + ["edge_index"] * (
+            n == 2
+        )
+    if array.max() != n - 1 or array.min() < 0 or (array % 1).any():
+        return []
+    # Symmetry needs every vertex to be named as often as it names others: a cheap first test.
+    is_regular = (np.bincount(array.astype(np.int64).ravel()) == width).all()
+    lists = compressed.flattened(array, "neighbours")
+    return ["adjlist"] * bool(is_regular and compressed.plain(compressed.copied_rows(*lists, None)))
 
 
 def _listed(weight: Any) -> Any:
@@ -104,16 +117,19 @@ def _listed(weight: Any) -> Any:
     return weight
 
 
-def _weights(thirds: Any, weight: Any) -> Any:
-    if is_array(weight):
-        return weight
-    return thirds if len(thirds) else None
-
-
-def _unused(weight: Any, has_third: bool) -> list[str]:
-    if has_third or weight is None or is_array(weight):
-        return []
-    return [f"warning: weight={weight!r} has no effect, since these edges are bare pairs"]
+def _weights(thirds: Any, reading: Reading, weight: Any) -> tuple[Any, list[str]]:
+    """Take the array that is given, or else the third column unless it holds something else."""
+    if reading.unweighted or is_array(weight) or not len(thirds):
+        return None if reading.unweighted else _listed(weight), []
+    if weight is not None or reading.matrix_weights:
+        return thirds, []
+    values = checked_weights(thirds, "edge")
+    if is_times := are_times(values):
+        return None, [note("ignored the third column, which holds times; weight=True takes it")]
+    if is_times is None or not values.any():
+        other = "times" if values.any() else "a multigraph's keys"
+        raise InputError(f"the third column may hold weights or {other}; say weight=True|False")
+    return values, []
 
 
 def _from_neighbours(lists: Any, reading: Reading, weight: Any) -> Graph:
@@ -136,9 +152,8 @@ def _from_neighbours(lists: Any, reading: Reading, weight: Any) -> Graph:
 def _from_labelled_rows(rows: Any, kind: str, reading: Reading, weight: Any) -> Graph:
     listed = rows if isinstance(rows, list) else [None]
     widths = {isinstance(row, list | tuple) and len(row) for row in listed}
-    if widths == {4} and all(
-        isinstance(row[3], Mapping) for row in rows
-    ):  # With a multigraph's keys.
+    # With a multigraph's keys.
+    if widths == {4} and all(isinstance(row[3], Mapping) for row in rows):
         values = edges.attribute_values([row[3] for row in rows], weight)
         return edges.labelled(rows, values, reading, "sum")
     if widths not in ({2}, {3}):
@@ -147,14 +162,10 @@ def _from_labelled_rows(rows: Any, kind: str, reading: Reading, weight: Any) -> 
             " table, a dict of neighbours, or an array of shape (m, 2), (m, 3) or (2, m);"
             f' not this {kind} (for lists of neighbours, say format="adjlist")'
         )
-    name: Hashable = None if is_array(weight) else weight
     thirds = [row[2] for row in rows] if widths == {3} and not reading.unweighted else []
     if any(third is None for third in thirds):
         raise InputError("an edge's weight is None")
-    codes, labels = edges.interned([end for row in rows for end in row[:2]])
-    ends, values = codes.reshape(-1, 2), _weights(edges.attribute_values(thirds, name), weight)
-    graph = edges.built(ends, values, labels, reading)
-    notes = edges.row_notes(ends, graph, reading) + _unused(weight, widths == {3})
-    if thirds and weight is None and not isinstance(thirds[0], Mapping):
-        notes += edges.weight_doubts(graph, reading, "the third column", "say weight=False")
-    return edges.noted(graph, *notes)
+    if thirds and isinstance(thirds[0], Mapping) and not is_array(weight):
+        return edges.labelled(rows, edges.attribute_values(thirds, weight), reading)
+    weights, notes = _weights(thirds, reading, weight)
+    return edges.noted(edges.labelled(rows, weights, reading), *notes)

@@ -1,13 +1,15 @@
 """Dicts: of each vertex's neighbours, as `G.adj` is, or of edges, as `{(u, v): weight}` is."""
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 from mpants.formats.objects import edges
 from mpants.formats.objects.arrays import form_of, from_array
-from mpants.formats.tables import column_roles as roles
+from mpants.formats.objects.kinds import is_list, is_number
+from mpants.formats.tables.column_names import named_ends
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
+from mpants.model.messages import flag
 from mpants.model.options import Reading
 
 # A dict with more keys than this is not taken for the columns of a table.
@@ -18,12 +20,12 @@ def holds_columns(given: Any, reading: Reading, source: Hashable) -> bool:
     """Recognise `{"source": [...], "target": [...]}`, whose keys are no vertices."""
     if not isinstance(given, dict) or not 2 <= len(given) <= MOST_COLUMNS:
         return False
-    if not all(_is_list(value) and not isinstance(value, Mapping) for value in given.values()):
+    if not all(is_list(value) and not isinstance(value, Mapping) for value in given.values()):
         return False
     if len(set(map(len, given.values()))) > 1 or form_of(reading) == "adjlist":
         return False
     is_named = source is not None or bool(reading.columns) or form_of(reading) == "edgelist"
-    return is_named or (bool(roles.named_ends(list(given))) and not _names_own_keys(given))
+    return is_named or (bool(named_ends(list(given))) and not _names_own_keys(given))
 
 
 def from_mapping(given: Mapping[Any, Any], reading: Reading, weight: Hashable) -> Graph:
@@ -31,22 +33,16 @@ def from_mapping(given: Mapping[Any, Any], reading: Reading, weight: Hashable) -
     form = form_of(reading)
     if form in ("matrix", "edge_index"):
         raise InputError(f'a dict cannot be read as format="{form}"')
-    has_lists = all(map(_is_list, given.values()))
+    has_lists = all(map(is_list, given.values()))
     are_pairs = all(isinstance(key, tuple) and len(key) in (2, 3) for key in given)
-    if (
-        form != "adjlist"
-        and given
-        and are_pairs
-        and (form or not (has_lists and _names_own_keys(given)))
-    ):
+    is_closed = has_lists and _names_own_keys(given)
+    if given and are_pairs and (form == "edgelist" or not (form or is_closed)):
         return _from_edge_keys(given, reading, weight)
     if not has_lists:
         raise InputError("a dict must map each vertex to its neighbours, or (u, v) to a weight")
+    if not (form or is_closed):
+        _refuse_other_forms(given)
     return _from_neighbours(given, reading, weight)
-
-
-def _is_list(value: object) -> bool:
-    return isinstance(value, Collection) and not isinstance(value, str | bytes)
 
 
 def _names_own_keys(given: Mapping[Any, Any]) -> bool:
@@ -61,7 +57,7 @@ def _from_edge_keys(given: Mapping[Any, Any], reading: Reading, weight: Hashable
         return from_array(list(given), reading, weight)
     pairs, values = [key[:2] for key in given], edges.attribute_values(items, weight)
     merge = "sum" if any(len(key) == 3 for key in given) else None
-    if all(edges.is_number(end) for pair in pairs for end in pair):
+    if all(is_number(end) for pair in pairs for end in pair):
         return edges.numbered(pairs, values, reading, merge)
     return edges.labelled(pairs, values, reading, merge)
 
@@ -76,8 +72,8 @@ def _from_neighbours(given: Mapping[Any, Any], reading: Reading, weight: Hashabl
     parallel = [list(item.values()) if _holds_keys(item) else [item] for item in items]
     each = iter(edges.attribute_values([one for group in parallel for one in group], weight))
     values = [next(each) if len(group) == 1 else _sum(each, len(group)) for group in parallel]
-    graph = edges.labelled(pairs, values, reading, known=given)
-    return edges.noted(graph, *_doubts(given, pairs, reading))
+    codes, labels = edges.vertices_of(pairs, given)
+    return edges.built(codes, values, labels, reading)
 
 
 def _holds_keys(item: object) -> bool:
@@ -93,14 +89,13 @@ def _sum(values: Any, count: int) -> Any:
         raise InputError("edge weights must be real numbers") from None
 
 
-def _doubts(given: Mapping[Any, Any], pairs: list[Any], reading: Reading) -> list[str]:
-    if form_of(reading) or not pairs or _names_own_keys(given):
-        return []
-    if all(isinstance(end, tuple) and len(end) == 2 and end[0] in given for _, end in pairs):
+def _refuse_other_forms(given: Mapping[Any, Any]) -> None:
+    """Judge a dict whose values name none of its keys."""
+    ends = [end for row in given.values() for end in row]
+    if ends and all(isinstance(end, tuple) and len(end) == 2 and end[0] in given for end in ends):
         raise InputError("give each vertex's weighted neighbours as a dict, {neighbour: weight}")
-    if len(given) <= 3 and len(set(map(len, given.values()))) == 1:
-        return [
-            'warning: the keys are read as vertices; say format="adjlist" if they are,'
-            ' or format="edgelist" if they name the columns of a table'
-        ]
-    return []
+    is_even = len(set(map(len, given.values()))) == 1 and len(ends) > len(given)
+    are_columns = all(isinstance(key, str) and not isinstance(given[key], Mapping) for key in given)
+    if len(given) in (2, 3) and is_even and are_columns:
+        remedy = flag("format", "adjlist", "edgelist")
+        raise InputError(f"the keys may be vertices, or name the columns of a table; say {remedy}")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.formats.graphs.assembly import DIRECTED_NOTE
+from mpants.formats.graphs.assembly import DIRECTED_NOTE, not_square
 from mpants.model import compressed
 from mpants.model.adjacency import arc_tails, assemble, transposed
 from mpants.model.checks import checked_labels, checked_weights
@@ -60,7 +60,7 @@ def from_dense(
 
 def _check_square(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1]:
-        raise InputError(f"a graph needs a square matrix, not one of shape {shape}")
+        raise InputError(not_square(shape))
 
 
 def _is_weighted(reading: Reading, weight: Hashable) -> bool:

@@ -8,8 +8,11 @@ import numpy as np
 
 from mpants.formats.graphs.assembly import DIRECTED_NOTE
 from mpants.formats.objects import edges
+from mpants.formats.objects.kinds import is_number
+from mpants.formats.tables.labels import unified
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
+from mpants.model.messages import note
 from mpants.model.options import Reading
 
 
@@ -34,8 +37,8 @@ def from_igraph(given: Any, reading: Reading, weight: Hashable) -> Graph:
     labels = names if is_named else list(range(given.vcount()))
     graph = edges.built(given.get_edgelist(), values, labels, reading, "sum")
     if not is_named:
-        note = "note: the vertices' names are not all different, so they are numbered instead"
-        graph = edges.noted(replace(graph, labels=None), *[note] * (names is not None))
+        shared = note("the vertices' names are not all different, so they are numbered instead")
+        graph = edges.noted(replace(graph, labels=None), *[shared] * (names is not None))
     columns = {name: given.vs[name] for name in _wanted(reading) if name in known}
     return _finished(graph, reading, given.is_directed(), columns)
 
@@ -53,10 +56,13 @@ def from_edge_view(view: Any, reading: Reading, weight: Hashable) -> Graph:
         raise InputError(f"these edges have no attribute {weight!r}; pass G.edges(data=True)")
     values = edges.attribute_values(thirds, weight) or None
     is_bare = not any(isinstance(third, Mapping) or third is None for third in thirds[:1])
-    if rows and is_bare and all(edges.is_number(end) for row in rows for end in row[:2]):
+    codes, labels = edges.vertices_of(rows)
+    are_numbers = bool(rows) and all(map(is_number, labels))
+    if are_numbers and is_bare:
         graph = edges.numbered([row[:2] for row in rows], values, reading, "sum")
-    else:
-        graph = edges.labelled(rows, values, reading, "sum")
+    else:  # Other nodes are distinct however they are spelt.
+        codes, labels = unified(codes, labels, "keep") if are_numbers else (codes, labels)
+        graph = edges.built(codes, values, labels, reading, "sum")
     return _finished(graph, reading, kind.startswith(("Out", "In")), {})
 
 
@@ -67,11 +73,11 @@ def _wanted(reading: Reading) -> list[Hashable]:
 
 
 def _finished(graph: Graph, reading: Reading, directed: bool, columns: dict[Any, Any]) -> Graph:
-    """A vertex that lacks an attribute weighs 1, but some vertex must have it."""
+    """A vertex that lacks an attribute of numbers weighs 1, but some vertex must have it."""
     is_summed = directed and not reading.unweighted and reading.merge in (None, "sum")
-    filled = {
-        name: [1 if value is None else value for value in values]
-        for name, values in columns.items()
-        if any(value is not None for value in values)
-    }
+    filled = {}
+    for name, values in columns.items():
+        if given := [value for value in values if value is not None]:
+            lacking = 1 if is_number(given[0]) else None
+            filled[name] = [lacking if value is None else value for value in values]
     return replace(graph, notes=(*[DIRECTED_NOTE] * is_summed, *graph.notes), _columns=filled)

@@ -5,122 +5,84 @@ from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mpants.formats.objects import edges
-from mpants.formats.objects.arrays import form_of, from_array
-from mpants.formats.objects.frames import Translation, as_frame
+from mpants.formats.objects.arrays import form_of, from_array, implied_form
+from mpants.formats.objects.frames import Frame, as_frame
+from mpants.formats.objects.kinds import is_a
 from mpants.formats.objects.matrices import from_dense
-from mpants.formats.tables import column_roles as roles
+from mpants.formats.tables.column_names import is_weight_name
+from mpants.formats.tables.columns import column_number, edge_weights, named_ends_of, weights_in
+from mpants.formats.tables.labels import unified
+from mpants.formats.tables.square import WIDEST_EDGE
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.options import Reading
 
 
-def from_table(
-    given: Any, reading: Reading, named: tuple[Hashable, Hashable], weight: Any
-) -> Graph:
-    """Convert a table. `named` are its source and target, or two Nones."""
-    table, form, (source, target) = as_frame(given), form_of(reading), named
-    if source is None and reading.columns:
-        by_number = {str(at): name for at, name in enumerate(table.names, 1)}
-        chosen = [c if c in table.names else by_number.get(str(c), c) for c in reading.columns]
-        if len(chosen) not in (2, 3):
-            raise InputError("--columns must be SOURCE,TARGET or SOURCE,TARGET,WEIGHT")
-        source, target, weight = (*chosen, weight)[:3]
-    is_square = source is None and form is None and _is_square(table)
-    if form == "matrix" or (is_square and len(table.names) > 3):
-        return _from_square(table, reading, weight)
+def from_table(given: Any, reading: Reading, ends: tuple[Hashable, Hashable], weight: Any) -> Graph:
+    """Convert a table. `ends` name its source and target, or are two Nones."""
+    table, form = as_frame(given, "the table"), form_of(reading)
+    chosen = list(reading.columns or ()) if ends[0] is None else list(ends)
+    rows = _square_index(given, table)
+    if rows and not (chosen or form):
+        # Rows and columns that merely have the same default numbers may be a few edges.
+        may_be_edges = len(rows) <= WIDEST_EDGE and table.names == [*range(len(rows))]
+        form = implied_form(np.column_stack(table.columns), reading) if may_be_edges else "matrix"
+    if form == "matrix":
+        return _from_square(table, rows or table.names, reading, None if weight is True else weight)
     if form in ("adjlist", "edge_index"):
         return from_array(np.column_stack(table.columns), reading, None)
-    graph = _from_edges(table, reading, source, target, weight)
-    doubt = (
-        "warning: each row is read as an edge, but rows and columns have the same names;"
-        ' say format="matrix" for a square table, or format="edgelist"'
-    )
-    return edges.noted(graph, *[doubt] * (is_square and not _is_counted(table)))
+    if chosen:
+        pair, notes = (
+            (column_number(table, chosen[0]), column_number(table, chosen[1])),
+            list[str](),
+        )
+    else:
+        pair, notes = named_ends_of(table)
+    codes, labels = unified(*_interned(table, pair), reading.case)
+    weight, weights = chosen[2] if len(chosen) > 2 else weight, None
+    if weight is not None and weight is not True and not reading.unweighted:
+        weights = weights_in(table, column_number(table, weight))
+    elif not reading.unweighted:
+        others = [at for at in range(len(table.names)) if at not in pair]
+        others = [at for at in others if weight or not chosen or is_weight_name(table.names[at])]
+        weights, ignored = edge_weights(table, pair, others, "weight=, or for a file ")
+        notes += ignored
+    return edges.noted(edges.built(codes, weights, labels, reading), *notes)
 
 
-def _is_square(table: Translation) -> bool:
-    if table.index is None or len(table.index) != len(table.names):
-        return False
+def _square_index(given: Any, table: Frame) -> list[Any]:
+    """Return the index of a table of numbers, if it holds the names of the columns."""
+    if not is_a(given, "pandas", "DataFrame") or len(table) != len(table.names):
+        return []
     is_numeric = all(column.dtype.kind in "iufb" for column in table.columns)
-    return is_numeric and set(map(str, table.index)) == set(map(str, table.names))
+    is_alike = set(map(str, given.index)) == set(map(str, table.names))
+    return given.index.tolist() if is_numeric and is_alike else []
 
 
-def _is_counted(table: Translation) -> bool:
-    """Recognise a few edges whose rows and columns merely have the same default numbers."""
-    values = np.column_stack(table.columns)
-    return table.names == list(range(len(values))) and not (values == values.T).all()
-
-
-def _from_square(table: Translation, reading: Reading, weight: Any) -> Graph:
-    """The rows are named by the index or by a first column, or else come in the columns' order."""
+def _from_square(table: Frame, rows: list[Any], reading: Reading, weight: Any) -> Graph:
+    """A first column may name the rows instead."""
     names, columns = table.names, table.columns
-    rows = table.index.tolist() if _is_square(table) else names
-    if columns and len(columns) == len(columns[0]) + 1:
-        rows, names, columns = columns[0].tolist(), names[1:], columns[1:]
+    if len(columns) == len(table) + 1:
+        rows, names, columns = table.column(0), names[1:], columns[1:]
     column_of = dict(zip(map(str, names), columns, strict=True))
     if not columns or set(map(str, rows)) != set(column_of):
         raise InputError("a square table needs the same names for its rows and its columns")
-    matrix = np.column_stack([column_of[str(row)] for row in rows])
-    return from_dense(matrix, reading, None if weight is True else weight, rows)
+    matrix = np.array([column_of[str(row)].tolist() for row in rows]).T
+    return from_dense(matrix, reading, weight, rows)
 
 
-def _from_edges(
-    table: Translation, reading: Reading, source: Hashable, target: Hashable, weight: Any
-) -> Graph:
-    names, wanted = table.names, weight is True
-    weight = None if wanted else weight
-    if missing := [name for name in (source, target, weight) if name not in (None, *names)]:
-        raise InputError(f"the table has no column {missing[0]!r}; it has {names}")
-    if source is not None:
-        ends = names.index(source), names.index(target)
-    elif found := roles.find_ends(names):
-        ends = found.source, found.target
-    else:
-        remedy = "source= and target= (for a file, --columns)"
-        raise InputError(f"say which of the columns {names} are the ends, with {remedy}")
-    column = None if weight is None else names.index(weight)
-    if column is None and not reading.unweighted:
-        column = _weight_column(table, ends, only_named=source is not None and not wanted)
-    weights = None if column is None else np.asarray(table.columns[column])
-    codes, labels = _interned(table, ends)
-    graph = edges.built(codes, weights, labels, reading)
-    notes = edges.row_notes(codes, graph, reading)
-    if column is not None and weight is None and not roles.is_weight_name(names[column]):
-        notes += edges.weight_doubts(
-            graph, reading, f"the column {names[column]!r}", "name the ends with --columns"
-        )
-    return edges.noted(graph, *notes)
-
-
-def _interned(table: Translation, ends: tuple[int, int]) -> tuple[NDArray[np.int64], list[Any]]:
-    pairs = np.column_stack([np.asarray(table.columns[end], object) for end in ends]).ravel()
-    if table.index is None:
-        codes, labels = edges.interned(pairs.tolist())
-        return codes.reshape(-1, 2), labels
+def _interned(table: Frame, ends: tuple[int, int]) -> tuple[Any, list[Any]]:
+    columns = [table.columns[end] for end in ends]
+    is_mixed = columns[0].dtype != columns[1].dtype  # Large ids must not pass through floats.
+    pairs = np.column_stack([one.astype(object) if is_mixed else one for one in columns])
+    if "pandas" not in sys.modules:
+        return edges.vertices_of(pairs.tolist())
     try:
-        codes, labels = sys.modules["pandas"].factorize(pairs)
+        codes, labels = sys.modules["pandas"].factorize(pairs.ravel())
     except TypeError as error:
         raise InputError(f"a vertex must be one hashable value: {error}") from None
     if (codes < 0).any():
-        raise InputError(f"row {table.index[codes.argmin() // 2]!r} of the table lacks a vertex")
-    return codes.reshape(-1, 2), list(labels)
-
-
-def _weight_column(table: Translation, ends: tuple[int, int], *, only_named: bool) -> int | None:
-    possible = [
-        i
-        for i, column in enumerate(table.columns)
-        if i not in ends
-        and (
-            roles.is_weight_name(table.names[i]) or (column.dtype.kind in "iuf" and not only_named)
-        )
-    ]
-    try:
-        return roles.find_weight(table.names, possible)
-    except InputError as error:
-        raise InputError(
-            str(error).replace("--columns", "weight= (for a file, --columns)")
-        ) from None
+        raise table.error(codes.argmin() // 2, "this edge lacks a vertex")
+    return codes.reshape(-1, 2), labels.tolist()

@@ -1,19 +1,27 @@
-"""Partitions and pins, in any form that the library takes."""
+"""Partitions and pins, in any form that the command or the library takes."""
 
 import os
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from mpants.formats.objects.kinds import is_a
-from mpants.formats.sides.partitions import FREE, parse_parts, read_parts
-from mpants.formats.text.source import Source, quoted, read_text
+from mpants.formats.objects.frames import Frame, as_column, as_frame
+from mpants.formats.objects.kinds import is_a, is_frame, is_list, is_missing
+from mpants.formats.sides.partitions import part_columns, part_table
+from mpants.formats.sides.vertex_tables import named_values, places_of, side_text, vertices_in
+from mpants.formats.tables.columns import Columns, refuse
+from mpants.formats.tables.labels import Places
+from mpants.formats.tables.table import NUMBER, Table
+from mpants.formats.text.source import Source, quoted, within_memory
 from mpants.jit.arrays import Longs
-from mpants.model.errors import FormatError, InputError
-from mpants.model.graph import Graph, whole_numbers
+from mpants.model.errors import InputError
+from mpants.model.graph import Graph
 from mpants.model.limits import MAX_VERTICES
 from mpants.model.messages import Note, note
+
+FREE = -1
+_SUBJECT = "the partition"
 
 
 def as_parts(
@@ -24,16 +32,52 @@ def as_parts(
     fixed: bool = False,
     previous: bool = False,
     names: list[Any] | None = None,
+    notes: list[str] | None = None,
 ) -> Longs:
-    """Convert a file, a mapping from labels, a Result, a list of sets or an array.
+    """Convert a file, a table, a mapping from labels, a Result, a list of sets or an array.
 
-    With `pins`, -1 or an absent label is free. With `previous`, it is a new vertex; labels that
-    have left the graph are ignored, and the parts need not be k.
+    With `fixed`, -1 or an absent label is free. With `previous`, it is a new vertex; labels that
+    have left the graph are ignored, and the parts need not be k. Part p is called `names[p]`, and
+    new names are appended, so that the files of one run agree.
     """
     if isinstance(given, str | os.PathLike):
-        return read_parts(given, graph, k, fixed=fixed, previous=previous)
-    values = _in_order(given, graph, partial=fixed or previous, lenient=previous)
-    return _checked(values, graph, k, fixed=fixed, previous=previous)
+        with within_memory(given):
+            given = side_text(given, graph, "part|pin|fix|team|assign")
+    places, partial = places_of(graph), fixed or previous
+    table, (column, part) = _as_table(given, graph, places)
+    most = (MAX_VERTICES if previous else k or graph.vertices) - 1
+    values = _part_numbers(table, part, graph, [] if names is None else names, partial, most)
+    if column is None:
+        if places is not None and isinstance(table, Table):
+            raise table.error(0, "this graph's vertices have labels, so expected label<TAB>part")
+        if len(values) != graph.vertices:
+            cause = f"expected {graph.vertices} parts, one a vertex, but it lists {len(values)}"
+            raise table.error(min(graph.vertices, len(values) - 1) if len(values) else None, cause)
+        return values
+    if places is None and not isinstance(table, Table):
+        places = Places(range(graph.vertices), "keep")
+    elif (
+        places is None and len(table) != graph.vertices
+    ):  # Some rows do not show where they count from.
+        cause = f"for a graph without labels, list all {graph.vertices} vertices, one part a line"
+        raise table.error(0, cause + " and -1 for those that have none" * partial)
+    vertices = vertices_in(table, column, graph, places)
+    if previous and places is not None:
+        stayed = _stayed(table, column, vertices, graph, [] if notes is None else notes)
+        table, vertices, values = table.keep(stayed), vertices[stayed], values[stayed]
+    if (vertices < 0).any():
+        raise table.error(
+            row := vertices.argmin(), f"the graph has no vertex {table.column(column)[row]!r:.60}"
+        )
+    parts = np.full(graph.vertices, FREE)
+    parts[vertices] = values
+    if (differs := parts[vertices] != values).any():
+        name = table.column(column)[row := differs.argmax()]
+        raise table.error(row, f"vertex {name!r:.60} is in two parts")
+    if not partial and (lacking := parts == FREE).any():
+        name = (graph.labels or range(graph.vertices))[int(lacking.argmax())]
+        raise table.error(None, f"vertex {name!r:.60} has no part ({lacking.sum()} have none)")
+    return parts
 
 
 def naming_notes(names: list[Any]) -> list[Note]:
@@ -44,102 +88,73 @@ def naming_notes(names: list[Any]) -> list[Note]:
 
 def as_named_parts(given: Any, graph: Graph, k: int | None) -> tuple[Longs, list[Any] | None]:
     """Convert a partition whose parts may have names; return those too, sorted, if it does."""
-    if isinstance(given, str | os.PathLike):
-        source = read_text(given)
-        try:
-            return parse_parts(source, graph, k), None
-        except FormatError:
-            if (values := _names_in(source, graph)) is None:
-                raise
-    else:
-        values = _in_order(given, graph, partial=False, lenient=False)
-    is_listed = isinstance(values, list) or np.asarray(values).dtype.kind in "OSU"
-    if not (is_listed and np.iterable(values) and any(isinstance(v, str | tuple) for v in values)):
-        return _checked(values, graph, k), None
-    from mpants.formats.objects.edges import is_missing
-
-    values = values if isinstance(values, list) else np.asarray(values).tolist()
-    if any(not isinstance(value, Hashable) or is_missing(value) for value in values):
-        raise InputError("every vertex needs a part, and a part's name must be hashable")
-    names = sorted(set(values), key=str)
-    if k is not None and len(names) > k:
-        raise InputError(f"the partition has {len(names)} parts, not {k}")
-    number = {name: part for part, name in enumerate(names)}
-    return _checked([number[value] for value in values], graph, k), names
+    names: list[Any] = []
+    return as_parts(given, graph, k, names=names), names or None
 
 
-def _checked(
-    values: Any, graph: Graph, k: int | None, *, fixed: bool = False, previous: bool = False
-) -> Longs:
-    parts = whole_numbers(values, "parts").copy()
-    if parts.shape != (graph.vertices,):
-        raise InputError(f"expected {graph.vertices} parts, one a vertex, not shape {parts.shape}")
-    least = FREE if fixed or previous else 0
-    most = (MAX_VERTICES if previous else k or graph.vertices) - 1
-    if len(strays := parts[(parts < least) | (parts > most)]):
-        raise InputError(f"a part must be from {least} to {most}, not {strays[0]}")
-    return parts
-
-
-def _in_order(given: Any, graph: Graph, *, partial: bool, lenient: bool) -> Any:
-    """Return each vertex's part, unchecked. `lenient` ignores the labels that the graph lacks."""
+def _as_table(
+    given: Any, graph: Graph, places: Places | None
+) -> tuple[Columns, tuple[int | None, int]]:
+    """Return a table, and its columns of the vertices and of their parts."""
+    if isinstance(given, Source) or is_frame(given):
+        is_file = isinstance(given, Source)
+        table = (
+            part_table(given, graph, places) if is_file else as_frame(given, _SUBJECT, index=True)
+        )
+        return table, part_columns(table, places)
     if is_a(given, "mpants.result", "Result"):
-        if None not in (given.labels, graph.labels):
-            given = given.to_dict()
-        else:
-            return given.parts
+        given = given.parts if given.labels is None or places is None else given.to_dict()
     given = list(given) if isinstance(given, Iterator) else given
-    if isinstance(given, Mapping) or is_a(given, "pandas", "Series"):
-        chosen = dict(given.items())
-        if chosen and all(_is_group(one) and not isinstance(one, tuple) for one in chosen.values()):
-            chosen = _from_groups(chosen)
-    elif isinstance(given, list | tuple | set | frozenset) and given and all(map(_is_group, given)):
-        chosen = _from_groups(dict(enumerate(given)))
-    else:
-        return given
-    labels = range(graph.vertices) if graph.labels is None else graph.labels
-    known = set(labels)
-    unknown = [label for label in chosen if label not in known]
-    if unknown and not (lenient and len(unknown) < len(chosen)):
-        hint = " (a file's labels are strings)" * (str(unknown[0]) in known)
-        raise InputError(f"the graph has no vertex {unknown[0]!r}{hint}")
-    if not partial and len(chosen) < graph.vertices:
-        raise InputError(f"vertex {next(v for v in labels if v not in chosen)!r} has no part")
-    return [chosen.get(label, FREE) for label in labels]
+    if isinstance(given, list | tuple | set | frozenset) and given and all(map(is_list, given)):
+        given = {part: list(members) for part, members in enumerate(given)}
+    if not (isinstance(given, Mapping) or is_a(given, "pandas", "Series")):
+        column = as_column(given) if isinstance(given, list | tuple) else np.asarray(given)
+        if column.ndim != 1:
+            raise InputError(
+                f"expected {graph.vertices} parts, one a vertex, not shape {column.shape}"
+            )
+        return Frame(_SUBJECT, ["part"], [column]), (None, 0)
+    pairs = list(given.items())
+    if all(is_list(members) and not isinstance(members, tuple) for _, members in pairs):
+        pairs = [(label, part) for part, members in pairs for label in members]
+    columns = [as_column(pair[side] for pair in pairs) for side in (0, 1)]
+    return Frame(_SUBJECT, ["label", "part"], columns), (0, 1)
 
 
-def _is_group(value: object) -> bool:
-    return (
-        isinstance(value, Collection) and not isinstance(value, str | bytes) and np.iterable(value)
-    )
+def _part_numbers(
+    table: Columns, column: int, graph: Graph, names: list[Any], partial: bool, most: int
+) -> Longs:
+    """Read whole numbers, or else names, of which none is a number."""
+    values = table.numbers(column)
+    if np.isnan(values).any():
+        cells = table.column(column)
+        is_empty = np.array(
+            [is_missing(cell) or cell in ("", "NA", "nan", "-1", FREE) for cell in cells]
+        )
+        if not any(NUMBER.fullmatch(str(cells[at])) for at in np.flatnonzero(~is_empty)):
+            codes, found = named_values(table.keep(~is_empty), column, graph._spelling.case)
+            places = Places(names, graph._spelling.case).find(found)
+            names += [name for name, place in zip(found, places, strict=True) if place < 0]
+            if len(names) > most + 1:
+                raise table.error(None, f"{len(names)} parts are named, but there are {most + 1}")
+            values[~is_empty] = Places(names, graph._spelling.case).find(found)[codes]
+        refuse(table, is_empty & (not partial), "every vertex needs a part")
+        values[is_empty] = FREE
+    least = FREE if partial else 0
+    refuse(table, values != np.rint(values), "a part must be a whole number, unless all are names")
+    refuse(table, (values < least) | (values > most), f"a part must be from {least} to {most}")
+    return values.astype(np.int64)
 
 
-def _from_groups(groups: Mapping[Any, Any]) -> dict[Hashable, Any]:
-    chosen: dict[Hashable, Any] = {}
-    for part, members in groups.items():
-        for label in members:
-            if not isinstance(label, Hashable):
-                raise InputError(f"{label!r:.60} cannot be a vertex")
-            if chosen.setdefault(label, part) != part:
-                raise InputError(f"vertex {label!r} is in two parts")
-    return chosen
-
-
-def _names_in(source: Source, graph: Graph) -> list[str] | None:
-    """Read a file whose parts are all words. Return None for any other."""
-    from mpants.formats.sides.vertices.arranging import rows_of
-    from mpants.formats.sides.vertices.listing import parse_listing
-    from mpants.formats.tables.delimited import NUMBER
-
-    try:
-        listing = parse_listing(source, graph, ("part", "partition", "group", "community"), [])
-    except FormatError:
-        return None
-    columns = [column for name, column in listing.columns.items() if name]
-    if len(columns) != 1 or any(map(NUMBER.fullmatch, columns[0])):
-        return None
-    if "" in columns[0]:
-        raise listing.error(columns[0].index(""), "this vertex has no part")
-    if listing.rows > graph.vertices and listing.labels is not None:
-        raise listing.error(None, f"it lists {listing.rows} vertices, not {graph.vertices}")
-    return [columns[0][row] for row in rows_of(graph, listing, [])]
+def _stayed(table: Columns, column: int, vertices: Longs, graph: Graph, notes: list[str]) -> Any:
+    """Mark the rows of a previous partition whose vertices are still there."""
+    common = int((stayed := vertices >= 0).sum())
+    if 2 * common < min(graph.vertices, len(table)):
+        cause = f"only {common} of its {len(table)} labels are among the graph's {graph.vertices}"
+        example = table.column(column)[stayed.argmin()]
+        raise table.error(
+            None, f"{cause}; it has no vertex {example!r:.60}. Is it of another graph?"
+        )
+    if common < len(table):
+        notes.append(note(f"{len(table) - common} of the {len(table)} previous vertices have left"))
+    return stayed

@@ -1,21 +1,37 @@
-"""Groups of vertices that must share a part: a file with a group a line, lists, or a mapping."""
+"""Groups of vertices, to keep together or apart: a group a line, a table, lists or a mapping."""
 
-import csv
 import os
-from collections.abc import Hashable, Iterable
-from numbers import Real
+import re
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpants.formats.text.source import Source, quoted, read_text
+from mpants.formats.objects.frames import Frame, as_column, as_frame
+from mpants.formats.objects.kinds import is_frame, is_list
+from mpants.formats.sides.partitions import part_columns
+from mpants.formats.sides.vertex_tables import (
+    found_in,
+    has_part_header,
+    named_values,
+    settled,
+    side_text,
+)
+from mpants.formats.tables.column_names import named_ends, part_column
+from mpants.formats.tables.columns import Columns, is_numeric
+from mpants.formats.tables.labels import CaseConflict, Places
+from mpants.formats.tables.reading import check_widths, read_table
+from mpants.formats.tables.table import Row, Table
+from mpants.formats.text.source import quoted
 from mpants.jit.arrays import Longs
 from mpants.model.components import pieces_of
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
+from mpants.model.messages import flag
 
 ALONE = -1
-_SEPARATORS = "\t;,| "
+_NO_GROUP = ("-1", "-1.0", "NA", "nan")
+_MEMBERS = re.compile(r"(?i)(member|person|name|vertex|node|student|guest)[ _]?[1a]")
 
 
 class Group(NamedTuple):
@@ -30,97 +46,128 @@ def as_groups(given: Any, graph: Graph) -> Longs:
 
     Groups are numbered by their first vertices, so the order of the input leaves no trace.
     """
-    return _merged([one.vertices for one in listed_groups(given, graph)], graph.vertices)
+    pairs = [(one.vertices[0], v) for one in listed_groups(given, graph) for v in one.vertices[1:]]
+    links = Graph.from_edges(pairs, vertices=graph.vertices)
+    piece = pieces_of(links.indptr, links.indices, np.zeros(graph.vertices, np.uint32))[1]
+    is_group = np.bincount(piece) > 1
+    return np.where(is_group, np.cumsum(is_group) - 1, ALONE)[piece]
 
 
 def listed_groups(given: Any, graph: Graph, option: str = "together") -> list[Group]:
     """Return the groups as they are given. They may overlap."""
-    lists = enumerate(_lists(given, graph), 1)
-    return [Group(f"group {at}", list(dict.fromkeys(group))) for at, group in lists]
-
-
-def _lists(given: Any, graph: Graph) -> list[list[int]]:
-    if isinstance(given, str | os.PathLike):
-        return _parse(read_text(given), graph)
-    if hasattr(given, "items") and not hasattr(given, "columns"):
-        given = _by_name(given.items())
-    elif hasattr(given, "columns") or not isinstance(given, Iterable):
-        raise InputError(f"--together needs lists of vertices, not a {type(given).__name__}")
-    labels = range(graph.vertices) if graph.labels is None else graph.labels
-    place = {label: v for v, label in enumerate(labels)}
-    return [_vertices(group, place) for group in given]
-
-
-def _by_name(pairs: Iterable[tuple[Hashable, Any]]) -> list[list[Hashable]]:
-    """Collect the labels of each group. A missing value, or -1 as for pins, names no group."""
-    named: dict[Hashable, list[Hashable]] = {}
-    alone = []
-    for label, name in pairs:
-        if not isinstance(name, Hashable):
+    is_file, subject = isinstance(given, str | os.PathLike), flag(option)
+    numbers = range(is_file, graph.vertices + is_file)
+    places = Places(numbers if graph.labels is None else graph.labels, graph._spelling.case)
+    if is_file:
+        return _from_file(given, graph, places, option)
+    if is_frame(given):
+        table = as_frame(given, subject, index=True)
+        return _from_table(table, *part_columns(table, places), places)
+    if hasattr(given, "items"):
+        pairs = list(given.items())
+        if any(is_list(name) and not isinstance(name, tuple) for _, name in pairs):
             raise InputError(
-                f"--together maps each vertex to its group's name, but {label!r} has a"
-                f" {type(name).__name__}; give the groups as a list of lists"
+                f"{subject} maps each vertex to its group's name, or is a list of lists"
             )
-        is_missing = name is None or type(name).__name__ in ("NAType", "NaTType")
-        if is_missing or (isinstance(name, Real) and (name != name or name == ALONE)):
-            alone.append([label])
-        else:
-            named.setdefault(name, []).append(label)
-    return [*named.values(), *alone]
+        columns = [as_column(pair[side] for pair in pairs) for side in (0, 1)]
+        return _from_table(Frame(subject, ["label", "group"], columns), 0, 1, places)
+    if not isinstance(given, Iterable):
+        raise InputError(f"{subject} needs lists of vertices, not a {type(given).__name__}")
+    lists = list(given)
+    if strays := [one for one in lists if isinstance(one, str | bytes) or not np.iterable(one)]:
+        raise InputError(
+            f"each group of {subject} must be a list of vertices, not {strays[0]!r:.60}"
+        )
+    members = (_members(Frame(subject, [], []), None, list(one), places) for one in lists)
+    return [Group(f"group {at}", one) for at, one in enumerate(members, 1)]
 
 
-def _vertices(group: Any, place: dict[Any, int]) -> list[int]:
-    if isinstance(group, str | bytes) or not isinstance(group, Iterable):
-        raise InputError(f"each group of --together must be a list of vertices, not {group!r}")
-    vertices = []
-    for label in group:
-        if not isinstance(label, Hashable) or label not in place:
-            hint = " (a file's labels are strings)" * (str(label) in place)
-            raise InputError(f"--together: the graph has no vertex {label!r}{hint}")
-        vertices.append(place[label])
-    return vertices
+def _from_file(path: Any, graph: Graph, places: Places, option: str) -> list[Group]:
+    def has_names(row: Row, above: list[Row], below: list[Row]) -> bool:
+        is_named = (
+            has_part_header(row, above, below) or named_ends(row) or any(map(_MEMBERS.match, row))
+        )
+        return bool(is_named) and not any(cell in places for cell in row)
+
+    table = read_table(
+        side_text(path, graph, f"{option}|group"), has_names, labels=places, ragged=True
+    )
+    if not len(table):
+        raise table.error(None, "the file lists no group")
+    if _has_group_column(table, places):
+        check_widths(table := settled(table, graph, places))
+        return _from_table(table, *part_columns(table, places), places)
+    skipped = (
+        1 if table.header and (table.header[0] == "" or part_column(table.header[:1]) == 0) else 0
+    )
+    rows = (_labels(row[skipped:], places) for row in table.rows())
+    members = (_members(table, at, row, places) for at, row in enumerate(rows))
+    return [
+        Group(f"the group in line {line}", one)
+        for line, one in zip(table.lines, members, strict=True)
+    ]
 
 
-def _parse(source: Source, graph: Graph) -> list[list[int]]:
-    """Read labels or, for a graph without them, vertex numbers from 1."""
-    source.check_utf8()
-    labels = range(1, graph.vertices + 1) if graph.labels is None else graph.labels
-    place = {str(label): v for v, label in enumerate(labels)}
-    groups = []
-    for number, line in source.lines():
-        text = line.decode().strip()
-        if not text or (number == 1 and text.strip('"').lower().startswith("sep=")):
-            continue
-        readings = [[text], *(_fields(text, mark) for mark in _SEPARATORS if mark in text)]
-        if text[0] == '"':
-            readings.append(_fields(text, ","))
-        if graph.labels is None:  # A spreadsheet's column with gaps holds 7 as 7.0.
-            readings = [[word.removesuffix(".0") for word in one] for one in readings]
-        whole = next((one for one in readings if all(word in place for word in one)), None)
-        if whole is not None:
-            groups.append([place[word] for word in whole])
-            continue
-        nearest = max(readings[1:] or readings, key=lambda one: sum(word in place for word in one))
-        if text[0] not in "#%" or nearest[0] in place:
-            unknown = next(word for word in nearest if word not in place)
-            span = f"; its vertices are 1 to {graph.vertices}" * (graph.labels is None)
-            raise source.error(number, f"the graph has no vertex {quoted(unknown)}{span}")
-    if not groups:
-        raise source.error(None, "the file lists no group")
-    return groups
+def _has_group_column(table: Table, places: Places) -> bool:
+    """Tell a table of vertices and their groups from one whose rows are groups."""
+    header = table.header or []
+    if (at := part_column(header)) is not None and len(header) > 1:
+        is_row_a_group = at == 0 and any(
+            re.match(r"(?i)members$|.*[1a]$", name) for name in header[1:2]
+        )
+        return not is_row_a_group
+    if table.counts.max() != 2:
+        return False
+    firsts, seconds = ([cell for cell in table.column(at) if cell] for at in (0, 1))
+    for names in (seconds, firsts):
+        if (header or len(set(names)) < len(names)) and not any(
+            name in places for name in set(names)
+        ):
+            return True
+    if (
+        len(set(firsts)) == len(firsts) > len(set(seconds))
+        and is_numeric(table, 1)
+        and not named_ends(header)
+    ):
+        is_own_group = any(row[:1] == row[1:] for row in table.rows())
+        if header or is_own_group or len(firsts) == len(places):
+            cause = "each row may be two vertices, or a vertex and its group"
+            raise table.error(0, f"{cause}; give it the header `vertex1,vertex2` or `vertex,group`")
+    return False
 
 
-def _fields(text: str, separator: str) -> list[str]:
+def _labels(row: Row, places: Places) -> Row:
+    """One cell may hold several vertices, and so may a line with a separator of its own."""
+    labels: Row = []
+    for cell in filter(None, row):
+        splits = ([cell], re.split(r"\s*[,;|\t]\s*", cell), re.split(r"[\s,;|]+", cell))
+        pieces = max(splits, key=lambda split: sum(piece in places for piece in split) / len(split))
+        labels += filter(None, pieces)
+    return labels
+
+
+def _members(table: Columns, row: int | None, labels: list[Any], places: Places) -> list[int]:
     try:
-        fields = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-    except csv.Error:  # A field beyond the reader's limit is no label either.
-        return [text]
-    return [field.strip() for field in fields if field.strip()]
+        found = places.find(labels).tolist()
+    except CaseConflict as conflict:
+        raise table.error(row, str(conflict)) from None
+    if -1 in found:
+        every = places.labels
+        span = f"; its vertices are {every[0]} to {every[-1]}" if isinstance(every, range) else ""
+        raise table.error(row, f"the graph has no vertex {labels[found.index(-1)]!r:.60}{span}")
+    return list(dict.fromkeys(found))
 
 
-def _merged(groups: list[list[int]], vertices: int) -> Longs:
-    pairs = [(group[0], v) for group in groups for v in group[1:]]
-    links = Graph.from_edges(pairs, vertices=vertices)
-    piece = pieces_of(links.indptr, links.indices, np.zeros(vertices, np.uint32))[1]
-    is_group = np.bincount(piece) > 1
-    return np.where(is_group, np.cumsum(is_group) - 1, ALONE)[piece]
+def _from_table(table: Columns, column: int | None, group: int, places: Places) -> list[Group]:
+    """A missing name, or -1 as for pins, is no group."""
+    if column is None:
+        raise table.error(None, "expected a column of the vertices, and one of their groups")
+    vertices = found_in(table, labels := table.column(column), places)
+    if (vertices < 0).any():
+        _members(table, row := int(vertices.argmin()), [labels[row]], places)
+    codes, names = named_values(table, group, places.case)
+    members: dict[int, dict[int, None]] = {}
+    for code, vertex in zip(codes.tolist(), vertices.tolist(), strict=True):
+        if code >= 0 and str(names[code]) not in _NO_GROUP:
+            members.setdefault(code, {})[vertex] = None
+    return [Group(f"the group {quoted(str(names[at]))}", list(one)) for at, one in members.items()]

@@ -1,27 +1,21 @@
 """Partition files: a part number a line, or `label<TAB>part`. Also pins, and Scotch's mappings."""
 
-import re
 from collections.abc import Hashable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.formats.sides.part_columns import find_columns
-from mpants.formats.tables.delimited import Columns, quote
-from mpants.formats.text.source import (
-    FilePath,
-    Source,
-    is_mistakable,
-    quoted,
-    read_text,
-    within_memory,
-)
-from mpants.jit.arrays import Longs
+from mpants.formats.sides.vertex_tables import has_part_header, read_vertex_table
+from mpants.formats.tables.column_names import is_weight_name, part_column
+from mpants.formats.tables.columns import Columns, is_numeric, label_column
+from mpants.formats.tables.labels import Places
+from mpants.formats.tables.reading import check_widths
+from mpants.formats.tables.table import Table, quote
+from mpants.formats.text.source import Source, is_mistakable
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
-from mpants.model.limits import MAX_VERTICES
 
-FREE = -1
+_BAD_ROW = "expected a part, or a vertex and its part, in every row"
 
 
 def render(parts: NDArray[np.integer], labels: Sequence[Hashable] | None) -> bytes:
@@ -55,77 +49,33 @@ def _field(label: str) -> str:
     return label
 
 
-def read_parts(
-    path: FilePath, graph: Graph, k: int | None, *, fixed: bool = False, previous: bool = False
-) -> Longs:
-    """Read one part a vertex. With `pins`, a vertex may be FREE or, by label, left out.
-
-    So it may in a `previous` partition, which may also have other labels and more than k parts.
-    """
-    with within_memory(path):
-        return parse_parts(read_text(path), graph, k, fixed=fixed, previous=previous)
-
-
-def parse_parts(
-    source: Source, graph: Graph, k: int | None, *, fixed: bool = False, previous: bool = False
-) -> Longs:
-    """Read parts from a text."""
-    fixed, k = fixed or previous, MAX_VERTICES if previous else k
-    labels = None if graph.labels is None else set(map(str, graph.labels))
-    table, width = find_columns(source, labels, blanks=fixed)
-    values = _part_numbers(table, width - 1, k, graph.vertices, fixed)
-    if width == 2:
-        return _by_vertex(table, values, graph, fixed, previous)
-    if graph.labels is not None:
-        raise table.error(0, "this graph's vertices have labels, so expected label<TAB>part")
-    if len(values) != graph.vertices:
-        cause = f"it lists {len(values)} parts, but the graph has {graph.vertices} vertices"
-        raise source.error(int(table.lines[min(graph.vertices, len(values) - 1)]), cause)
-    return values
+def part_table(source: Source, graph: Graph, places: Places | None) -> Table:
+    """Return the rows of a partition file."""
+    table = read_vertex_table(source, graph, places, has_part_header)
+    if table.header:
+        check_widths(table)
+    elif (
+        table.counts[0] == 1 and table.numbers(0)[0] == len(table) - 1 > 0 and table.counts[-1] == 2
+    ):
+        return table.keep(slice(1, None))  # Scotch's count.
+    elif table.counts[0] == 1 or table.separator == " ":
+        table.refuse(table.counts != table.counts[0], _BAD_ROW)
+    return table
 
 
-def _part_numbers(table: Columns, column: int, k: int | None, vertices: int, fixed: bool) -> Longs:
-    values = table.numbers(column)
-    least, most = FREE if fixed else 0, (k or vertices) - 1
-    if (bad := values != np.rint(values)).any():
-        raise table.error(bad.argmax(), "a part must be a whole number")
-    if (bad := (values < least) | (values > most)).any():
-        raise table.error(bad.argmax(), f"a part must be from {least} to {most}")
-    return values.astype(np.int64)
-
-
-def _unguarded(name: str) -> str:
-    """Drop the apostrophe that keeps a spreadsheet from taking a label for a formula."""
-    return name[1:] if re.match(r"'[-=+@\t]", name) else name
-
-
-def _by_vertex(table: Columns, values: Longs, graph: Graph, fixed: bool, previous: bool) -> Longs:
-    n = graph.vertices
-    if graph.labels is None:
-        numbers = table.numbers(0)
-        base = int(numbers.min(initial=1) != 0)
-        if len(numbers) != n:  # A part of the vertices does not show where they count from.
-            cause = f"for a graph without labels, list all {n} vertices, one part a line"
-            raise table.error(0, cause + " and -1 for those that have none" * fixed)
-        known = (numbers == np.rint(numbers)) & (base <= numbers) & (numbers < n + base)
-        vertices = np.where(known, numbers - base, -1).astype(np.int64)
-    else:
-        place = {str(label): v for v, label in enumerate(graph.labels)}
-        names = table.texts(table.starts[:, 0], table.stops[:, 0])
-        vertices = np.array(
-            [place.get(one if one in place else _unguarded(one), -1) for one in names], np.int64
-        )
-        if previous and (stayed := vertices >= 0).any():
-            table.keep(stayed)
-            vertices, values = vertices[stayed], values[stayed]
-    if (unknown := vertices < 0).any():
-        raise table.error(unknown.argmax(), "the graph has no such vertex")
-    parts = np.full(n, FREE)
-    parts[vertices] = values
-    if (differs := parts[vertices] != values).any():
-        raise table.error(differs.argmax(), "this vertex is listed again with another part")
-    if not fixed and (missing := parts == FREE).any():
-        v = int(missing.argmax())
-        name = str(v + 1) if graph.labels is None else quoted(str(graph.labels[v]))
-        raise table.source.error(None, f"{missing.sum()} vertices have no part, such as {name}")
-    return parts
+def part_columns(table: Columns, places: Places | None) -> tuple[int | None, int]:
+    """Return the column of the vertices, or None if the rows are in their order; and the parts'."""
+    names = table.names
+    if (part := part_column(table.header or ())) is not None:
+        others = [at for at, name in enumerate(names) if at != part and not is_weight_name(name)]
+        return label_column(table, others, places), part
+    if len(names) == 1:
+        return None, 0
+    is_indexed = len(names) == 3 and (np.diff(table.numbers(0)) == 1).all()  # As by pandas or R.
+    numeric = [at for at in range(1, len(names)) if is_numeric(table, at)]
+    if len(names) == 2 or (numeric == [1] and not (is_indexed and names[0] == "")):
+        is_reversed = places and not numeric and label_column(table, (0, 1), places) == 1
+        return (1, 0) if is_reversed else (0, 1)
+    if not is_indexed:
+        raise table.error(0, f"{_BAD_ROW}; with more columns, name one `part` in a header")
+    return 1, 2

@@ -5,7 +5,12 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from mpants.formats.sides.tpwgts import parse_ranges, parse_share
+from mpants.formats.tables.columns import counts_rows
+from mpants.formats.tables.reading import read_table
+from mpants.formats.tables.table import Table
 from mpants.formats.text.source import FilePath, Source, quoted, read_text
 from mpants.model.errors import InputError
 from mpants.model.options import DEFAULT_K
@@ -25,7 +30,7 @@ def as_shares(
     if isinstance(given, str) and is_typed and not os.path.isfile(given):
         return tuple(map(parse_share, _words(given)))
     if isinstance(given, str | os.PathLike):
-        return parse_shares(read_text(given), k, weights)
+        return parse_shares(read_text(given, sheet="share|weight"), k, weights)
     if not isinstance(given, Iterable) or isinstance(given, Mapping):
         raise InputError(f"the part weights must be a list of numbers, not {given!r}")
     return _from_lists(list(given), weights)
@@ -51,12 +56,14 @@ def parse_shares(source: Source, k: int | None, weights: int | None = None) -> t
         (line, text.decode(errors="replace").strip('" ,;\t')) for line, text in source.content()
     ]
     rows = [(line, text) for line, text in rows if text]
-    is_named = len(rows) > 1 and re.fullmatch(r"(?i)(?!nan?$|inf$)[^\W\d][^\d=]*", rows[0][1])
-    if is_named:
+    if len(rows) > 1 and re.fullmatch(r"(?i)(?!nan?$|inf$)[^\W\d][^\d=]*", rows[0][1]):
+        table = read_table(source, lambda *_: False)
+        if len(table.header or ()) == 2 and "=" not in rows[-1][1]:
+            return _from_table(table)
         del rows[0]
-    if not rows:
+    if not (rows or k):
         raise source.error(None, "the file lists no shares")
-    if any("=" in text for _, text in rows):
+    if not rows or any("=" in text for _, text in rows):
         return parse_ranges(source, rows, k or DEFAULT_K, weights)
     shares: list[float] = []
     for line, text in rows:
@@ -70,6 +77,17 @@ def parse_shares(source: Source, k: int | None, weights: int | None = None) -> t
         except InputError as error:
             raise source.error(line, str(error)) from None
     return tuple(shares)
+
+
+def _from_table(table: Table) -> tuple[float, ...]:
+    """Read a column of the parts' numbers, from 0 or from 1, and one of their shares."""
+    order = np.argsort(table.numbers(0))
+    if not counts_rows(table.numbers(0)[order], 1):
+        raise table.error(0, "the first column must number the parts")
+    try:
+        return tuple(map(parse_share, table.keep(order).column(1)))
+    except InputError as error:
+        raise table.error(None, str(error)) from None
 
 
 def _words(text: str) -> list[str]:

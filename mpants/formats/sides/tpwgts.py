@@ -12,7 +12,7 @@ from mpants.model.errors import InputError
 from mpants.model.limits import MAX_VERTEX_WEIGHTS, check_parts
 
 _SPAN = r"(\d{1,10})\s*+(?:-\s*+(\d{1,10})\s*+)?"
-_LINE = re.compile(rf"{_SPAN}(?::\s*+{_SPAN})?=\s*+(\S+)")
+_LINE = re.compile(rf"{_SPAN}(?::\s*+{_SPAN})?=\s*+([\d.,/eE+-]++)(.*)")
 # Less than this is left over only by rounding.
 _LEAST_REST = 1e-9
 
@@ -65,7 +65,12 @@ def _entry(text: str, k: int, weights: int) -> Entry:
     chosen = range(int(match[3]), int(match[4] or match[3]) + 1) if match[3] else None
     if chosen is not None and (not chosen or chosen.stop > weights):
         raise InputError(f"{quoted(text)} is outside a vertex's weights, 0 to {weights - 1}")
-    return Entry(parts, chosen, parse_share(match[5]))
+    # gpmetis takes whatever follows the share for a comment; but it has no shares such as 25%.
+    share, rest = parse_share(match[5].rstrip(",/")), match[6].strip()
+    if re.match(r"[-+]?[\d.]|.*\d\s*=\s*[\d.]", rest) and rest[0] not in "%#":
+        raise InputError(f"expected one share a line, but found {quoted(text)}")
+    is_percent = rest[:1] == "%" and (share >= 1 or match[6] == "%")
+    return Entry(parts, chosen, share / 100 if is_percent else share)
 
 
 def parse_share(word: str) -> float:

@@ -1,42 +1,40 @@
 """From a file's bytes to UTF-8."""
 
-from contextlib import suppress
+from mpants.model.errors import FormatError, InputError
+from mpants.model.messages import flag
 
-from mpants.model.errors import FormatError
-
-_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252")
-_MARKS = (b"\xff\xfe", b"\xfe\xff", b"\0\0\xfe\xff")
-_HEAD_BYTES = 4096
-_WINDOWS_NOTE = "note: the text is read as Windows-1252; if names look wrong, save it as UTF-8"
+_UNICODE = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
+# Those in which spreadsheets save plain CSV.
+_CODE_PAGES = ("cp874", "cp932", "cp949", "gb18030", "big5hkscs", *map("cp125{}".format, range(8)))
 
 
-def as_utf8(name: str, data: bytes) -> tuple[bytes, tuple[str, ...]]:
-    """Return the text in UTF-8, and the notes. Bytes of no known encoding stay as they are."""
-    encoding = _unmarked_utf16(data)
-    if not (encoding or data.isascii()):
+def decoded(
+    name: str, data: bytes, encoding: str | None, usual: str | None
+) -> tuple[bytes, str | None]:
+    """Return the text in UTF-8, and its code page if one was detected."""
+    found = None
+    if not encoding:
+        # chardet is slow to load, and takes a text that opens with OTTO or ID3 for binary data.
+        if b"\0" not in data and (data.isascii() or data.decode(errors="ignore").encode() == data):
+            return data, None
         import chardet
 
         found = chardet.detect(
-            data, include_encodings=_ENCODINGS, max_bytes=len(data), compat_names=False
-        )
-        encoding = found["encoding"]
-    if encoding == "cp1252":
-        with suppress(UnicodeError):  # A reader of numbers can do without the comments.
-            return data.decode(encoding).encode(), (_WINDOWS_NOTE,)
-    elif encoding and encoding.startswith(("utf-16", "utf-32")):
-        try:
-            return data.decode(encoding).encode(), ()
-        except UnicodeError as error:
-            raise FormatError(f"{name}: not valid {encoding.upper()} text ({error})") from None
-    return data, ()
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    """chardet misses this among bare numbers. Separators give a zero in every few pairs."""
-    head = data[:_HEAD_BYTES]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if len(data) % 2 or head.startswith(_MARKS):
-        return None
-    if max(even, odd) > max(len(head) // 64, 2 * min(even, odd)):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None
+            data,
+            max_bytes=len(data),
+            include_encodings=_UNICODE + _CODE_PAGES * (not usual),
+            no_match_encoding=None,
+            compat_names=False,
+        )["encoding"]
+    remedy = f"say which with {flag('encoding', 'NAME')}, or save the file as UTF-8"
+    if not (encoding := encoding or found or usual):
+        raise FormatError(f"{name}: this is binary data, or text of an unknown encoding; {remedy}")
+    try:
+        return data.decode(encoding).encode(), None if found in _UNICODE else found
+    except LookupError:
+        raise InputError(f"{flag('encoding', encoding)} is no encoding of text") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise FormatError(
+            f"{name}, line {line}: the encoding is not {encoding}; {remedy}"
+        ) from None

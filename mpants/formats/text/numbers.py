@@ -12,6 +12,7 @@ from mpants.jit.arrays import Floats, Ids
 from mpants.model.errors import FormatError, InputError
 from mpants.model.graph import weight_fault
 from mpants.model.limits import check_size
+from mpants.model.messages import warning
 
 Places = NDArray[np.int64] | slice
 # What a reader holds at its peak.
@@ -96,6 +97,5 @@ def count_notes(source: Source, promised: int, found: int, what: str) -> list[st
     if found < promised:
         cause = f"the header promises {promised} {what}, but the file ends after {found}"
         raise source.error(source.data.count(b"\n"), f"{cause}; is it truncated?")
-    return [f"warning: the header promises {promised} {what}; all {found} are used"] * (
-        found > promised
-    )
+    surplus = warning(f"the header promises {promised} {what}; all {found} are used")
+    return [surplus] * (found > promised)

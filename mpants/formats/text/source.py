@@ -10,16 +10,17 @@ import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from mpants.formats.text.decoding import as_utf8
+from mpants.formats.text.decoding import decoded
 from mpants.jit.arrays import FrozenBytes
 from mpants.model.errors import FormatError, InputError
 from mpants.model.limits import MAX_FILE_BYTES, check_memory, memory_bytes
+from mpants.model.messages import Note, flag, note
 
 FilePath = str | os.PathLike[str]
 _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
@@ -28,8 +29,8 @@ _COMPRESSIONS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _NOT_TEXT = {
-    rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
-    rb"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
+    rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as .xlsx or CSV",
+    rb"\xd0\xcf\x11\xe0": "an old or locked spreadsheet; save it as .xlsx or CSV",
     rb"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip, bzip2 or xz",
     rb"(?s).{257}ustar(  )?\x00": "a tar archive; unpack it",
     rb"(?i)\s*<(!doctype html|html|head)\b(?![^\n]*\t)": "an HTML web page; did a download fail?",
@@ -42,11 +43,19 @@ _EXPANSION = 8
 
 @dataclass(frozen=True)
 class Source:
-    """A named text that ends with a line feed."""
+    """A named text in UTF-8 that ends with a line feed."""
 
     name: str
     data: bytes
-    notes: tuple[str, ...] = ()
+    # The code page that it came in, and the separator that it declares.
+    code_page: str | None = None
+    separator: str | None = None
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The note on a code page that was detected."""
+        remedy = f"if names look wrong, say {flag('encoding', 'NAME')}"
+        return (note(f"the text is read as {self.code_page}; {remedy}"),) * bool(self.code_page)
 
     @property
     def array(self) -> FrozenBytes:
@@ -71,14 +80,12 @@ class Source:
         """Return one line, for a message."""
         return next(islice(io.BytesIO(self.data), number - 1, None), b"\n")[:-1]
 
-    def check_utf8(self) -> None:
-        """Refuse other encodings, where a guess could change a label."""
-        try:
-            if not self.data.isascii():
-                self.data.decode()
-        except UnicodeDecodeError as error:
-            line = self.data.count(b"\n", 0, error.start) + 1
-            raise self.error(line, "the text's encoding is unknown; save it as UTF-8") from None
+    def head(self, rows: int) -> "Source":
+        """Return the text down to so many lines that are neither blank nor comments."""
+        last = next(islice(self.content(), rows - 1, None), None)
+        return (
+            replace(self, data=b"".join(islice(io.BytesIO(self.data), last[0]))) if last else self
+        )
 
     def check_memory(self, needed: int) -> None:
         """Refuse the text if reading it takes more bytes than there are."""
@@ -124,24 +131,41 @@ def _read_limited(name: str, file: Any, expected: int) -> bytes:
     return b"".join(chunks)
 
 
-def as_text(name: str, data: bytes) -> Source:
-    """Decode the bytes, and refuse those that are plainly something else."""
-    data, notes = (data, ()) if _foreign(data) else as_utf8(name, data)
+def as_text(
+    name: str,
+    data: bytes,
+    encoding: str | None = None,
+    *,
+    usual: str | None = None,
+    sheet: str = "edge|link",
+) -> Source:
+    """Decode the bytes or a workbook's `sheet`, and refuse those that are plainly something else.
+
+    `encoding` overrides the detected one; `usual` applies unless the bytes are Unicode.
+    """
+    if data.startswith(b"PK\x03\x04") and b"xl/workbook.xml" in data:
+        from mpants.formats.text.workbook import sheet_as_text
+
+        return Source(name, sheet_as_text(name, data, sheet), separator="\t")
+    data, code_page = (data, None) if _foreign(data) else decoded(name, data, encoding, usual)
     data = data.removeprefix(codecs.BOM_UTF8)
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.removesuffix(b"\x1a")  # DOS's end-of-file mark.
-    source = Source(name, data if data.endswith(b"\n") else data + b"\n", notes)
+    source = Source(name, data if data.endswith(b"\n") else data + b"\n", code_page)
     if kind := _foreign(data):
         raise source.error(1, f"this is {kind}")
     if (at := data.find(b"\0")) >= 0:
-        raise source.error(data.count(b"\n", 0, at) + 1, "this is binary data, not text")
+        cause = f"this is binary data; if it is text, say {flag('encoding', 'NAME')}"
+        raise source.error(data.count(b"\n", 0, at) + 1, cause)
+    if excel := re.match(rb'(?i)"?sep=([\t;,| ])"?[\t;,| ]*(?=\n)', data):
+        return replace(source, data=source.data[excel.end() :], separator=excel[1].decode())
     return source
 
 
-def read_text(path: FilePath) -> Source:
-    """Read a text file."""
-    return as_text(os.fspath(path), read_bytes(path))
+def read_text(path: FilePath, usual: str | None = None, sheet: str = "") -> Source:
+    """Read a side file. It is in the graph's encoding, unless it is Unicode, as our output is."""
+    return as_text(os.fspath(path), read_bytes(path), usual=usual, sheet=sheet)
 
 
 def is_mistakable(opening: bytes) -> bool:

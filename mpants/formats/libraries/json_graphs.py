@@ -3,16 +3,14 @@
 import json
 from typing import Any
 
-from mpants.formats.graphs.borrowed.library import Parsed, with_all_nodes
-from mpants.formats.tables import column_roles as roles
-from mpants.formats.text.source import as_text
+from mpants.formats.libraries.conversion import Parsed, with_all_nodes
+from mpants.formats.tables import column_names
+from mpants.formats.text.source import Source
 from mpants.model.errors import InputError
 
 
-def parse(nx: Any, name: str, data: bytes) -> Parsed:
+def parse(nx: Any, source: Source) -> Parsed:
     """Tell the forms apart by their keys."""
-    source = as_text(name, data)
-    source.check_utf8()
     try:
         tree = json.loads(source.data)
     except json.JSONDecodeError as error:
@@ -20,21 +18,23 @@ def parse(nx: Any, name: str, data: bytes) -> Parsed:
     if not isinstance(tree, dict | list):
         raise InputError("it holds a single value, and no graph")
     if isinstance(tree, list) or not isinstance(tree.get("nodes"), list):
-        return _with_text_labels(tree), source.notes
+        return _with_text_labels(tree), ()
     if "adjacency" in tree:
         network = nx.adjacency_graph(tree, multigraph=False)
     else:
         links = tree["links" if "links" in tree else "edges"]
         # Both of networkx's names for the list; and as a multigraph, no repeat replaces another.
         network = nx.node_link_graph(tree | {"links": links, "edges": links, "multigraph": True})
-    return with_all_nodes(network, len(tree["nodes"])), source.notes
+    return with_all_nodes(network, len(tree["nodes"])), ()
 
 
 def _with_text_labels(tree: Any) -> Any:
     """JSON's keys are text, so the neighbours under them must be; an edge's ends are labels too."""
     if isinstance(tree, dict):
         return {
-            key: list(map(str, row)) if _is_flat(row) and not roles.is_weight_name(key) else row
+            key: list(map(str, row))
+            if _is_flat(row) and not column_names.is_weight_name(key)
+            else row
             for key, row in tree.items()
         }
     is_edges = all(

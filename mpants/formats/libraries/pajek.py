@@ -6,9 +6,11 @@ vertices of one label, and drops a weight that it cannot read.
 
 import re
 
-from mpants.formats.tables.delimited import NUMBER, split_row
+from mpants.formats.tables.table import NUMBER, Table
+from mpants.formats.text.fields import BROKEN
 from mpants.formats.text.numbers import check_header
 from mpants.formats.text.source import Source, quoted
+from mpants.model.messages import note
 
 _LINKS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 # What networkx holds for a vertex or an edge.
@@ -17,12 +19,11 @@ _BYTES_AN_ITEM = 1200
 
 def tidied(source: Source) -> tuple[list[str], dict[str, str], list[str]]:
     """Return the lines, with numbers for labels; the true labels; and the notes."""
-    source.check_utf8()
+    table = Table.split(source, " ").without_comments()
+    table.refuse(table.kinds == BROKEN, "a quoted label must close on its line")
     n, section, matrix_row, directed = 0, "", 0, False
     labels, edges, notes = dict[str, str](), list[str](), list[str]()
-    for line, text in source.content():
-        if not (words := split_row(text.decode(), " ")):
-            raise source.error(line, f"a quoted label must close on its line: {quoted(text)}")
+    for line, words in zip(table.lines.tolist(), table.rows(), strict=True):
         if words[0].startswith("*"):
             section, matrix_row = words[0].lower(), 0
             directed |= section.startswith("*arcs")
@@ -35,11 +36,13 @@ def tidied(source: Source) -> tuple[list[str], dict[str, str], list[str]]:
                 check_header(source, line, n, 0)
                 source.check_memory(_BYTES_AN_ITEM * (n + len(source.data) // 4))
             elif n and section in ("*partition", "*vector", "*cluster", "*permutation"):
-                notes.append(f"note: ignored line {line} and all after it, which is no network")
+                notes.append(note(f"ignored line {line} and all after it, which is no network"))
                 break
             elif section not in (_LINKS if n else ("*network",)):
                 expected = "*Edges or *Arcs" if n else "*Vertices and their number"
-                raise source.error(line, f"expected {expected}, but found {quoted(text)}")
+                raise source.error(
+                    line, f"expected {expected}, but found {quoted(source.line(line))}"
+                )
         elif section == "*vertices":
             labels[_vertex(source, line, words[0], n)] = words[min(1, len(words) - 1)]
         elif section == "*matrix":
@@ -52,12 +55,12 @@ def tidied(source: Source) -> tuple[list[str], dict[str, str], list[str]]:
         elif section in _LINKS:
             edges += _edges(source, line, words, n, listed=section.endswith("list"))
         else:
-            raise source.error(line, f"expected *Vertices, but found {quoted(text)}")
+            raise source.error(line, f"expected *Vertices, but found {quoted(source.line(line))}")
     if section not in _LINKS and not edges:
         raise source.error(None, "there is no *Edges or *Arcs line; is the file truncated?")
     numbers = list(map(str, range(1, n + 1)))
     if len({labels.get(number, number) for number in numbers}) < n:
-        notes.append("note: some labels are shared, so the numbers name the vertices")
+        notes.append(note("some labels are shared, so the numbers name the vertices"))
         labels = {}
     vertices = [f"*vertices {n}", *(f"{number} {number}" for number in numbers)]
     return [*vertices, "*arcs" if directed else "*edges", *edges], labels, notes

@@ -1,10 +1,10 @@
-"""Decide from their names which columns of a table are the source, the target and the weight."""
+"""What the names of a table's columns say: ends, weights, labels, or none of these."""
 
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from mpants.model.errors import InputError
+from mpants.formats.tables.table import NUMBER
 
 _SOURCES = ("source", "src", "from", "origin", "sender")
 _TARGETS = ("target", "tgt", "dst", "dest", "destination", "to", "receiver", "recipient")
@@ -14,6 +14,29 @@ _THINGS = "node|vertex|id|name|label|index|gene|protein|user|author|item|actor|p
 _WEIGHTS = ("weight", "weights", "edgeweight", "wt", "wgt", "w")
 # Numbers that are neither ends nor weights.
 _IDENTIFIERS = r"(edge|link|row)?(id|index|key)|unnamed\d+|(unix)?(time|timestamp|date|year)|"
+_LAST_WORDS = (
+    "id",
+    "type",
+    "kind",
+    "class",
+    "category",
+    "layer",
+    "code",
+    "timestamp",
+    "date",
+    "year",
+)
+_LABELS = re.compile(
+    r"(node|vertex|cell|element|first|last|full)?(ids?|labels?|names?)|nodes?|vertex|vertices"
+    r"|(person|member|employee|student|user|guest|item)s?(id|name)?"
+)
+
+# The likelier names come first.
+_PARTS = (
+    "part",
+    "partition|block|assignment",
+    "cluster|group|colou?r|community|team|district|table|shard|rank|family|household",
+)
 
 
 class Ends(NamedTuple):
@@ -27,6 +50,10 @@ class Ends(NamedTuple):
 def plain(name: object) -> str:
     """Reduce a column's name to its lower-case letters and digits."""
     return re.sub(r"[\W_]+", "", str(name)[:200].lower())
+
+
+def _words(name: object) -> list[str]:
+    return re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)[:200]).lower())
 
 
 def named_ends(names: Sequence[object]) -> list[Ends]:
@@ -52,9 +79,7 @@ def _twins(names: Sequence[object]) -> list[tuple[int, int]]:
     """Find names that differ in one word: from_user and to_user, or node1 and node2."""
     keys: dict[tuple[str, int], int] = {}
     for column, name in enumerate(names):
-        words = re.findall(
-            r"[a-z]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)[:200]).lower()
-        )
+        words = _words(name)
         for side, marks in enumerate((_SOURCES, _TARGETS)):
             if (
                 len(words) > 1
@@ -66,6 +91,27 @@ def _twins(names: Sequence[object]) -> list[tuple[int, int]]:
     return [(i, keys[key, 1]) for (key, side), i in keys.items() if side == 0 and (key, 1) in keys]
 
 
+def is_edge_header(row: list[str], above: list[list[str]], below: list[list[str]]) -> bool:
+    """Tell a header from an edge between vertices that are called u and v, or node1 and node2."""
+    if not (found := named_ends(row)):
+        return False
+    ends, others = found[0][:2], [other for other in above + below if other != row]
+    labels = {other[end] for other in others for end in ends if end < len(other)}
+    # Prose in a comment, such as `edges from to`, must not reorder the columns.
+    if not (others or all(map(is_weight_name, row[: min(ends)]))):
+        return False
+    if found[0].sure and not re.search(r"[12ab]$", row[ends[0]]):
+        return not (above and {row[end] for end in ends} & labels)
+    if any(map(NUMBER.fullmatch, row)) or any(len(title) >= len(row) for title in above):
+        return False
+    return not {shape(row[end]) for end in ends} & set(map(shape, labels))
+
+
+def shape(text: str) -> str:
+    """Return what `v1` and `v22` have in common, or `a` and `b`."""
+    return re.sub(r"\d+", "0", text) if len(text) > 1 else "a" if text.isalpha() else "0"
+
+
 def find_ends(names: Sequence[object]) -> Ends | None:
     """Return the ends of a table with this header, or None if the user must say."""
     usable = [
@@ -75,17 +121,9 @@ def find_ends(names: Sequence[object]) -> Ends | None:
         # In caller,callee,start,end the last two are times.
         doubtful = not named[0].sure and sum(i < min(named[0][:2]) for i in usable) >= 2
         return None if len(named) > 1 or doubtful else named[0]
+    if len(titled := [i for i, name in enumerate(names) if plain(name)]) == 2:
+        usable = titled
     return Ends(usable[0], usable[1], sure=False) if len(usable) in (2, 3) else None
-
-
-def find_weight(names: Sequence[object], numeric: Sequence[int]) -> int | None:
-    """Return the weight column among those with numbers, or None if there is none."""
-    named = [column for column in numeric if is_weight_name(names[column])]
-    possible = named or [column for column in numeric if not is_identifier(names[column])]
-    if len(possible) > 1:
-        choices = " or ".join(repr(str(names[column])[:40]) for column in possible[:5])
-        raise InputError(f"the weight could be {choices}; say which with --columns")
-    return possible[0] if possible else None
 
 
 def is_weight_name(name: object) -> bool:
@@ -96,3 +134,22 @@ def is_weight_name(name: object) -> bool:
 def is_identifier(name: object) -> bool:
     """Say whether a column is an index, an id, a time, or has no name."""
     return bool(re.fullmatch(_IDENTIFIERS, plain(name)))
+
+
+def is_no_weight(name: object) -> bool:
+    """Say whether a column's numbers are no amounts, as those of `route_id` or `type` are not."""
+    return is_identifier(name) or "".join(_words(name)[-1:]) in _LAST_WORDS
+
+
+def is_label_name(name: object) -> bool:
+    """Say whether a column is called that of the vertices."""
+    return bool(_LABELS.fullmatch(plain(name)))
+
+
+def part_column(names: Sequence[object]) -> int | None:
+    """Return the column that is called the part or the group."""
+    patterns = (f"({pattern})(id|name|number|no)?" for pattern in _PARTS)
+    found = (
+        at for one in patterns for at, name in enumerate(names) if re.fullmatch(one, plain(name))
+    )
+    return next(found, None)

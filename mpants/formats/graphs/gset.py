@@ -5,9 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from mpants.formats.doubts import doubt
 from mpants.formats.graphs.assembly import assembled, repeat_note
-from mpants.formats.tables.delimited import SAMPLE_ROWS
+from mpants.formats.tables.separators import SAMPLE_ROWS
 from mpants.formats.text.numbers import NumberTable, check_header, count_notes, header_counts
 from mpants.formats.text.source import Source, quoted
 from mpants.model.graph import Graph, from_rows, loop_note
@@ -17,9 +16,10 @@ _FORM = "the counts (VERTICES EDGES)"
 
 
 def is_gset(source: Source) -> bool:
-    """Recognise two counts above weighted edges. Above bare ones, they could be an edge too."""
+    """Recognise two counts above weighted edges. Above bare ones, it takes the whole edge list."""
     first, *rows = [line.split() for _, line in islice(source.content(), SAMPLE_ROWS)] or [[]]
     counted = len(first) == 2 and all(word.isdigit() for word in first)
+    counted = counted and not re.search(rb"\n[ \t]*+(\d++[ \t]++)?0[ \t]", source.data)  # From 1.
     return counted and bool(rows) and all(len(r) == 3 and (r[0] + r[1]).isdigit() for r in rows)
 
 
@@ -49,8 +49,5 @@ def _read_edges(source: Source, reading: Reading, line: int, n: int, promised: i
     ends = table.vertices(first, n), table.vertices(first + 1, n)
     weights = table.weights(first + 2) if width == 3 and not reading.unweighted else None
     rows, loops = assembled(reading, source, n, ends, weights, lines + 1)
-    if 2 * (named := np.count_nonzero(np.diff(rows.indptr[:-1]))) < n:
-        taken = f"line {line} counts {n} vertices, of which the edges name only {named}"
-        notes.append(doubt(taken, "it is no count", "remove it and say --format edgelist"))
     notes += repeat_note(len(lines) - loops - len(rows.indices) // 2, reading) + loop_note(loops)
     return from_rows(rows, None, None, notes)

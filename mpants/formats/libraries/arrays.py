@@ -4,7 +4,10 @@ import io
 import zipfile
 from dataclasses import replace
 
-from mpants.formats.graphs.borrowed.library import converted, explained, library
+from mpants.formats.libraries.conversion import converted
+from mpants.formats.objects.frames import Frame
+from mpants.formats.tables.columns import column_number
+from mpants.formats.text.extras import explained, library
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.limits import check_memory, check_size
@@ -26,18 +29,13 @@ def read_parquet(name: str, data: bytes, reading: Reading) -> Graph:
         check_memory(unpacked + _BYTES_A_CELL * cells, "reading it needs")
         # pandas stores its index as a column.
         names = [one for one in file.schema_arrow.names if not one.startswith("__index_level_")]
-        if reading.columns:
-            names = [_column(names, chosen) for chosen in reading.columns]
+        if len(reading.columns or ()) == 2:  # As in any file, no third name means no weights.
+            names = [
+                names[column_number(Frame("the table", names, []), one)]
+                for one in reading.columns or ()
+            ]
             reading = replace(reading, columns=names)
         return converted(file.read(names, use_threads=False), reading)
-
-
-def _column(names: list[str], chosen: str | int) -> str:
-    """Resolve a name, or a number from 1."""
-    numbered = {str(number): name for number, name in enumerate(names, 1)}
-    if chosen not in names and str(chosen) not in numbered:
-        raise InputError(f"the table has no column {chosen!r}; it has {names[:20]}")
-    return str(chosen) if chosen in names else numbered[str(chosen)]
 
 
 def read_npz(name: str, data: bytes, reading: Reading) -> Graph:

@@ -4,11 +4,11 @@ import io
 from typing import Any
 from xml.etree.ElementTree import iterparse
 
-from mpants.formats.graphs.borrowed.library import Parsed, with_all_nodes
+from mpants.formats.libraries.conversion import Parsed, with_all_nodes
 from mpants.model.errors import InputError
 
 
-def parse_graphml(nx: Any, name: str, data: bytes) -> Parsed:
+def parse_graphml(nx: Any, data: bytes) -> Parsed:
     """Read GraphML, and apply the defaults, which networkx leaves beside the graph."""
     network = nx.read_graphml(_xml(data), force_multigraph=True)
     for key, items in (("node_default", network.nodes), ("edge_default", network.edges)):
@@ -18,7 +18,7 @@ def parse_graphml(nx: Any, name: str, data: bytes) -> Parsed:
     return _whole_xml(network, data), ()
 
 
-def parse_gexf(nx: Any, name: str, data: bytes) -> Parsed:
+def parse_gexf(nx: Any, data: bytes) -> Parsed:
     """Read GEXF, and apply the nodes' defaults."""
     network = nx.read_gexf(_xml(data))
     for _, attributes in network.nodes(data=True):

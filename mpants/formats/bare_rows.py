@@ -1,24 +1,24 @@
 """Tell apart the formats that are bare rows of numbers or names, by reading them."""
 
+from collections import Counter
 from contextlib import suppress
-from dataclasses import replace
-from itertools import islice
+from itertools import combinations, islice
 
-from mpants.formats.doubts import doubt, hinted
 from mpants.formats.graphs import (
     adjacency_matrix,
-    counted,
     dimacs,
     edge_list,
+    gset,
     matrix_market,
     metis,
     scotch,
 )
-from mpants.formats.graphs.edge_doubts import ADJACENCY
-from mpants.formats.tables.delimited import NUMBER, guess_separator, sample
+from mpants.formats.tables.separators import SAMPLE_ROWS, guess_separator
+from mpants.formats.tables.table import NUMBER, Table
 from mpants.formats.text.source import Source
 from mpants.model.errors import FormatError
 from mpants.model.graph import Graph
+from mpants.model.messages import flag
 from mpants.model.options import Reading
 
 Words = list[list[bytes]]
@@ -27,14 +27,6 @@ _SAMPLE_ROWS = 1000
 _SPARE_LINES = 1000
 # The most numbers in METIS's header, and in an ordinary row of an edge list.
 _WIDEST = 4
-_MESH_DOUBT = (
-    doubt(
-        "the rows below the count are read as a mesh's elements",
-        "they are edges",
-        "remove the count",
-    )
-    + " (--format mesh says that they are not)"
-)
 
 
 def read(source: Source, suggested: str | None, reading: Reading) -> Graph:
@@ -48,53 +40,75 @@ def read(source: Source, suggested: str | None, reading: Reading) -> Graph:
         return dimacs.read_text(source, reading)
     if scotch.is_scotch(source) or (suggested == "scotch" and rows[0] == [b"0"]):
         return scotch.read(source, reading)
-    if is_element_mesh(source):
-        return _read_mesh(source, rows, reading)
+    if is_counted(source):
+        from mpants.formats.meshes import elements
+
+        is_mesh = reading.ncommon or reading.nodal or _are_elements(source, rows[1:], suggested)
+        return elements.read(source, reading) if is_mesh else edge_list.read(source, reading)
     square = None if suggested in ("metis", "mtx") else adjacency_matrix.recognise(source)
     if square and not square.is_edge_list_too:
-        return adjacency_matrix.graph_of(source, square, reading)
+        return adjacency_matrix.graph_of(square, reading)
     try:
         graph = _read_rows(source, rows, suggested, reading)
     except FormatError as error:
         if square:
-            return adjacency_matrix.graph_of(source, square, reading)
-        if suggested not in ("metis", "mtx") and (hint := _other_reading(source)):
-            raise hinted(error, *hint) from None
+            return adjacency_matrix.graph_of(square, reading)
+        if suggested not in ("metis", "mtx") and (other := _other_format(source)):
+            raise hinted(error, other) from None
         raise
-    return replace(graph, notes=(*graph.notes, adjacency_matrix.DOUBT)) if square else graph
+    if square and (len(square.values), graph.vertices, graph.edges) != (2, 2, 1):
+        raise _two_formats(source, "edges or a square matrix", "matrix")
+    return graph
 
 
-def is_element_mesh(source: Source) -> bool:
-    """Recognise METIS's meshes: a lone count, and that many rows of nodes."""
+def hinted(error: FormatError, other: str) -> FormatError:
+    """Add to a refusal the format under which the file might be sound."""
+    return FormatError(f"{error} (if it is meant as {other}, say {flag('format', other)})")
+
+
+def is_counted(source: Source) -> bool:
+    """Recognise a lone count above that many rows of whole numbers, as in METIS's meshes."""
     lines = (line for _, line in source.content())
     first, second = next(lines, b""), next(lines, b"").split()
-    is_counted = first.isdigit() and len(first) < 18
+    is_count = first.isdigit() and len(first) < 18
     is_element = len(second) > 1 and all(map(bytes.isdigit, second))
-    return is_counted and is_element and int(first) == 1 + sum(1 for _ in lines)
+    return is_count and is_element and int(first) == 1 + sum(1 for _ in lines)
 
 
-def _read_mesh(source: Source, rows: Words, reading: Reading) -> Graph:
-    from mpants.formats.meshes import elements
-
-    graph = elements.read(source, reading)
-    is_sure = reading.ncommon or reading.nodal or max(map(len, rows)) >= _WIDEST
-    return graph if is_sure else replace(graph, notes=(_MESH_DOUBT, *graph.notes))
+def _two_formats(source: Source, readings: str, other: str) -> FormatError:
+    remedy = f"say {flag('format', 'edgelist')} or {flag('format', other)}"
+    return source.error(next(source.content())[0], f"the rows may be {readings}; {remedy}")
 
 
-def _other_reading(source: Source) -> tuple[str, str] | None:
-    """Say what a refused text may be, if its first rows name each other or are about square."""
-    with suppress(UnicodeError):
-        head = sample(source, guess_separator(source))
-        rows = [row for at in range(len(head.lines)) if (row := head.row(at))]
-        heads = {row[0] for row in rows}
-        width = len(rows[-1]) if rows else 0
-        is_even = 2 * sum(len(row) == width for row in rows) > len(rows)
-        if is_even and _WIDEST < width >= len(rows) - _WIDEST and NUMBER.fullmatch(rows[-1][2]):
-            return adjacency_matrix.OTHERWISE
-        further = [field in heads for row in rows for field in row[2:]]
-        if len(heads) == len(rows) and 2 * sum(further) > len(further):
-            return ADJACENCY
-    return None
+def _are_elements(source: Source, rows: Words, suggested: str | None) -> bool:
+    """Tell triangles from weighted edges: their corners differ, and two at most share a side."""
+    if (width := max(map(len, rows))) != 3:
+        return width > 3
+    if suggested == "edgelist" or any(len(set(row)) < 3 or b"0" in row for row in rows):
+        return False
+    sides = Counter(side for row in rows for side in combinations(sorted(row), 2))
+    if max(sides.values()) > 2:
+        return False
+    if len(sides) > 2.5 * len(rows):
+        raise _two_formats(source, "weighted edges or triangles", "mesh")
+    return True
+
+
+def _other_format(source: Source) -> str | None:
+    """Say what a refused text may be, if its first rows are about square or name each other."""
+    head = Table.split(source.head(SAMPLE_ROWS), guess_separator(source)).without_comments()
+    rows = [row for row in head.rows() if row]
+    heads, width = {row[0] for row in rows}, len(rows[-1]) if rows else 0
+    is_even = 2 * sum(len(row) == width for row in rows) > len(rows)
+    if is_even and _WIDEST < width >= len(rows) - _WIDEST and NUMBER.fullmatch(rows[-1][2]):
+        return "matrix"
+    further = [field in heads for row in rows for field in row[2:]]
+    is_ragged = len(set(map(len, rows[1:]))) > 1
+    return (
+        "adjlist"
+        if is_ragged and len(heads) == len(rows) and 2 * sum(further) > len(further)
+        else None
+    )
 
 
 def _read_rows(source: Source, rows: Words, suggested: str | None, reading: Reading) -> Graph:
@@ -136,12 +150,12 @@ def _read_bare_numbers(
         claimed = int(rows[0][0][:30])
         most = min(claimed, source.data.count(b"\n")) + 3
         listed = sum(1 for _ in islice(source.content(), most))
-        if counted.is_gset(source) and not (listed == claimed + 1 and suggested == "metis"):
-            return counted.read(source, reading)
+        if gset.is_gset(source) and not (listed == claimed + 1 and suggested == "metis"):
+            return gset.read(source, reading)
         if tabular and listed > claimed + 2:  # Too long to be a damaged METIS file.
             return edge_list.read(source, reading)
         if tabular:
-            raise hinted(error, "it is an edge list", "say --format edgelist") from None
+            raise hinted(error, "edgelist") from None
         has_sizes = len(rows[0]) == 3 and rows[0][2] in (b"100", b"101", b"110", b"111")
         if (
             suggested == "metis"
