@@ -29,11 +29,11 @@ cell_lists = st.lists(
 
 
 def slow_dual(cells, ncommon):
-    sets = [set(cell) for cell in cells]
+    """As in METIS, a node that a cell names twice is shared twice."""
     return {
         (u, v)
-        for (u, one), (v, other) in combinations(enumerate(sets), 2)
-        if len(one & other) >= max(min(ncommon, len(one) - 1, len(other) - 1), 1)
+        for (u, one), (v, other) in combinations(enumerate(map(list, cells)), 2)
+        if sum(map(other.count, one)) >= max(min(ncommon, len(one) - 1, len(other) - 1), 1)
     }
 
 
@@ -119,14 +119,16 @@ def test_a_huge_fan_is_a_path_or_is_refused_at_once():
 
 @given(cell_lists, st.data())
 def test_what_is_not_partitioned_follows_its_slow_twin(cells, data):
+    cells = [[*set(cell)] for cell in cells]
     parts = [data.draw(st.integers(0, 2)) for _ in cells]
     around, given_so_far = graphs.inverted(as_lists(cells), NODES), Counter()
     for node, owner in enumerate(graphs.commonest_parts(around, parts)):
         votes = Counter(part for cell, part in zip(cells, parts, strict=True) if node in cell)
         assert owner == max(votes, key=lambda p: (votes[p], -given_so_far[p]), default=-1)
         given_so_far[owner] += 1
-    faces = data.draw(cell_lists)
-    closest = graphs.bounded_parts(as_lists(faces), around, np.arange(len(cells)))
+    faces = [[*set(face)] for face in data.draw(cell_lists)]
+    closest, is_held = graphs.closest_cells(as_lists(faces), around, len(cells))
+    assert is_held.tolist() == [any({*face} <= {*cell} for cell in cells) for face in faces]
     for face, found in zip(faces, closest, strict=True):
         shared = [len(set(face) & set(cell)) for cell in cells]
         assert shared[found] == max(shared) > 0 or (found, max(shared)) == (-1, 0)
@@ -136,7 +138,9 @@ def test_what_is_not_partitioned_follows_its_slow_twin(cells, data):
 @pytest.mark.parametrize("ncommon", [1, 2, 3, 4, None])
 def test_m2gmetis_builds_the_same_graph(ncommon):
     cells = block(4)[1].tolist()
-    path = metis_mesh([*cells, *(cell[:3] for cell in cells[::7])])
+    path = metis_mesh(
+        [*cells, *(cell[:3] for cell in cells[::7]), *(c[:1] + c[:3] for c in cells[::5])]
+    )
     flag = f"-ncommon={ncommon}" if ncommon else "-gtype=nodal"
     assert run("m2gmetis", flag, path, "a.graph").status == 0
     assert pairs(read(path, ncommon=ncommon, nodal=not ncommon)) == pairs(mpants.read("a.graph"))
@@ -175,9 +179,9 @@ def test_weights_come_from_the_data_or_from_a_metis_mesh():
     assert (graph.vertex_weights.tolist(), graph.edges) == ([[5, 6], [7, 8]], 1)
 
 
-def test_cells_that_bound_nothing_are_not_dropped_in_silence():
+def test_cells_that_bound_nothing_are_vertices_too():
     mesh = meshio.Mesh(np.zeros((5, 2)), [("triangle", [[0, 1, 2]]), ("line", [[0, 1], [2, 3]])])
-    assert "1 cells of a lower dimension" in convert(mesh).notes[0]
+    assert pairs(convert(mesh)) == {(0, 1)} and "1 beams or shells" in convert(mesh).notes[0]
     assert "1 of the nodes" in convert(mesh, nodal=True).notes[0]
     assert convert(solid()).notes == ()
 
@@ -209,14 +213,6 @@ def test_a_written_mesh_has_its_parts_and_its_own_data(name, nodal):
             assert any(nodes <= cell and part == own for cell, own in solids)
 
 
-@pytest.mark.parametrize(("shape", "size"), [("wedge15", 15), ("hexahedron20", 20)])
-def test_quadratic_nodes_keep_their_order_in_gmsh(shape, size):
-    mesh = meshio.Mesh(np.zeros((size, 3)), [("hexahedron20", [np.arange(20) % size])])
-    mesh.cells[0].type, mesh.cells[0].data = shape, np.arange(size)[None]
-    write("a.msh", meshes.render_mesh(convert(mesh), np.zeros(1, int), "a.msh"))
-    assert read("a.msh")._mesh.mesh.cells[0].data.tolist() == [[*range(size)]]
-
-
 def test_an_output_that_cannot_hold_the_parts_is_refused():
     for name in ("a.stl", "a.mesh"):
         with pytest.raises(InputError, match=rf"cannot write {name}.*\.vtu"):
@@ -226,7 +222,7 @@ def test_an_output_that_cannot_hold_the_parts_is_refused():
 
 
 @pytest.mark.parametrize(
-    "kind", ["msh gmsh22", "msh ansys", "vtk vtk42", "vtu", "mesh", "ply", "stl", "tec", "wkt"]
+    "kind", ["msh gmsh22", "vtk vtk42", "vtu", "mesh", "meshb", "ply", "stl", "off", "exo", "med"]
 )
 def test_a_file_is_read_quietly_and_refused_if_cut_short(kind, capsys):
     suffix, _, form = kind.partition(" ")
@@ -252,7 +248,7 @@ def test_a_file_is_read_quietly_and_refused_if_cut_short(kind, capsys):
         ("1 1\n4\n", "line 2: expected"),
         ("1\n1 2 x\n", "line 2: node 'x'"),
         ("MeshVersionFormatted 1\nDimension 2\nVertices\n1\n0 0 0\nEnd\n", "only points"),
-        ("MeshVersionFormatted 1\nDimension 2\nVertices\n1\n0 0 0\nEdges\n1\n1 2 0\n", "a node"),
+        ("MeshVersionFormatted 1\nDimension 2\nVertices\n1\n0 0 0\nEdges\n1\n1 2 0\nEnd", "a node"),
     ],
 )
 def test_a_broken_mesh_gets_one_message(text, cause):
@@ -269,27 +265,23 @@ def test_a_mesh_that_an_editor_saved_is_the_same_mesh(encoding):
         assert pairs(read(write(name, text.encode(encoding)))) == slow_dual(cells, 3)
 
 
-def test_periodic_nodes_are_kept_and_a_limit_of_meshio_is_named():
+def test_periodic_nodes_are_kept():
     mesh = solid()
     mesh.gmsh_periodic = [[2, (1, 1), np.eye(4).ravel(), np.array([[0, 18], [1, 19]])]]
     write("a.msh", meshes.render_mesh(convert(mesh), np.zeros(48, int), "a.msh"))
     np.testing.assert_equal(meshio.read("a.msh").gmsh_periodic, mesh.gmsh_periodic)
-    del mesh.cell_data["gmsh:physical"]
-    mesh.cell_sets["floor"] = [[], range(8), []]
-    with pytest.raises(FormatError, match="SaveAll"):
-        read(write("a.msh", meshes.render_mesh(convert(mesh), np.zeros(48, int), "a.msh")))
 
 
-def test_without_meshio_the_extra_is_named_and_metis_meshes_still_read(monkeypatch):
-    monkeypatch.setitem(sys.modules, "meshio", None)
-    assert read(metis_mesh(block()[1])).vertices == 48
-    with pytest.raises(InputError, match=r"mpants\[mesh\]"):
-        read(write("a.vtk", "# vtk DataFile Version 2.0\n"))
+def test_a_format_that_needs_the_extra_names_it(monkeypatch):
+    monkeypatch.setitem(sys.modules, "netCDF4", None)
+    monkeypatch.delitem(sys.modules, "mpants.formats.meshes.readers.exodus", raising=False)
+    with pytest.raises(InputError, match=r"netCDF4.*mpants\[mesh\]"):
+        read(write("a.exo", b"CDF\x01"))
 
 
 def test_names_that_graphs_often_have_are_not_meshes():
-    assert all(map(meshes.is_mesh_name, ["a.MSH", "a.mesh.gz", Path("b/a.vtu")]))
-    assert not any(map(meshes.is_mesh_name, ["a.dat", "a.xml", "a.e", "a.msh.part.4", "msh"]))
+    assert all(map(meshes.is_mesh_input, ["a.MSH", "a.mesh.gz", Path("b/a.vtu")]))
+    assert not any(map(meshes.is_mesh_input, ["a.dat", "a.xml", "a.e", "a.msh.part.4", "msh"]))
 
 
 def test_the_command_takes_a_mesh_to_a_mesh():

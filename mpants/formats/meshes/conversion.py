@@ -1,115 +1,142 @@
-"""From a `meshio.Mesh` to a graph."""
+"""From a mesh to its graph."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mpants.formats.meshes import graphs
+from mpants.formats.meshes import graphs, incidence
 from mpants.formats.meshes.incidence import Lists
+from mpants.formats.meshes.lists import Array, distinct, taken
+from mpants.formats.meshes.mesh import Mesh, marked
+from mpants.formats.meshes.shapes import DIMENSIONS, POLYHEDRON
 from mpants.formats.meshes.weights import chosen_weights
-from mpants.jit.arrays import Floats
+from mpants.jit.arrays import NONE, Floats, Longs
 from mpants.model.errors import InputError
-from mpants.model.graph import Graph, from_rows, whole_numbers
+from mpants.model.graph import Graph, from_rows
+from mpants.model.messages import note, warning
 from mpants.model.options import Reading
-
-# Cells of any order list their corners first. Those of other shapes have only corners.
-_CORNERS = {
-    "line|curve": 2,
-    "triangle": 3,
-    "quad|tetra": 4,
-    "pyramid": 5,
-    "wedge": 6,
-    "hexahedron": 8,
-}
+from mpants.model.rows import Rows
 
 
-@dataclass(frozen=True)
+@dataclass
 class Origin:
-    """The mesh behind a graph, and the places of its blocks of the highest dimension."""
+    """The mesh behind a graph. An OpenFOAM case's is loaded when an output first needs it."""
 
-    mesh: Any
-    highest: list[int]
-    nodal: bool
+    source: Mesh | Callable[[], Mesh]
+    # The cells that are work for a solver, which are the vertices unless `nodal`.
+    cells: Longs
+    nodal: bool = False
+    # An OpenFOAM case's folder `polyMesh`.
+    folder: Path | None = None
+
+    @property
+    def mesh(self) -> Mesh:
+        """The mesh."""
+        if not isinstance(self.source, Mesh):
+            self.source = self.source()
+        return self.source
+
+    def data(self, name: str) -> Array | None:
+        """Return the vertices' values, or None if there are no such data."""
+        if self.folder:
+            from mpants.formats.meshes.openfoam.case import field_of
+
+            return field_of(self.folder, name, len(self.cells))
+        values = (self.mesh.point_data if self.nodal else self.mesh.cell_data).get(name)
+        return values if values is None or self.nodal else values[self.cells]
+
+    def missing(self, name: str) -> str:
+        """Say that there are no such data."""
+        if self.folder:
+            return f"the case has no field {name!r} in a time's folder"
+        kind, data = (
+            ("point", self.mesh.point_data) if self.nodal else ("cell", self.mesh.cell_data)
+        )
+        return (
+            f"the mesh has no {kind} data {name!r}; it has {', '.join(map(repr, data)) or 'none'}"
+        )
+
+    def hosts(self) -> Longs:
+        """Return, for every cell, the vertex that it is, or bounds, or at least touches; or -1."""
+        vertices = np.full(len(self.mesh.shapes), -1)
+        vertices[self.cells] = np.arange(len(self.cells))
+        if len(guests := np.flatnonzero(vertices < 0)):
+            vertices[guests] = _hosts(self.mesh.welded(), guests, self.cells)[0]
+        return vertices
+
+    def positions(self) -> Floats:
+        """Return the nodes' positions, or the cells' centres."""
+        points = self.mesh.points
+        if self.nodal:
+            return points
+        starts, items = self.mesh.corners(self.cells)
+        with np.errstate(all="ignore"):
+            sums = [np.add.reduceat(axis[items], starts[:-1]) for axis in points.T]
+        return np.column_stack(sums) / np.diff(starts)[:, None]
 
 
-def graph_of_mesh(mesh: Any, reading: Reading) -> Graph:
-    """Return the dual graph of the cells of the highest dimension, or the nodal graph."""
-    filled = {at: block for at, block in enumerate(mesh.cells) if len(block)}
-    dimension = max((block.dim for block in filled.values()), default=0)
-    if dimension == 0:
-        raise InputError("the mesh has no cells" + ", only points" * (len(mesh.points) > 0))
-    points = np.asarray(mesh.points, np.float64)
-    if points.ndim != 2:
-        raise InputError(f"the mesh's points must have the shape (n, 2) or (n, 3): {points.shape}")
-    highest = [at for at, block in filled.items() if block.dim == dimension]
-    blocks, nodes = [filled[at] for at in highest], len(points)
+def graph_of_mesh(mesh: Mesh, reading: Reading) -> Graph:
+    """Return the dual graph of the working cells, or the nodal graph."""
+    origin, nodes = Origin(mesh, working_cells(mesh), reading.nodal), len(mesh.points)
+    notes = list(mesh.notes)
     if reading.nodal:
-        cells = node_lists(list(filled.values()), nodes)
-        rows = graphs.nodal_graph(cells, nodes)
-        data = {name: [values] for name, values in mesh.point_data.items()}
-        unused = nodes - int(np.count_nonzero(_used(cells, nodes)))
-        notes = [f"warning: {unused} of the nodes are in no cell; they are isolated"] * (unused > 0)
+        rows = graphs.nodal_graph(_with_twins(mesh), nodes)
+        if unused := nodes - np.count_nonzero(marked(nodes, mesh.cells.items)):
+            notes.append(warning(f"{unused} of the nodes are in no cell; they are isolated"))
     else:
-        cells = node_lists(blocks, nodes, corners=not reading.ncommon)
-        needs = graphs.metis_needs(cells, reading.ncommon) if reading.ncommon else dimension
-        rows = graphs.dual_graph(cells, nodes, needs)
-        data = {name: [values[at] for at in highest] for name, values in mesh.cell_data.items()}
-        lower = [block for block in filled.values() if block.dim < dimension]
-        notes, points = _loose_notes(lower, _used(cells, nodes)), _centres(cells, points)
-        if len(rows.indices) == 0 and len(points) > 1:
-            notes.append("warning: no two cells are joined; does each have its own copy of a node?")
-    graph = from_rows(rows, chosen_weights(data, rows, reading), None, notes)
-    return replace(graph, _mesh=Origin(mesh, highest, reading.nodal), _points=points[:, :3])
+        rows = _dual(mesh.welded(), origin.cells, reading.ncommon)
+        dimensions = DIMENSIONS[mesh.shapes[origin.cells]]
+        if loose := np.count_nonzero(dimensions < dimensions.max()):
+            notes.append(note(f"{loose} beams or shells bound no cell, so they are vertices too"))
+        if len(rows.indices) == 0 and len(dimensions) > 1:
+            notes.append(warning("no two cells are joined; does each have its own copy of a node?"))
+    graph = from_rows(rows, chosen_weights(origin, rows, reading), None, notes)
+    return replace(graph, _mesh=origin, _points=origin.positions())
 
 
-def node_lists(blocks: Sequence[Any], nodes: int, *, corners: bool = False) -> Lists:
-    """Check the blocks' cells, and list the nodes of each, or only its corners."""
-    lengths, items = [np.empty(0, np.int64)], [np.empty(0, np.uint32)]
-    for block in blocks:
-        if block.type.startswith("polyhedron"):  # Each is a list of faces.
-            listed = [np.concatenate(faces) for faces in block.data]
-            lengths.append(np.array([len(cell) for cell in listed], np.int64))
-            items.append(_checked(np.concatenate(listed), block.type, nodes))
-            continue
-        table = _checked(block.data, block.type, nodes)
-        count = next((n for key, n in _CORNERS.items() if re.search(key, block.type, re.I)), None)
-        if table.ndim != 2 or table.shape[1] < (count or 1):
-            raise InputError(f"the mesh's {block.type} cells cannot have the shape {table.shape}")
-        table = table[:, : count if corners else None]
-        lengths.append(np.full(len(table), table.shape[1]))
-        items.append(table.ravel())
-    return graphs.as_lists(np.concatenate(lengths), np.concatenate(items), nodes)
+def working_cells(mesh: Mesh) -> Longs:
+    """Return the cells of the highest dimension, and the shells and beams that bound no cell."""
+    dimensions, nodes = DIMENSIONS[mesh.shapes], len(mesh.points)
+    if (highest := dimensions.max(initial=0)) == 0:
+        raise InputError("the mesh has no cells" + ", only points" * (nodes > 0))
+    works = dimensions == highest
+    for dimension in range(highest - 1, 0, -1):
+        if len(lower := np.flatnonzero(dimensions == dimension)):
+            works[lower] = ~_hosts(mesh.welded(), lower, np.flatnonzero(works))[1]
+    return np.flatnonzero(works)
 
 
-def _checked(numbers: Any, shape: str, nodes: int) -> NDArray[np.uint32]:
-    whole = whole_numbers(numbers, f"the nodes of the mesh's {shape} cells")
-    if whole.size and (whole.min() < 0 or whole.max() >= nodes):
-        raise InputError(f"a {shape} cell names a node that is not among the mesh's {nodes}")
-    return whole.astype(np.uint32)
+def _hosts(mesh: Mesh, guests: Longs, cells: Longs) -> tuple[Longs, Array]:
+    """Return which of `cells` each guest bounds, or touches, or -1; and whether it bounds it."""
+    nodes = len(mesh.points)
+    around = graphs.inverted(distinct(taken(mesh.cells, cells), nodes), nodes)
+    return graphs.closest_cells(mesh.corners(guests), around, len(cells))
 
 
-def _used(cells: Lists, nodes: int) -> NDArray[np.bool_]:
-    used = np.zeros(nodes, bool)
-    used[cells.items] = True
-    return used
+def _with_twins(mesh: Mesh) -> Lists:
+    """Return the cells, and a line from each point to its twin."""
+    if mesh.twins is None:
+        return mesh.cells
+    (starts, items), later = mesh.cells, np.flatnonzero(mesh.twins != np.arange(len(mesh.twins)))
+    lines = np.column_stack([later, mesh.twins[later]]).astype(np.uint32)
+    ends = starts[-1] + 2 * np.arange(1, len(later) + 1)
+    return Lists(np.append(starts, ends), np.append(items, lines))
 
 
-def _centres(cells: Lists, points: Floats) -> Floats:
-    with np.errstate(all="ignore"):
-        sums = [np.add.reduceat(axis[cells.items], cells.starts[:-1]) for axis in points.T]
-    return np.column_stack(sums) / np.diff(cells.starts)[:, None]
-
-
-def _loose_notes(lower: Sequence[Any], used: NDArray[np.bool_]) -> list[str]:
-    """Beams and shells beside a solid are work for a solver, unlike its boundary."""
-    corners = node_lists([block for block in lower if block.dim], len(used), corners=True)
-    node_lists([block for block in lower if not block.dim], len(used))
-    loose = int((~np.logical_and.reduceat(used[corners.items], corners.starts[:-1])).sum())
-    return [
-        f"warning: {loose} cells of a lower dimension bound no cell, and are not balanced;"
-        " --nodal takes them in"
-    ] * (loose > 0)
+def _dual(mesh: Mesh, cells: Longs, ncommon: int | None) -> Rows:
+    nodes, shapes = len(mesh.points), mesh.shapes[cells]
+    if ncommon:
+        lists = taken(mesh.cells, cells)
+        return graphs.dual_graph(lists, nodes, graphs.metis_needs(lists, ncommon))
+    corners = mesh.corners() if len(cells) == len(mesh.shapes) else mesh.corners(cells)
+    pairs = graphs.joined_pairs(corners, nodes, DIMENSIONS[shapes].astype(np.uint32))[0]
+    if mesh.faces:  # Three nodes of two polyhedra may lie along a mere edge.
+        is_joined = (shapes[pairs] != POLYHEDRON).any(axis=0).astype(np.uint8)
+        for tails, heads in (ends := cells[pairs].astype(np.uint32, order="C")), ends[::-1]:
+            marks = np.full(nodes, NONE, np.uint32)
+            faces: tuple[Longs, Lists] = mesh.faces
+            incidence.share_faces(mesh.cells, *faces, tails, heads, marks, is_joined)
+        pairs = pairs[:, is_joined > 0]
+    return graphs.rows_of(len(cells), pairs)

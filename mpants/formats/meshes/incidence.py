@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, Ids, Longs, signed
+from mpants.jit.arrays import NONE, Bytes, Ids, Longs, signed
 from mpants.jit.compiler import inline, kernel
 
 # Walking the cells of a node with more than this many would make a fan take quadratic time.
@@ -19,11 +19,15 @@ class Lists(NamedTuple):
 
 
 class Overlaps(NamedTuple):
-    """Scratch: the nodes that each cell shares, the cells met, and who last skipped each node."""
+    """Scratch: the nodes that each cell shares, the cells met, and who last skipped each node.
+
+    `most` gathers the most nodes that each cell shares with any one other.
+    """
 
     shared: Ids
     met: Ids
     skipped_by: Ids
+    most: Ids
 
 
 @kernel
@@ -70,23 +74,27 @@ def _skip_hubs(cell: int, nodes: Ids, around: Lists, most: int, skipped_by: Ids)
 
 @kernel
 def join_cells(
-    cells: Lists, around: Lists, needs: Ids, first: int, scratch: Overlaps, tails: Ids, heads: Ids
+    cells: Lists,
+    around: Lists,
+    needs: Ids,
+    hubs: int,
+    first: int,
+    scratch: Overlaps,
+    tails: Ids,
+    heads: Ids,
 ) -> tuple[int, int]:
     """List the pairs of cells that share as many nodes as either of them needs, each pair once.
 
     Start at cell `first`, and stop when the output might overflow; return the next cell, and the
-    pairs listed.
+    pairs listed. A cell must still meet its neighbours with `hubs` of its nodes skipped.
     """
-    shared, met, skipped_by = scratch.shared, scratch.met, scratch.skipped_by
-    fewest, pairs = NONE, 0
-    for need in needs:
-        fewest = min(fewest, signed(need))
+    shared, met, skipped_by, most = scratch
+    pairs = 0
     for cell in range(first, len(needs)):
         if pairs + len(needs) - cell > len(tails):
             return cell, pairs
         nodes, count = cells.items[cells.starts[cell] : cells.starts[cell + 1]], 0
-        # A cell that shares `fewest` nodes is still met when all but one of them are skipped.
-        has_hubs = _skip_hubs(cell, nodes, around, fewest - 1, skipped_by)
+        has_hubs = _skip_hubs(cell, nodes, around, hubs, skipped_by)
         for node in nodes:
             if has_hubs and skipped_by[node] == cell:
                 continue
@@ -102,6 +110,7 @@ def join_cells(
             if has_hubs:
                 for node in cells.items[cells.starts[other] : cells.starts[other + 1]]:
                     overlap += skipped_by[node] == cell
+            most[cell], most[other] = max(most[cell], overlap), max(most[other], overlap)
             if overlap >= needs[cell] or overlap >= needs[other]:
                 tails[pairs], heads[pairs] = cell, other
                 pairs += 1
@@ -130,8 +139,8 @@ def commonest_parts(lists: Lists, parts: Longs, votes: Longs, given: Longs, out:
 
 
 @kernel
-def closest_cells(faces: Lists, around: Lists, shared: Ids, out: Longs) -> None:
-    """Find the cell that holds most of each face's nodes, or -1. `shared` starts as zeros."""
+def closest_cells(faces: Lists, around: Lists, shared: Ids, out: Longs, held: Longs) -> None:
+    """Find the cell that holds most of each face's nodes, or -1, and how many. `shared`: zeros."""
     for face in range(len(out)):
         nodes, best, most = faces.items[faces.starts[face] : faces.starts[face + 1]], -1, 0
         for node in nodes:
@@ -142,4 +151,30 @@ def closest_cells(faces: Lists, around: Lists, shared: Ids, out: Longs) -> None:
         for node in nodes:
             for cell in around.items[around.starts[node] : around.starts[node + 1]]:
                 shared[cell] = 0
-        out[face] = best
+        out[face], held[face] = best, most
+
+
+@inline
+def _has_face(cell: int, firsts: Longs, faces: Lists, marks: Ids, mark: int) -> bool:
+    for face in range(firsts[cell], firsts[cell + 1]):
+        at = faces.starts[face]
+        while at < faces.starts[face + 1] and marks[faces.items[at]] == mark:
+            at += 1
+        if at == faces.starts[face + 1]:
+            return True
+    return False
+
+
+@kernel
+def share_faces(
+    cells: Lists, firsts: Longs, faces: Lists, tails: Ids, heads: Ids, marks: Ids, out: Bytes
+) -> None:
+    """Set `out` where the tail holds all the nodes of a face of the head. `marks` starts as NONE.
+
+    Cell c has the faces `firsts[c]` to `firsts[c + 1]`.
+    """
+    for pair in range(len(tails)):
+        tail = tails[pair]
+        for node in cells.items[cells.starts[tail] : cells.starts[tail + 1]]:
+            marks[node] = tail
+        out[pair] |= _has_face(heads[pair], firsts, faces, marks, tail)

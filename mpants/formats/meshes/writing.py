@@ -1,118 +1,67 @@
 """Write a mesh with the cell data `part` and the point data `owner`, beside its own data."""
 
 import os
-import tempfile
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any
-from xml.sax.saxutils import escape
+from dataclasses import replace
+from importlib import import_module
+from types import ModuleType
 
 import numpy as np
 
-from mpants.formats.meshes import graphs
-from mpants.formats.meshes.conversion import Origin, node_lists
-from mpants.formats.meshes.gmsh import gmsh_bytes
-from mpants.formats.meshes.library import meshio, quietly
+from mpants.formats.meshes import graphs, names
+from mpants.formats.meshes.conversion import Origin
+from mpants.formats.meshes.lists import distinct, taken
+from mpants.formats.meshes.openfoam.files import label_list
+from mpants.formats.meshes.shapes import SHAPES
 from mpants.formats.text.source import FilePath
 from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 
-# One file, rather than its numbers in a second.
-_SETTINGS = {".xdmf": {"data_format": "XML"}, ".xmf": {"data_format": "XML"}}
+_WRITERS = ("exodus", "gmsh", "vtk", "vtu", "xdmf")
 
 
 def check(graph: Graph, path: FilePath) -> None:
-    """Write the first cell of each block, and see that the parts can be read back."""
-    origin = _origin(graph, path)
-    cells = [np.zeros(len(block), np.int32) for block in origin.mesh.cells]
-    full = _annotated(origin.mesh, cells, np.zeros(len(origin.mesh.points), np.int32), path)
-    first = {name: [values[:1] for values in blocks] for name, blocks in full.cell_data.items()}
-    blocks = [(block.type, block.data[:1]) for block in full.cells]
-    sample = meshio().Mesh(full.points, blocks, full.point_data, first, full.field_data)
-    _written(sample, path, read_back=True)
+    """Refuse an output that cannot hold the mesh and its parts."""
+    _writer(graph, path)
 
 
 def render(graph: Graph, parts: Longs, path: FilePath) -> bytes:
     """Return the file's content."""
-    origin = _origin(graph, path)
-    return _written(_annotated(origin.mesh, *_spread(origin, np.asarray(parts)), path), path)
+    if (writer := _writer(graph, path)) is None:
+        return label_list(np.asarray(parts), os.path.basename(path))
+    mesh = graph._mesh.mesh
+    cells, owners = spread_parts(graph._mesh, np.asarray(parts))
+    cell_data = mesh.cell_data | {"part": cells.astype(np.int32)}
+    point_data = mesh.point_data | {"owner": owners.astype(np.int32)}
+    return writer.render(replace(mesh, cell_data=cell_data, point_data=point_data))
 
 
-def _origin(graph: Graph, path: FilePath) -> Origin:
-    if not isinstance(graph._mesh, Origin):
-        raise InputError(f"cannot write {os.fspath(path)}: the input is not a mesh with positions")
-    return graph._mesh
-
-
-def _spread(origin: Origin, parts: Longs) -> tuple[list[Any], Longs]:
-    """Return the parts of each block's cells, and the nodes' owners."""
-    blocks, nodes = origin.mesh.cells, len(origin.mesh.points)
-    sizes = [len(block) for block in blocks]
+def spread_parts(origin: Origin, parts: Longs) -> tuple[Longs, Longs]:
+    """Return the part of every cell and the owner of every point, or -1 where none is near."""
+    mesh, nodes = origin.mesh, len(origin.mesh.points)
     if origin.nodal:
-        cells = node_lists([block for block in blocks if len(block)], nodes)
-        every, owners = graphs.commonest_parts(cells, parts), parts
-    else:
-        highest = np.isin(np.arange(len(blocks)), origin.highest)
-        lower = [block for at, block in enumerate(blocks) if len(block) and not highest[at]]
-        around = graphs.inverted(node_lists([blocks[at] for at in origin.highest], nodes), nodes)
-        every, is_vertex = np.empty(sum(sizes), np.int64), np.repeat(highest, sizes)
-        every[is_vertex] = parts
-        every[~is_vertex] = graphs.bounded_parts(node_lists(lower, nodes), around, parts)
-        owners = graphs.commonest_parts(around, parts)
-    return np.split(every.astype(np.int32), np.cumsum(sizes)[:-1]), owners
+        return graphs.commonest_parts(distinct(mesh.cells, nodes), parts), parts
+    around = graphs.inverted(distinct(taken(mesh.cells, origin.cells), nodes), nodes)
+    return np.append(parts, -1)[origin.hosts()], graphs.commonest_parts(around, parts)
 
 
-def _annotated(mesh: Any, parts: list[Any], owners: Any, path: FilePath) -> Any:
-    """Return a new mesh, as meshio's writers change the one that they are given."""
-    suffix, kept = Path(path).suffix.lower(), [at for at, one in enumerate(mesh.cells) if len(one)]
-    at_cells = {**dict(_cell_sets(mesh)), **mesh.cell_data, "part": parts}
-    at_points = {
-        f"set:{name}": _marks(len(mesh.points), members)
-        for name, members in mesh.point_sets.items()
-    } | {**mesh.point_data, "owner": owners.astype(np.int32)}
-    entities = {'"': "&quot;"}  # meshio writes names into XML as they are.
-    names = {n: escape(n, entities) if suffix == ".vtu" else n for n in (*at_cells, *at_points)}
-    cell_data = {names[n]: [_fitted(blocks[at]) for at in kept] for n, blocks in at_cells.items()}
-    point_data = {names[name]: _fitted(values) for name, values in at_points.items()}
-    cells = [(mesh.cells[at].type, mesh.cells[at].data) for at in kept]
-    fields = {name: np.asarray(values) for name, values in mesh.field_data.items()}
-    return meshio().Mesh(
-        mesh.points, cells, point_data, cell_data, fields, gmsh_periodic=mesh.gmsh_periodic
-    )
-
-
-def _cell_sets(mesh: Any) -> Iterator[tuple[str, list[Any]]]:
-    """Yield each set as data of 0 and 1: few formats have sets, and sets may overlap."""
-    for name, members in mesh.cell_sets.items():
-        if name != "gmsh:bounding_entities":  # These are entities' numbers, not cells'.
-            padded = [*members, *[None] * len(mesh.cells)]
-            yield f"set:{name}", [_marks(len(one), padded[at]) for at, one in enumerate(mesh.cells)]
-
-
-def _marks(count: int, members: Any) -> Any:
-    return np.isin(np.arange(count), [] if members is None else members).astype(np.uint8)
-
-
-def _fitted(given: Any) -> Any:
-    """The writers take neither truth values nor tensors."""
-    values = np.asarray(given)
-    values = values.astype(np.uint8) if values.dtype == bool else values
-    return values.reshape(len(values), -1) if values.ndim > 2 else values
-
-
-def _written(mesh: Any, path: FilePath, *, read_back: bool = False) -> bytes:
-    suffix = Path(path).suffix.lower()
-    failure = f"cannot write {os.fspath(path)}: that format cannot hold this mesh and its parts"
-    with tempfile.TemporaryDirectory() as folder, quietly(f"{failure}; try .vtu"):
-        file = Path(folder, f"mesh{suffix}")
-        if suffix == ".msh":
-            file.write_bytes(gmsh_bytes(mesh))
-        else:
-            meshio().write(file, mesh, **_SETTINGS.get(suffix, {}))
-        if read_back:
-            back = meshio().read(file, "gmsh" if suffix == ".msh" else None)
-            whole = "part" in back.cell_data and "owner" in back.point_data
-            if not whole or len(os.listdir(folder)) > 1:
-                raise InputError(f"{failure}; use .vtu, .vtk or .msh")
-        return file.read_bytes()
+def _writer(graph: Graph, path: FilePath) -> ModuleType | None:
+    """Return the format's module, or None for a case's `labelList`."""
+    failure, origin, end = f"cannot write {os.fspath(path)}", graph._mesh, names.extension(path)
+    if not isinstance(origin, Origin):
+        raise InputError(f"{failure}: the input is not a mesh with positions")
+    if origin.folder and not names.is_mesh_name(path):
+        return None
+    form = names.READERS.get(end)
+    is_plain = os.fspath(path).lower().endswith(end) and end not in ("pvtu", "vtp", "msh2", "msh22")
+    if form not in _WRITERS or not is_plain:
+        raise InputError(f"{failure}: a mesh with its parts is .vtu, .vtk, .msh, .exo or .xdmf")
+    try:
+        writer = import_module(f"mpants.formats.meshes.writers.{form}")
+    except ImportError as error:
+        raise InputError(f"{failure}: it needs {error.name}: pip install 'mpants[mesh]'") from None
+    present = np.flatnonzero(np.bincount(origin.mesh.shapes))
+    if form not in origin.mesh.original and len(lost := present[~writer.HOLDS[present]]):
+        other = ".vtu" if SHAPES[lost[0]].vtk >= 0 else ".msh"
+        raise InputError(f"{failure}: that format has no {SHAPES[lost[0]].name} cells; use {other}")
+    return writer

@@ -1,0 +1,1 @@
+"""OpenFOAM's cases, which list faces and not cells."""

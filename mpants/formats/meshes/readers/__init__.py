@@ -1,0 +1,1 @@
+"""One short reader a format. Each returns a `Mesh`."""

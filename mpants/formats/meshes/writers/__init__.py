@@ -1,0 +1,1 @@
+"""One short writer a format. Each returns the bytes of a `Mesh`."""
