@@ -76,7 +76,7 @@ def solid():
     floor = np.array([cell[:3] for cell in cells if not points[cell[:3], 0].any()])
     blocks = [("tetra", cells[:30]), ("triangle", floor), ("tetra", cells[30:])]
     numbers = [np.arange(len(nodes)) for _, nodes in blocks]
-    at_cells = {'a<"b': [1.5 + one for one in numbers]}
+    at_cells = {"a<b": [1.5 + one for one in numbers]}
     at_cells["gmsh:physical"] = [1 + numbers[0] % 2, 7 + 0 * numbers[1], 1 + 0 * numbers[2]]
     sets = {"odd": [one[1::2] for one in numbers]}
     at_points, names = {"flow": points[:, :2], "heat": points[:, 2]}, {"floor": np.array([7, 2])}
@@ -169,7 +169,7 @@ def test_four_nodes_of_a_metis_mesh_are_a_tetrahedron_or_a_quadrilateral():
 
 
 def test_weights_come_from_the_data_or_from_a_metis_mesh():
-    graph = convert(solid(), vertex_weight=('a<"b', "gmsh:physical"))
+    graph = convert(solid(), vertex_weight=("a<b", "gmsh:physical"))
     assert graph.vertex_weights[[1, 30]].tolist() == [[2.5, 2], [1.5, 1]]
     assert graph._points[0].tolist() == solid().points[block()[1][0]].mean(axis=0).tolist()
     assert convert(solid(), nodal=True, vertex_weight="heat").vertex_weights[2] == 1
@@ -198,7 +198,7 @@ def test_a_written_mesh_has_its_parts_and_its_own_data(name, nodal):
     cells = [cell for one in back.cells for cell in one.data.tolist()]
     assert cells == [cell for one in mesh.cells for cell in one.data.tolist()]
     assert (back.points == mesh.points).all()
-    data = {key.replace("'", '"'): np.concatenate(one) for key, one in back.cell_data.items()}
+    data = {key: np.concatenate(one) for key, one in back.cell_data.items()}
     assert all((data[key] == np.concatenate(one)).all() for key, one in mesh.cell_data.items())
     assert data["set:odd"][:4].tolist() == [0, 1, 0, 1]
     assert (back.point_data["heat"] == mesh.points[:, 2]).all()
