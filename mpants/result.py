@@ -1,7 +1,7 @@
 """What a search returns."""
 
 import os
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -51,6 +51,8 @@ class Result:
     # Only rank 0 has the graph. The other ranks get the ghosts instead, which are far fewer.
     _graph: Graph | None = field(default=None, repr=False)
     _ghosts: Halos | None = field(default=None, repr=False)
+    # After a distributed call, no rank has the graph, and `parts` is for the rank's own rows.
+    _fetch: Callable[[int, int], Subdomain] | None = field(default=None, repr=False)
 
     @classmethod
     def of(
@@ -94,7 +96,12 @@ class Result:
         return members_of(self.parts, self.k) | ghosts
 
     def subdomain(self, p: int, depth: int = 1) -> Subdomain:
-        """Return part p with `depth` layers of ghosts, in local numbers."""
+        """Return part p with `depth` layers of ghosts, in local numbers.
+
+        After a distributed call this is collective, and each rank names the part that it wants.
+        """
+        if self._fetch:
+            return self._fetch(p, depth)
         part = checked_number("the part", p, int, 0, self.k - 1)
         return subdomain_of(self._rows, part, checked_number("depth", depth, int, 0))
 
@@ -110,6 +117,7 @@ class Result:
 
     def save(self, path: FilePath) -> None:
         """Write the partition atomically, as its name says: text, an array, a table or a mesh."""
+        self._check_is_whole()
         self._spare_the_graph(path)
         if meshes.is_mesh_name(path):
             outputs.check_partition(self._own_graph(), path)
@@ -153,7 +161,12 @@ class Result:
         if "pins" in self._summary:
             raise InputError(f"only a graph has {wanted}, and this is a hypergraph")
 
+    def _check_is_whole(self) -> None:
+        if self._fetch:
+            raise InputError("after a distributed call each rank has only its own rows' parts")
+
     def _own_graph(self) -> Graph:
+        self._check_is_whole()
         if self._graph is None:
-            raise InputError("only rank 0 has the graph, so call this there")
+            raise InputError("only rank 0 has the graph: call this there, and send what it gives")
         return self._graph

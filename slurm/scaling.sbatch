@@ -43,6 +43,9 @@ done
 
 product() { LC_ALL=C awk -v a="$1" -v b="$2" 'BEGIN { printf "%.10g", a * b }'; }
 
+# The first record. An older Slurm prints a CLUSTER: line before it, despite -h.
+first_record() { awk 'NF && $1 != "CLUSTER:" && !seen++'; }
+
 # Slurm's [days-][hours:]minutes:seconds as whole minutes; nothing for UNLIMITED.
 minutes() {
     awk -F '[-:]' 'NF > 1 { print (NF > 3) * $1 * 1440 + (NF > 2) * $(NF - 2) * 60 + $(NF - 1) }' <<<"$1"
@@ -53,7 +56,7 @@ minutes_for() {
     local more most
     more=$(product "$seconds" "$(($1 - 1))")
     more=$((own_minutes + (${more%.*} + 59) / 60))
-    most=$(minutes "$(sinfo -h -p "$SLURM_JOB_PARTITION" -o %l | head -1)")
+    most=$(minutes "$(sinfo -h -p "$SLURM_JOB_PARTITION" -o %l | first_record)")
     echo $((more < ${most:-$more} ? more : ${most:-$more}))
 }
 
@@ -72,7 +75,7 @@ case $stage in
 submit)
     mkdir "$study"
     unset "${!SQUEUE_@}" "${!SINFO_@}"
-    IFS=";" read -r time qos reservation features < <(squeue -h -j "$SLURM_JOB_ID" -o "%l;%q;%v;%f")
+    IFS=";" read -r time qos reservation features < <(squeue -h -j "$SLURM_JOB_ID" -o "%l;%q;%v;%f" | first_record)
     own_minutes=$(minutes "$time")
     own_minutes=${own_minutes:-0}
     again=(sbatch --parsable --partition="$SLURM_JOB_PARTITION")

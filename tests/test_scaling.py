@@ -2,11 +2,13 @@
 
 import csv
 import json
+import os
+import re
 from pathlib import Path
 
 import pytest
 
-from tests.helpers import DATA, cli, grid, write, write_col
+from tests.helpers import DATA, ROOT, cli, grid, run, write, write_col
 
 
 def summary(name, ranks, history, steps=1000, options=(), **more):
@@ -51,15 +53,41 @@ def alone():
     return [limited(1, 10, 100), limited(1, 40, 90), limited(1, 160, 80)]
 
 
-def test_the_figures_of_a_group(runs):
-    (study,) = cli("scaling", *runs, "--target", 10, "--json").summary["studies"]
-    one, four = study["points"]
+def test_the_figures_of_a_study(runs):
+    (study,) = cli("scaling", *runs, "--target", 10, "--json").summary["worth_studies"]
+    one, four = study["rows"]
     assert one["steps_a_second"] == {"mean": 100, "least": 90, "most": 110}
-    assert one["cut"]["mean"] == 11
+    assert one["cost"]["mean"] == 11
     assert (one["seconds_to_target"]["mean"], one["missed_target"]) == (8, 1)
-    assert (four["speed_up"]["mean"], four["efficiency"]["mean"]) == (3, 0.75)
+    assert (four["throughput"], four["span"]) == (3, None)
     assert (four["seconds_to_target"]["mean"], four["missed_target"]) == (2, 0)
     assert (one["oversubscribed"], four["oversubscribed"]) == (False, True)
+
+
+def test_the_span_shows_how_much_sooner_the_first_partition_comes():
+    spans = {"a": (1, 7.0), "b": (1, 9.0), "c": (8, 2.0)}
+    files = [
+        summary(name, ranks, [[9, 5]], timing={"reading": 1, "span": span, "first": 10})
+        for name, (ranks, span) in spans.items()
+    ]
+    files.append(summary("released", 8, [[9, 5]]))
+    (study,) = cli("scaling", *files, "--json").summary["worth_studies"]
+    found = [(row["span"]["mean"], row["sooner"], row["timing"]) for row in study["rows"]]
+    assert found == [(8, None, {"reading": 1}), (2, 4, {"reading": 1})]
+    assert "8 (7 to 9)" in cli("scaling", *files, "--plot", "plot.svg").out
+    assert "First partition" in Path("plot.svg").read_text()
+
+
+def test_methods_share_a_table_and_their_axes(runs):
+    runs += [summary(f"p{n}", n, [[1, 40 - n]], method="paper") for n in (1, 4)]
+    runs.append(summary("none", 4, [[1, 30]], options={"exchange": "none"}))
+    lines = cli("scaling", *runs, "--plot", "plot.svg").out.splitlines()
+    cells = [[cell.strip() for cell in line.split("|")[1:3]] for line in lines if "|" in line]
+    assert cells[0] == ["method", "ranks"]
+    assert sorted(cells[2:4]) == [["colony", "1"], ["paper", "1"]]
+    assert sorted(name for name, _ in cells[4:]) == ["colony", "colony exchange=none", "paper"]
+    picture = Path("plot.svg").read_text()
+    assert picture.count("Final cut") == 1 and "paper on 4" in picture
 
 
 def test_the_table_marks_misses_and_crowded_runs(runs):
@@ -71,17 +99,19 @@ def test_the_table_marks_misses_and_crowded_runs(runs):
 def test_graphs_and_settings_stay_apart(runs):
     graph = summary("d", 1, [[1, 3]], fingerprint="other")
     setting = summary("e", 1, [[1, 3]], options={"imbalance": 0.0})
+    assert cli("scaling", *runs, graph, setting).out.count("| ranks") == 3
     found = cli("scaling", *runs, graph, setting, "--json").summary
-    assert len(found["studies"]) == len(found["worth_studies"]) == 3
+    assert len(found["worth_studies"]) == 3
 
 
 def test_released_summaries_group_with_todays_and_workers_count_as_ranks():
     today = cli(write_col(grid(12, 12)), 4, "--rounds", 3, "--json").summary
     threads = today | {"ranks": 2, "options": today["options"] | {"workers": 2}}
     files = [write(f"{one['ranks']}.json", json.dumps(one)) for one in (today, threads)]
-    (group,) = cli("scaling", DATA / "format-1" / "grid.json", *files, "--json").summary["studies"]
-    assert group["settings"] == "exchange=best exchange_every=1 k=4 method=multilevel rounds=3"
-    assert [(point["ranks"], point["runs"]) for point in group["points"]] == [(1, 2), (2, 1)]
+    files.append(DATA / "format-1" / "grid.json")
+    (study,) = cli("scaling", *files, "--json").summary["worth_studies"]
+    assert study["settings"] == "exchange=best exchange_every=1 k=4 method=multilevel"
+    assert [(row["ranks"], row["runs"]) for row in study["rows"]] == [(1, 2), (2, 1)]
 
 
 @pytest.mark.parametrize(("option", "stop"), [("time_limit", "time"), ("rounds", "rounds")])
@@ -97,7 +127,6 @@ def test_worth_is_interpolated_and_bounded(option, stop):
         16: ("more than", 16),
     }
     assert "more than 16" in cli("scaling", *files).out
-    assert len(cli("scaling", *files, "--json").summary["studies"]) == 4
 
 
 def test_worth_follows_the_cost_and_keeps_seconds_and_rounds_apart(alone):
@@ -134,3 +163,19 @@ def test_no_summary_is_overwritten(runs):
 @pytest.mark.parametrize("text", ["", "{", "[]", '{"cut": 3}'])
 def test_other_files_are_refused(text):
     cli("scaling", write("odd.json", text)).refused("odd.json")
+
+
+def test_a_sweep_keeps_its_time_limits_where_slurm_names_the_cluster_first():
+    stubs = {
+        "squeue": "printf 'CLUSTER: old\\n15:00;normal;(null);(null)\\n'",
+        "sinfo": "printf 'CLUSTER: old\\n20:00\\n'",
+        "sbatch": 'echo "$@" >>submitted; echo 7',
+    }
+    for name, line in stubs.items():
+        Path(write(name, f"#!/bin/sh\n{line}\n")).chmod(0o755)
+    job = {"SLURM_JOB_ID": "1", "SLURM_JOB_PARTITION": "p", "PATH": f".:{os.environ['PATH']}"}
+    script = ROOT / "slurm" / "scaling.sbatch"
+    outcome = run("bash", script, "RANKS=1 64", "LONGER=2 64", "g.graph", env=job)
+    assert outcome.status == 0, outcome.err
+    limits = re.findall(r"--time=(\d+)", Path("submitted").read_text())
+    assert limits == ["15", "15", "16", "20", "15"]

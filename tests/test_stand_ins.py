@@ -13,7 +13,7 @@ import pytest
 
 from mpants import InputError, pymetis
 from mpants.cli import stand_in as command
-from tests.helpers import cli, grid, run, write
+from tests.helpers import MPANTS, cli, grid, mpirun, run, write
 
 SIDE = 20
 GRID = nx.Graph(grid(SIDE, SIDE).tolist())
@@ -27,6 +27,11 @@ needs_gpmetis = pytest.mark.skipif(not shutil.which("gpmetis"), reason="METIS is
 def metis_file(name="g.graph", lists=LISTS, code="", leading=lambda v: ()):
     rows = [" ".join(map(str, [*leading(v), *(u + 1 for u in row)])) for v, row in enumerate(lists)]
     return write(name, "\n".join([f"{len(lists)} {sum(map(len, lists)) // 2} {code}", *rows, ""]))
+
+
+def mesh_file(cells=QUADS):
+    rows = [" ".join(str(v + 1) for v in cell) for cell in cells]
+    return write("m.mesh", "\n".join([str(len(rows)), *rows, ""]))
 
 
 def cut(parts, edges=GRID.edges):
@@ -117,6 +122,96 @@ def test_what_cannot_be_honoured_is_said_and_the_status_is_0():
     assert "empty" in outcome.err and (len(set(parts)), figures(outcome.out)) == (6, (3, 6))
 
 
+def test_no_part_is_idle_at_any_slack():
+    metis_file(lists=[list(row) for row in nx.lollipop_graph(30, 10).adj.values()])
+    assert np.bincount(gpmetis("-ufactor=1000", k=4)[1]).min() >= 5
+
+
+@pytest.mark.parametrize(
+    ("text", "sizes"),
+    [("", [200, 200]), ("% none\n", [200, 200]), ("0 = 0.25 # the slow node\n", [100, 300])],
+)
+def test_shares_that_gpmetis_takes_are_taken(text, sizes):
+    metis_file()
+    _, parts = gpmetis("-ufactor=0", f"-tpwgts={write('t', text)}", k=2)
+    assert np.bincount(parts).tolist() == sizes
+
+
+def test_the_shares_are_not_overwritten():
+    shares = write("g.graph.part.2", "0 = 0.25\n")
+    cli("gpmetis", f"-tpwgts={shares}", metis_file(), 2).refused("overwrite -tpwgts")
+    assert Path(shares).read_text() == "0 = 0.25\n"
+
+
+def test_a_repeated_neighbour_adds_to_the_weight():
+    ring = [[1, 1, 1, 3, 3], [0, 0, 0, 2, 2], [1, 1, 3, 3, 3], [2, 2, 2, 0, 0]]
+    assert pymetis.part_graph(2, ring).edge_cuts == 4
+    weights = [1, 1, 1, 1, 9, 1, 1, 1, 1, 9, 9, 1, 1, 1, 1, 1, 1, 1, 9, 1]
+    assert pymetis.part_graph(2, ring, eweights=weights).edge_cuts == 6
+    metis_file(lists=ring)
+    assert figures(gpmetis(k=2)[0].out) == (4, 4)
+
+
+def test_ranks_and_workers_share_a_run_and_print_one_report():
+    metis_file()
+    outcome = run(*mpirun(2), *MPANTS, "gpmetis", "g.graph", 5)
+    parts = np.loadtxt("g.graph.part.5", int).tolist()
+    assert (outcome.status, outcome.out.count("Edgecut")) == (0, 1), outcome.err
+    assert gpmetis("--workers", 2, k=5)[1] == parts
+
+
+def test_the_report_is_the_recount():
+    metis_file(code="010", leading=lambda v: [CORNER[v]])
+    outcome, parts = gpmetis("-tpwgts", write("t", "0=0.4"), "-contig", k=4)
+    loads, targets = np.bincount(parts, CORNER).astype(int), np.array([320, 160, 160, 160])
+    worst, ratio = (loads / targets).argmax(), (loads / targets).max()
+    pairs = {(parts[u], parts[v]) for u in GRID for v in GRID[u] if parts[u] != parts[v]}
+    near = np.bincount([part for part, _ in pairs])
+    for line in (
+        f"constraint #0:  {ratio:.3f} out of 0.025",
+        f"pid: {worst}, actual: {loads[worst]}, desired: {targets[worst]}, ratio: {ratio:.2f}.",
+        f"connectivity: max: {near.max()}, min: {near.min()}, avg: {near.mean():.2f}",
+        "Each partition is contiguous.",
+    ):
+        assert line in outcome.out
+
+
+@needs_gpmetis
+@pytest.mark.parametrize(
+    "words",
+    [
+        "gpmetis g.graph 4 -contig -seed=3",
+        "gpmetis two.graph 2 -ptype=rb -iptype=random -nooutput",
+        "mpmetis m.mesh 4",
+        "mpmetis m.mesh 4 -gtype=nodal -objtype=vol -ncommon=2",
+    ],
+)
+def test_the_report_has_the_lines_of_metis(words):
+    metis_file(), metis_file("two.graph", code="010 2", leading=lambda v: [1, 1]), mesh_file()
+
+    def layout(text):
+        body = re.sub(r"(?s)^.*?\n\n", "", text, count=1)
+        options, _, rest = body.partition("Partitioning --")
+        return options, re.sub(r" *\d+(\.\d+)?", "#", rest)
+
+    assert layout(cli(*words.split()).out) == layout(run(*words.split()).out)
+
+
+@pytest.mark.parametrize("words", ["", "-ncommon=2", "-gtype=nodal"])
+def test_mpmetis_writes_both_files(words):
+    outcome = cli("mpmetis", *words.split(), mesh_file([*QUADS, [398, 399, 401]]), 4)
+    elements, nodes = (np.loadtxt(f"m.mesh.{kind}part.4", int) for kind in "en")
+    assert (outcome.status, len(elements), len(nodes)) == (0, len(QUADS) + 1, 402)
+    cells = [*map(set, QUADS), {398, 399, 401}]
+    if "nodal" in words:
+        counted = cut(nodes, {pair for cell in cells for pair in combinations(sorted(cell), 2)})
+    else:
+        pairs, need = combinations(range(len(cells)), 2), 1 + bool(words)
+        counted = cut(elements, [(a, b) for a, b in pairs if len(cells[a] & cells[b]) >= need])
+        assert nodes[400] == -2 and within(elements, 0.03)
+    assert f" - Edgecut: {counted}." in outcome.out
+
+
 def test_nooutput_writes_nothing():
     assert figures(cli("gpmetis", metis_file(), 2, "-nooutput").out) >= (SIDE, 2 * SIDE)
     assert [path.name for path in Path().iterdir()] == ["g.graph"]
@@ -167,6 +262,7 @@ def test_every_form_of_a_graph_gives_one_partition():
         {"adjacency": [np.array(row) for row in LISTS]},
         {"adjacency": [[v, *row] for v, row in enumerate(LISTS)]},
         {"adjacency": pymetis.CSRAdjacency(XADJ, given)},
+        {"xadj": XADJ, "adjncy": [*ADJNCY, -1, -1], "eweights": [1] * (len(ADJNCY) + 2)},
         {"xadj": XADJ.tolist(), "adjncy": given.astype(np.uint32), "vweights": []},
     ):
         assert pymetis.part_graph(9, **form) == (edge_cuts, parts)
@@ -233,10 +329,7 @@ def test_a_mesh_by_its_nodes_or_by_its_elements():
     edge_cuts, elements, nodes = pymetis.part_mesh(4, QUADS)
     pairs = {pair for quad in QUADS for pair in combinations(sorted(quad), 2)}
     assert edge_cuts == cut(nodes, pairs) and within(nodes, 0.03)
-    assert all(
-        [nodes[v] for v in quad].count(part) >= 2 or len({nodes[v] for v in quad}) == 4
-        for quad, part in zip(QUADS, elements, strict=True)
-    )
+    assert all(part in np.take(nodes, quad) for quad, part in zip(QUADS, elements, strict=True))
     edge_cuts, elements, nodes = pymetis.part_mesh(
         2, np.array(QUADS), None, [1, 3], pymetis.GType.DUAL, 2
     )
@@ -244,6 +337,13 @@ def test_a_mesh_by_its_nodes_or_by_its_elements():
     assert within(elements, 0.03, shares=[0.25, 0.75])
     held = {(v, part) for quad, part in zip(QUADS, elements, strict=True) for v in quad}
     assert set(enumerate(nodes)) <= held
+
+
+@pytest.mark.parametrize("gtype", list(pymetis.GType))
+def test_the_side_that_is_derived_is_balanced_too(gtype):
+    found = pymetis.part_mesh(16, QUADS, gtype=gtype, ncommon=2)
+    for parts in found[1:]:
+        assert np.bincount(parts).max() <= np.ceil(1.03 * len(parts) / 16)
 
 
 def test_pymetis_has_the_same_names_arguments_and_results():

@@ -106,7 +106,7 @@ def test_json_keys():
     assert not lacking(OPTIONS, summary["options"])
     assert not lacking("reading compiling writing search waiting exchange", summary["timing"])
     assert not lacking(FIGURES, cli("evaluate", graph, "out", "--json").summary)
-    (study,) = cli("scaling", "run", "--json").summary["studies"]
+    (study,) = cli("scaling", "run", "--json").summary["worth_studies"]
     assert not lacking("graph fingerprint settings target points", study)
     names = "ranks runs oversubscribed steps_a_second speed_up efficiency cut seconds_to_target"
     assert not lacking(f"{names} missed_target", study["points"][0])

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,9 +34,25 @@ class Arcs(NamedTuple):
     weights: Floats
 
 
+class RowSource(Protocol):
+    """A partitioned graph, on this rank or spread over several."""
+
+    def members(self, part: int) -> Longs:
+        """Return the part's vertices, in rising order."""
+
+    def arcs(self, vertices: Longs) -> Arcs:
+        """Return the rows of vertices that are in rising order."""
+
+    def owners(self, vertices: Longs) -> Longs:
+        """Return the vertices' parts."""
+
+    def goes_on(self, layer: Longs) -> bool:
+        """Say whether another layer of ghosts may follow this one."""
+
+
 @dataclass(frozen=True, eq=False)
 class PartedRows:
-    """Rows and their parts. `RemoteRows` answers the same questions across ranks."""
+    """A `RowSource` in this rank's memory."""
 
     indptr: NDArray[np.integer]
     indices: NDArray[np.integer]
@@ -49,26 +65,22 @@ class PartedRows:
         return members_of(self.parts, self.k)
 
     def members(self, part: int) -> Longs:
-        """Return the part's vertices, in rising order."""
         start, stop = self._members["offsets"][part : part + 2]
         return self._members["order"][start:stop]
 
     def arcs(self, vertices: Longs) -> Arcs:
-        """Return the vertices' rows."""
         lengths, places = _row_places(self.indptr, vertices)
         weights = np.ones(len(places)) if self.weights is None else self.weights[places]
         return Arcs(lengths, self.indices[places].astype(np.int64), weights)
 
     def owners(self, vertices: Longs) -> Longs:
-        """Return the vertices' parts."""
         return self.parts[vertices]
 
     def goes_on(self, layer: Longs) -> bool:
-        """Say whether another layer may follow this one."""
         return len(layer) > 0
 
 
-def subdomain_of(rows: PartedRows, part: int, depth: int) -> Subdomain:
+def subdomain_of(rows: RowSource, part: int, depth: int) -> Subdomain:
     """Cut out a part with `depth` layers of ghosts, in time that depends on that piece alone."""
     layers = [known := rows.members(part)]
     found = [rows.arcs(known)]
@@ -125,9 +137,8 @@ def _reached(
 def _row_places(indptr: NDArray[np.integer], vertices: Longs) -> tuple[Longs, Longs]:
     starts = indptr[vertices].astype(np.int64)
     lengths = indptr[vertices + 1].astype(np.int64) - starts
-    return lengths, np.repeat(starts - lengths.cumsum() + lengths, lengths) + np.arange(
-        lengths.sum()
-    )
+    shifts = starts - lengths.cumsum() + lengths
+    return lengths, np.repeat(shifts, lengths) + np.arange(lengths.sum())
 
 
 def _look_up(rising: Longs, numbers: Longs) -> tuple[Longs, NDArray[np.bool_]]:

@@ -12,9 +12,8 @@ from mpants.formats.text.source import read_text
 from mpants.model.errors import FormatError
 from mpants.model.options import Options
 
-# The options that may differ between the runs of one group. Workers count as ranks.
-_VARYING = ("seed", "workers")
-_LIMITS = ("time_limit", "rounds")
+# The options that may differ within one study. Workers count as ranks.
+_VARYING = ("seed", "workers", "time_limit", "rounds")
 # Every summary has these. Any other option is left out at its default, as older summaries lack it.
 _ALWAYS_NAMED = ("k", "method", "exchange", "exchange_every")
 _DEFAULTS = {name: default for name, default, _ in Options.declared()} | {"partner": "highest"}
@@ -45,8 +44,8 @@ class Run:
 
     graph: str
     fingerprint: str
-    settings: str
-    settings_but_limits: str
+    # The options that all runs of its study share, each as `name=value`.
+    settings: tuple[str, ...]
     ranks: int
     oversubscribed: bool
     unit: str | None
@@ -111,8 +110,7 @@ def _run_of(summary: dict[str, Any]) -> Run:
     run = Run(
         graph=Path(summary["graph"] or "graph").name,
         fingerprint=str(summary["fingerprint"]),
-        settings=_settings(options, _VARYING),
-        settings_but_limits=_settings(options, _VARYING + _LIMITS),
+        settings=_settings(options),
         ranks=int(summary["ranks"]),
         oversubscribed=summary["ranks"] > summary["cores"],
         unit=unit,
@@ -132,10 +130,10 @@ def _run_of(summary: dict[str, Any]) -> Run:
     return run
 
 
-def _settings(options: dict[str, Any], left_out: tuple[str, ...]) -> str:
-    return " ".join(
+def _settings(options: dict[str, Any]) -> tuple[str, ...]:
+    return tuple(
         f"{name}={value}"
         for name, value in sorted(options.items())
-        if name not in left_out and value is not None and value is not False
+        if name not in _VARYING and value is not None and value is not False
         if name in _ALWAYS_NAMED or value != _DEFAULTS.get(name)
     )

@@ -7,6 +7,9 @@ from statistics import fmean
 
 from mpants.report.scaling_runs import Run, Spread, time_to_target
 
+# Studies that differ in these alone pose one problem, and are set side by side.
+_OF_THE_METHOD = ("method", "ants", "pm", "pc", "partner", "exchange", "exchange_every", "quick")
+
 
 @dataclass(frozen=True)
 class Row:
@@ -28,12 +31,17 @@ class Row:
     seconds_to_target: Spread | None
     missed_target: int
     timing: dict[str, float]
+    # Seconds to the first partition: on the clock, and with a core for each rank and no waiting.
+    seconds_to_first: Spread | None
+    span: Spread | None
     # That of the run with the median cost.
     history: list[tuple[float, float]]
     used_its_limit: bool
     worth: float | None = None
     worth_bound: str | None = None
     throughput: float | None = None
+    # The span of the fewest ranks over this one.
+    sooner: float | None = None
 
 
 @dataclass(frozen=True)
@@ -53,13 +61,35 @@ class Study:
         return self.rows[0].ranks
 
 
-def study_runs(runs: list[Run], target: float | None) -> list[Study]:
-    """Sort the runs into studies."""
-    alike = defaultdict(list)
+@dataclass(frozen=True)
+class Comparison:
+    """The studies of one problem. They share `settings`, and `names` tell them apart."""
+
+    settings: str
+    studies: list[Study]
+    names: list[str]
+
+
+def compare_runs(runs: list[Run], target: float | None) -> list[Comparison]:
+    """Sort the runs into studies, and those by their problems."""
+    alike: dict[object, dict[tuple[str, ...], list[Run]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
-        alike[run.fingerprint, run.settings_but_limits].append(run)
-    studies = [_study(members, target) for members in alike.values()]
-    return sorted(studies, key=lambda study: (study.graph, study.fingerprint, study.settings))
+        problem = [one for one in run.settings if one.partition("=")[0] not in _OF_THE_METHOD]
+        alike[run.fingerprint, *problem][run.settings].append(run)
+    found = [_comparison(dict(sorted(methods.items())), target) for methods in alike.values()]
+    return sorted(
+        found, key=lambda one: (one.studies[0].graph, one.studies[0].fingerprint, one.settings)
+    )
+
+
+def _comparison(methods: dict[tuple[str, ...], list[Run]], target: float | None) -> Comparison:
+    shared = [one for one in next(iter(methods)) if all(one in other for other in methods)]
+    own = [[one for one in settings if one not in shared] for settings in methods]
+    names = [
+        " ".join(sorted(words, key=lambda one: not one.startswith("method="))) for words in own
+    ]
+    names = [name.removeprefix("method=") or "default" * (len(own) > 1) for name in names]
+    return Comparison(" ".join(shared), [_study(runs, target) for runs in methods.values()], names)
 
 
 def _study(runs: list[Run], target: float | None) -> Study:
@@ -69,14 +99,17 @@ def _study(runs: list[Run], target: float | None) -> Study:
     rows = [_row(alike[key], target) for key in sorted(alike)]
     base = [row for row in rows if row.ranks == rows[0].ranks]
     measure = "cut" if all(run.cost == run.cut for run in runs) else "cost"
-    graph, fingerprint, settings = runs[0].graph, runs[0].fingerprint, runs[0].settings_but_limits
+    graph, fingerprint, settings = runs[0].graph, runs[0].fingerprint, " ".join(runs[0].settings)
     return Study(graph, fingerprint, settings, target, measure, [_rated(row, base) for row in rows])
 
 
 def _row(runs: list[Run], target: float | None) -> Row:
     counted = sorted([run for run in runs if not run.cut_short] or runs, key=lambda run: run.cost)
     seconds_to_target, missed_target = time_to_target(runs, target)
-    phases = dict.fromkeys(phase for run in counted for phase in run.timing)
+    phases = defaultdict(list)
+    for phase, seconds in (entry for run in counted for entry in run.timing.items()):
+        phases[phase].append(seconds)
+    first, span = phases.pop("first", None), phases.pop("span", None)
     return Row(
         ranks=runs[0].ranks,
         unit=runs[0].unit,
@@ -89,7 +122,9 @@ def _row(runs: list[Run], target: float | None) -> Row:
         seconds=fmean(run.seconds for run in counted),
         seconds_to_target=seconds_to_target,
         missed_target=missed_target,
-        timing={phase: fmean(run.timing.get(phase, 0) for run in counted) for phase in phases},
+        timing={phase: fmean(seconds) for phase, seconds in phases.items()},
+        seconds_to_first=Spread.of(first) if first else None,
+        span=Spread.of(span) if span else None,
         history=counted[len(counted) // 2].history,
         used_its_limit=all(run.stop_reason in ("time", "rounds", None) for run in counted),
     )
@@ -100,6 +135,9 @@ def _rated(row: Row, base: list[Row]) -> Row:
     for peer in base:
         if (peer.unit, peer.limit) == (row.unit, row.limit) and peer.steps_a_second.mean:
             row = replace(row, throughput=row.steps_a_second.mean / peer.steps_a_second.mean)
+    spans = [one.span.mean for one in base if one.span]
+    if spans and row.span and row.span.mean and row.ranks != base[0].ranks:
+        row = replace(row, sooner=fmean(spans) / row.span.mean)
     curve = [
         (one.limit, one.cost.mean)
         for one in base
