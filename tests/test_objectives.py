@@ -56,9 +56,7 @@ def test_the_annealers_books_match_a_recount_under_everything_at_once(name, samp
     assert complete(problem.judge(parts)).score.cost * translation.unit == cost(
         sample.edges, parts.tolist()
     )
-    assert (
-        by_part(annealer.table)["load"][1].tolist() == problem.extra.loads(parts).ravel().tolist()
-    )
+    assert by_part(annealer.table)["load"][1:].tolist() == problem.extra.loads(parts).T.tolist()
     away = (previous >= 0) & (previous < 4) & (previous != parts)
     assert annealer.accounts["load"][AWAY] == weights[away, 0].sum()
     assert annealer.ledger.totals["violation"][0] == abs(excesses(annealer.accounts)).sum()

@@ -78,7 +78,7 @@ def test_relief_takes_the_move_with_the_lowest_cut_and_fines(sample, price):
             if (change := fines(after) - fines(before)).min() < 0:
                 rises[target] = naive.cut(edges, after) - naive.cut(edges, before) + change.sum()
         scratch = np.zeros(k, "u4"), np.zeros(n, "u1"), np.zeros(k, np.int64)
-        sweep = relieving.Sweep(np.array([v], "u4"), *scratch, True, 0.0)
+        sweep = relieving.Sweep(np.array([v], "u4"), *scratch, True, 0.0, 1)
         relieving.relieve_some(*state, make_guard(n, False), sweep, 0, v)
         assert rises[parts[v]] <= min(rises.values()) + 1e-6
         assert table.accounts["load"][:k].tolist() == loads_of(problem, parts)

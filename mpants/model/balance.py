@@ -95,7 +95,7 @@ def bounds_for(totals: Sequence[Total], options: Options) -> Bounds:
             if totals[i].is_whole:
                 upper = np.floor(upper * (1 + 1e-15 * (ratios < 1)))
             rule = Bounds(rule.target, np.zeros(options.k), upper, capped=True)
-        elif rule.capped and options.floor is not None:
+        elif options.floor is not None:
             rule = replace(rule, floor=options.floor)
         if (least := least_sizes[i]) is not None:
             least = math.ceil(least) if totals[i].is_whole else least

@@ -5,8 +5,9 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.jit.arrays import Floats, FrozenTable, Ids, Longs, frozen, record
+from mpants.jit.arrays import Floats, FrozenTable, Ids, Longs, frozen, record, signed
 from mpants.jit.compiler import inline
+from mpants.problem.apart import NONE_APART, Apart
 from mpants.problem.problem import Problem
 from mpants.problem.ties import NO_TIES, Ties
 
@@ -17,23 +18,27 @@ ACCOUNT = record(
     load="f8", lower="f8", upper="f8", price="f8", low="f8", high="f8", scale="f8", unit="f8"
 )
 Accounts = Annotated[NDArray[np.void], ACCOUNT, 1, False]
-# The last accounts belong to no part. They count the weight that is away from home.
+# The last account counts the weight that is away from home.
 AWAY = -1
 # To a repair, the smallest miss counts as this share of a vertex, or it would take ages to
 # outprice an edge.
 LEAST_MISS = 0.1
+# To the annealer, a clash weighs like this many excess vertices for each vertex of a part.
+CLASH = 1.0
 
 
 class Table(NamedTuple):
     """Vertex v has `weights[v, c]`, and part p's sum of them is in `accounts[c * k + p]`.
 
-    `slopes` is the annealer's scratch space, with an entry for each weight.
+    The accounts after the parts' count the clashes of each group that is kept `apart`, and then
+    the weight that is `AWAY`. `slopes` is the annealer's scratch space, with an entry a weight.
     """
 
     accounts: Accounts
     k: int
     weights: FrozenTable
     stakes: Ties
+    apart: Apart
     slopes: Floats
 
 
@@ -52,16 +57,22 @@ def open_table(problem: Problem, parts: Ids, price: float = 0.0) -> Table:
     if extra := problem.extra:
         weights, worth = np.hstack([weights, extra.weights]), [1.0, *extra.scale]
         rows += zip(extra.loads(parts).T, extra.lower.T, extra.upper.T, strict=True)
-    accounts = open_accounts(*np.pad(np.hstack(rows), ((0, 0), (0, -AWAY))))
+    clashes = problem.apart.clashes(parts) if problem.apart else np.zeros(0)
+    accounts = open_accounts(*np.pad(np.hstack(rows), ((0, 0), (0, len(clashes) + 1))))
+    own, groups = np.split(accounts[:AWAY], [k * len(rows)])
     accounts["price"] = price
-    accounts["scale"][:AWAY] = np.repeat(np.maximum(np.square(worth), 1e-100), k)
-    accounts["unit"][:AWAY] = np.repeat([problem.n / max(row[0].sum(), 1) for row in rows], k)
+    own["scale"] = np.repeat(np.maximum(np.square(worth), 1e-100), k)
+    own["unit"] = np.repeat([problem.n / max(row[0].sum(), 1) for row in rows], k)
+    # A whole boundary pushes on a part's load, but only two vertices on a clash.
+    groups["load"], groups["unit"] = clashes, 1
+    groups["scale"] = CLASH * max(problem.total / problem.n, 1) ** 2 * problem.n / k
     if migration := problem.migration:
         away, stakes = accounts[AWAY], migration.stakes
         away["load"], away["upper"] = migration.moved(parts), migration.limit
         away["scale"] = migration.worth**2 / k  # All the parts' boundaries push on it.
         away["unit"] = migration.worth * problem.n / max(problem.total, 1)
-    return Table(accounts, k, frozen(np.ascontiguousarray(weights)), stakes, np.zeros(len(rows)))
+    weights, apart = frozen(np.ascontiguousarray(weights)), problem.apart or NONE_APART
+    return Table(accounts, k, weights, stakes, apart, np.zeros(len(rows)))
 
 
 def excesses(accounts: Accounts) -> Floats:
@@ -72,7 +83,7 @@ def excesses(accounts: Accounts) -> Floats:
 
 def by_part(table: Table) -> NDArray[np.void]:
     """View the parts' accounts with a row for each weight."""
-    return table.accounts[:AWAY].reshape(-1, table.k)
+    return table.accounts[: table.k * len(table.slopes)].reshape(-1, table.k)
 
 
 @inline
@@ -139,10 +150,39 @@ def least_uprooted(table: Table, v: np.uint32, own: np.uint32) -> int:
 
 
 @inline
+def memberships(table: Table, v: np.uint32) -> range:
+    """Return where `apart.groups` lists the groups in which v is kept apart."""
+    if len(table.apart.groups) == 0:
+        return range(0)
+    return range(signed(table.apart.indptr[v]), signed(table.apart.indptr[v + 1]))
+
+
+@inline
+def group_account(table: Table, at: int) -> np.void:
+    """Return the account of the clashes in a membership's group."""
+    return table.accounts[np.uint32(table.k * len(table.slopes) + table.apart.groups[at])]
+
+
+@inline
+def new_clashes(
+    table: Table, part: Ids, at: int, v: np.uint32, target: np.uint32
+) -> tuple[int, int]:
+    """Return how many more clashes a membership's group has once v moves; and the work."""
+    group = table.apart.groups[at]
+    members = table.apart.members[table.apart.starts[group] : table.apart.starts[group + 1]]
+    change = 0
+    for u in members:
+        change += (u != v) * (int(part[u] == target) - int(part[u] == part[v]))
+    return change, 4 + len(members)
+
+
+@inline
 def book_move(table: Table, first: int, part: Ids, v: np.uint32, target: np.uint32) -> float:
     """Book a move that is about to be made, from one weight on; return the violation's rise."""
     own = part[v]
     rise = book(table.accounts[AWAY], uprooted(table, v, own, target))
+    for at in memberships(table, v):
+        rise += book(group_account(table, at), new_clashes(table, part, at, v, target)[0])
     for weight in range(first, table.weights.shape[1]):
         rise += book(account_of(table, weight, own), -table.weights[v, weight])
         rise += book(account_of(table, weight, target), table.weights[v, weight])

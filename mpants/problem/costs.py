@@ -101,27 +101,31 @@ def with_budget(
     # A vertex whose part is gone moves in any case, and is as free as a new one.
     departed = int(stakes[previous >= k].sum())
     home = np.where(previous < k, previous, -1).astype(np.uint32)
-    inner = whole = Migration.of(home, stakes, 0, translation.size_scale)
+    scale = translation.size_scale
+    inner = whole = Migration.of(home, stakes, 0, scale or problem.total / total)
     if place is not None:
         inner = whole.coarsened(place, problem.n, k)
     start = np.where(problem.graph.fixed == NONE, inner.home, problem.graph.fixed)
     # Groups and fixed vertices force some weight to move, and the balance maybe the same weight.
     displaced = inner.moved(start)
     single, homes = (problem.ungrouped[0], home) if problem.ungrouped else (problem, start)
-    forced = max(displaced, _shifted(single.loosened(len(single.wider)), homes) / inner.worth)
+    forced = _shifted(single.loosened(len(single.wider)), homes) / scale if scale else 0
 
     def likely(aim: Problem) -> float:
         return displaced + _shifted(aim.loosened(len(aim.fallbacks)), start) / inner.worth
 
     needed = max(likely(problem), total * _extra_excess(problem, start) - departed)
-    limit, max_moved, forced = budget_for(total, departed, forced, needed, max_moved)
+    is_asked = max_moved is not None
+    limit, max_moved, forced = budget_for(
+        total, departed, max(displaced, forced), needed, max_moved
+    )
     while problem.asked and likely(problem) > limit and (problem.lower > problem.asked[0]).any():
         lower = partial(Problem.floored, floor=problem.lower * 3 // 4)
         problem = _changed(problem, lower, lower)
     problem = _changed(
         problem,
-        lambda one: replace(one, migration=inner._replace(limit=limit)),
-        lambda one: replace(one, migration=whole._replace(limit=limit)),
+        lambda one: one.budgeted(inner._replace(limit=limit, is_asked=is_asked)),
+        lambda one: one.budgeted(whole._replace(limit=limit, is_asked=is_asked)),
     )
     return problem, max_moved, forced
 

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mpants.jit.arrays import Floats, Longs, frozen
-from mpants.model.balance import Bounds, is_whole, weight_columns
-from mpants.model.graph import Graph
+from mpants.model.balance import Bounds, is_whole
 from mpants.problem.extra_weights import ExtraWeights
 
 # The kernels keep loads in floats, which are exact below 2^53.
@@ -50,11 +49,13 @@ def floor_of(target: Floats, share: float) -> Longs:
     return np.minimum(np.ceil(share * target * (1 - 1e-15)), target).astype(np.int64)
 
 
-def extra_weights(graph: Graph, bounds: Sequence[Bounds], first_total: int) -> ExtraWeights:
+def extra_weights(
+    columns: Sequence[Floats | None], bounds: Sequence[Bounds], first_total: int
+) -> ExtraWeights:
     """Scale the later weights, and widen the bounds that their totals or their giants rule out."""
     tables: list[tuple[Longs, ...]] = []
-    for weights, one in zip(weight_columns(graph)[1:], bounds, strict=True):
-        sizes, unit = integer_weights(weights, graph.vertices)
+    for weights, one in zip(columns, bounds, strict=True):
+        sizes, unit = integer_weights(weights, np.size(weights))
         total, heaviest = int(sizes.sum()), int(sizes.max())
         lower, upper = integer_bounds(one.lower / unit, one.upper / unit, total)
         if (lower > upper).any() or not lower.sum() <= total <= upper.sum(dtype=float):

@@ -1,5 +1,7 @@
 """Reasons, found before the search, why a request cannot be met."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mpants.jit.arrays import NONE, Floats, Ids, Longs
@@ -62,7 +64,7 @@ def check_sizes(graph: Graph, bounds: Bounds, options: Options) -> None:
 
 
 def check_groups(graph: Graph, bounds: Bounds, label: Ids, fixed: Longs | None) -> None:
-    """Refuse groups that are too few, too heavy or pinned apart. Lone vertices have labels too."""
+    """Refuse groups that are too few, too heavy or torn. Lone vertices have labels too."""
     if (count := int(label.max()) + 1) < len(bounds.target):
         raise InputError(
             f"{flag('together')} leaves {count} groups and single vertices, too few for"
@@ -79,29 +81,49 @@ def check_groups(graph: Graph, bounds: Bounds, label: Ids, fixed: Longs | None) 
                 f" {one.upper.max():.12g}"
             )
     if fixed is not None:
-        pin = np.full(count, -1)
-        np.maximum.at(pin, label, fixed)
-        if (apart := (fixed >= 0) & (fixed != pin[label])).any():
-            v = apart.argmax()
+        home = np.full(count, -1)
+        np.maximum.at(home, label, fixed)
+        if (torn := (fixed >= 0) & (fixed != home[label])).any():
+            v = torn.argmax()
             raise InputError(
                 f"{flag('together')}: the group of {_name(graph, v)} has vertices that are fixed"
-                f" in parts {fixed[v]} and {pin[label[v]]}"
+                f" in parts {fixed[v]} and {home[label[v]]}"
             )
 
 
+def check_apart(
+    graph: Graph, groups: Sequence[tuple[str, list[int]]], k: int, place: Ids | None, fixed: Ids
+) -> None:
+    """Refuse a named group that cannot be kept apart. `fixed` goes by the vertices' places."""
+    for name, members in groups:
+        start = f"{flag('apart')}: {name}"
+        if len(members) > k:
+            raise InputError(f"{start} has {len(members)} vertices, but there are only {k} parts")
+        places = members if place is None else place[members].tolist()
+        first_at, first_in = dict[int, int](), dict[int, int]()
+        for v, at, part in zip(members, places, fixed[places].tolist(), strict=True):
+            if (u := first_at.setdefault(at, v)) != v:
+                why = f"{flag('together')} joins them"
+            elif part != NONE and (u := first_in.setdefault(part, v)) != v:
+                why = f"{flag('fixed')} puts both in part {part}"
+            else:
+                continue
+            raise InputError(f"{start} has {_name(graph, u)} and {_name(graph, v)}, but {why}")
+
+
 def check_fixed(graph: Graph, bounds: Bounds, fixed: Longs) -> None:
-    """Refuse pins that overfill a part, or leave too little for another. Giants are excused."""
+    """Refuse fixed vertices that overfill a part or starve another. Giants are excused."""
     held, k = fixed >= 0, len(bounds.target)
     for weights, one, which in _each_weight(graph, bounds):
         is_giant = weights > one.upper.max()
-        pinned = np.bincount(fixed[held], (weights * ~is_giant)[held], k)
-        if (over := pinned > one.upper * (1 + ROUNDING * (pinned % 1 > 0))).any():
+        taken = np.bincount(fixed[held], (weights * ~is_giant)[held], k)
+        if (over := taken > one.upper * (1 + ROUNDING * (taken % 1 > 0))).any():
             part = int(over.argmax())
             raise InputError(
                 f"the fixed vertices of part {part} weigh {weights[fixed == part].sum():.12g}"
                 f"{which}, but the part may hold at most {one.upper[part]:.12g}"
             )
-        lacking, free = np.maximum(one.lower - pinned, 0).sum(), weights[~held].sum()
+        lacking, free = np.maximum(one.lower - taken, 0).sum(), weights[~held].sum()
         if lacking > free * (1 + ROUNDING) and not is_giant.any():
             raise InputError(
                 f"the fixed vertices leave a free weight of {free:.12g}{which},"
@@ -110,12 +132,12 @@ def check_fixed(graph: Graph, bounds: Bounds, fixed: Longs) -> None:
 
 
 def check_none_empty(fixed: Ids, k: int) -> None:
-    """Refuse pins that leave too few free vertices for the other parts."""
+    """Refuse fixed vertices that leave too few free ones for the other parts."""
     held = fixed != NONE
-    unpinned, free = k - len(np.unique(fixed[held])), int((~held).sum())
-    if free < unpinned:
+    open_parts, free = k - len(np.unique(fixed[held])), int((~held).sum())
+    if free < open_parts:
         raise InputError(
-            f"the fixed vertices would leave a part empty: {unpinned} parts have none of them,"
+            f"the fixed vertices would leave a part empty: {open_parts} parts have none of them,"
             f" and only {free} vertices or groups are free"
         )
 

@@ -4,7 +4,8 @@ import heapq
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, Floats, Ids, Longs
+from mpants.jit.arrays import NONE, Floats, Ids, Longs, signed
+from mpants.jit.compiler import kernel
 from mpants.problem.tasks import SLICE, Task
 
 # The work of one vertex's turn at Python's heap.
@@ -13,33 +14,54 @@ _PLACING = 600
 _SORTED_VERTICES, _SUM_BITS, _TRIED_VERTICES, _TRIED_LOADS = 100_000, 1 << 27, 60, 20_000
 
 
-def packed(
-    sizes: Longs, fixed: Ids, target: Floats, keep: tuple[Ids, Longs] | None = None
-) -> Task[Ids]:
-    """Put the heaviest vertex first, into the part that is furthest below its target.
-
-    `keep` is a partition and its upper bounds: a vertex then stays in its part while it fits.
-    """
+def packed(sizes: Longs, fixed: Ids, target: Floats) -> Task[Ids]:
+    """Put the heaviest vertex first, into the part that is furthest below its target."""
     parts, held = fixed.copy(), fixed != NONE
-    loads = np.bincount(fixed[held], sizes[held], len(target)).tolist()
-    goals, caps = target.tolist(), keep[1].tolist() if keep else []
-    heap = sorted((load - goals[part], part) for part, load in enumerate(loads))
+    loads = np.bincount(fixed[held], sizes[held], len(target))
+    heap = sorted(zip((loads - target).tolist(), range(len(target)), strict=True))
     free = np.flatnonzero(~held)
     free = free[np.argsort(-sizes[free], kind="stable")]
     yield 40 * len(sizes) + _PLACING * len(target)
     for start in range(0, len(free), SLICE // _PLACING):
-        batch = free[start : start + SLICE // _PLACING]
-        chosen = (keep[0] if keep else fixed)[batch].tolist()
-        for i, size in enumerate(sizes[batch].tolist()):
-            if not keep or loads[chosen[i]] + size > caps[chosen[i]]:
-                while (now := loads[heap[0][1]] - goals[heap[0][1]]) != heap[0][0]:
-                    heapq.heapreplace(heap, (now, heap[0][1]))
-                chosen[i] = heap[0][1]
-            loads[chosen[i]] += size
+        batch, chosen = free[start : start + SLICE // _PLACING], []
+        for size in sizes[batch].tolist():
+            excess, part = heap[0]
+            heapq.heapreplace(heap, (excess + size, part))
+            chosen.append(part)
         parts[batch] = chosen
         yield _PLACING * len(batch)
     fill_empty_parts(parts, free[::-1], len(target))
     return parts
+
+
+@kernel
+def fill_bins(rising: Longs, rooms: Longs, below: Ids, bins: Ids) -> None:
+    """Fill one bin after the other, each time with the heaviest item left that fits.
+
+    `below[i]` starts as i, and leads to the number of items up to the last one left among the
+    first i.
+    """
+    for one in range(len(rooms)):
+        room, stop = rooms[one], len(rising)
+        while stop:
+            low = 0
+            while low < stop:
+                middle = (low + stop) // 2
+                low, stop = (middle + 1, stop) if rising[middle] <= room else (low, middle)
+            while below[stop] != stop:
+                below[stop] = below[below[stop]]
+                stop = signed(below[stop])
+            if stop:
+                stop -= 1
+                bins[stop], below[stop + 1], room = one, stop, room - rising[stop]
+
+
+def first_fit(sizes: Longs, rooms: Longs) -> Ids:
+    """Put the heaviest item first, into the first bin with room; or NONE where none has any."""
+    order, bins = np.argsort(sizes, kind="stable"), np.full(len(sizes), NONE, np.uint32)
+    fill_bins(sizes[order], rooms, np.arange(len(sizes) + 1, dtype=np.uint32), bins)
+    bins[order] = bins.copy()
+    return bins
 
 
 def fill_empty_parts(parts: Ids, offered: np.ndarray, k: int) -> None:

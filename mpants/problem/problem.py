@@ -9,6 +9,7 @@ import numpy as np
 
 from mpants.jit.arrays import NONE, Ids, Longs, frozen
 from mpants.model.components import trace_pieces
+from mpants.problem.apart import Apart
 from mpants.problem.contraction import contracted
 from mpants.problem.counting import weigh
 from mpants.problem.csr import Csr
@@ -53,6 +54,7 @@ class Problem:
     extra: ExtraWeights | None = None
     objective: Objective = CUT
     migration: Migration | None = None
+    apart: Apart | None = None
     # Where groups are contracted: the problem before that, and each of its vertices' group.
     ungrouped: "tuple[Problem, Ids] | None" = None
     # Ever wider bounds to settle for, where the vertex weights may not allow the wanted ones.
@@ -73,7 +75,7 @@ class Problem:
     @property
     def is_plain(self) -> bool:
         """Whether only the first weight is bounded."""
-        return not (self.extra or self.migration)
+        return not (self.extra or self.migration or self.apart)
 
     @cached_property
     def total(self) -> int:
@@ -110,6 +112,8 @@ class Problem:
         """Return how many times the bounds must give way to wider ones, for this partition."""
         if self.asked and self.extra and self.extra.violation(parts):
             return 1
+        if (moves := self.migration) and not moves.is_asked and moves.moved(parts) > moves.limit:
+            return len(self.wider)
         loads = self.loads(parts) if loads is None else loads
         ranges = ((self.lower, self.upper), *self.wider)[:-1]
         return sum(_distance(loads, *one) > 0 for one in ranges)
@@ -121,7 +125,18 @@ class Problem:
         (lower, upper), *rest = self.wider[tier - 1 :]
         extra = self.extra and self.extra.without_floor()
         loose = replace(self, lower=lower, upper=upper, extra=extra, fallbacks=tuple(rest))
+        if self.migration and not self.migration.is_asked and not rest:
+            loose = replace(loose, migration=self.migration._replace(limit=1 << 53, is_asked=True))
         return replace(loose, asked=None, ungrouped=None)
+
+    def budgeted(self, migration: Migration) -> "Problem":
+        """Return the problem with a budget of moves, and a last tier without it if it may yield."""
+        limited = replace(self, migration=migration)
+        if migration.is_asked or self.asked:
+            return limited
+        if self.fallbacks:
+            return replace(limited, fallbacks=(*self.fallbacks, self.fallbacks[-1]))
+        return replace(limited, asked=(self.lower, self.upper))
 
     def floored(self, floor: Longs) -> "Problem":
         """Return the problem with these lower bounds as its floor, if it has any to add."""
@@ -157,8 +172,11 @@ class Problem:
         if widest.extra:
             miss += widest.extra.violation(parts)
             yield 10_000 + 8 * widest.extra.weights.size
-        if self.migration:
-            miss += max(self.migration.moved(parts) - self.migration.limit, 0)
+        if widest.migration:
+            miss += max(widest.migration.moved(parts) - widest.migration.limit, 0)
+        if self.apart:
+            miss += int(self.apart.clashes(parts).sum()) * max(self.total // self.n, 1)
+            yield 40_000 + 30 * len(self.apart.members)
         if miss:
             return Candidate(Score(tiers * (1 + self.connected) - 1 + miss, strays, cost), parts)
         return Candidate(Score(self.tier(parts, loads) + tiers * strays, strays, cost), parts)
@@ -176,6 +194,7 @@ class Problem:
             extra=self.extra and self.extra.coarsened(label, count),
             objective=self.objective.coarsened(label, count),
             migration=self.migration and self.migration.coarsened(label, count, self.k),
+            apart=self.apart and self.apart.coarsened(label, count),
             ungrouped=None,
         )
 
@@ -209,7 +228,7 @@ class Problem:
             asked = summed(extra.asked, extra.upper, extra.weights.sum(axis=0))[0]
             asked = frozen(np.minimum(asked, lower))
             extra = extra._replace(lower=frozen(lower), upper=frozen(upper), asked=asked)
-        coarser = replace(self, graph=graph, extra=extra)
+        coarser = replace(self, graph=graph, extra=extra, apart=None)
         return coarser.rebounded(lambda lower, upper: summed(lower, upper, self.total))
 
     def restricted(self, parts: Ids, names: Ids) -> Task[tuple["Problem", Longs, Ids]]:
@@ -226,6 +245,7 @@ class Problem:
         extra = self.extra and self.extra.restricted(members, names)
         objective = self.objective.restricted(members)
         region = replace(self, graph=graph, extra=extra, objective=objective, ungrouped=None)
+        region = replace(region, apart=self.apart and self.apart.coarsened(label, len(members)))
         return region.rebounded(lambda lower, upper: (lower[names], upper[names])), members, local
 
     def rebounded(self, change: Callable[[Longs, Longs], Range]) -> "Problem":

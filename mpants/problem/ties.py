@@ -39,6 +39,8 @@ class Migration(NamedTuple):
     stakes: Ties
     limit: int
     worth: float
+    # A limit that nobody asked for gives way, in the widest tier.
+    is_asked: bool = True
 
     @classmethod
     def of(cls, home: Ids, weights: Longs, limit: int, worth: float = 1.0) -> "Migration":

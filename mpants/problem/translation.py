@@ -1,12 +1,13 @@
 """From the user's graph to the kernels' problem, and from its partitions back."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, Ids, Longs, frozen
-from mpants.model.balance import Bounds, bounds_of, weight_columns
+from mpants.jit.arrays import NONE, Floats, Ids, Longs, frozen
+from mpants.model.balance import ROUNDING, Bounds, bounds_of, weight_columns
 from mpants.model.components import pieces_of
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph, fingerprint
@@ -14,6 +15,7 @@ from mpants.model.hypergraph import sketch
 from mpants.model.messages import flag
 from mpants.model.options import Options
 from mpants.problem import obstacles
+from mpants.problem.apart import NONE_APART, Apart
 from mpants.problem.contraction import contracted
 from mpants.problem.csr import Csr, freeze
 from mpants.problem.fixed_point import extra_weights, integer_bounds, integer_weights
@@ -25,6 +27,8 @@ from mpants.problem.tasks import complete
 
 # Above this many vertices, a breadth-first numbering repays its cost in cache misses.
 RENUMBER_FROM = 30_000
+# A first weight that only this share of the vertices have says too little about their sizes.
+SPARSE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +44,8 @@ class Translation:
     unit: float
     place: Ids | None
     groups: Longs | None = None
-    # What the smallest whole vertex weights have been multiplied by.
-    size_scale: int = 1
+    # What the smallest whole first weights have been multiplied by; None if the sum of all leads.
+    size_scale: int | None = 1
 
     @cached_property
     def rounding(self) -> float:
@@ -68,7 +72,11 @@ class Translation:
 
 
 def translate(
-    graph: Graph, options: Options, fixed: Longs | None, groups: Longs | None = None
+    graph: Graph,
+    options: Options,
+    fixed: Longs | None,
+    groups: Longs | None = None,
+    apart: Sequence[tuple[str, list[int]]] = (),
 ) -> tuple[Translation, Problem]:
     """Check the request, scale the weights, contract the groups, and renumber a large graph."""
     n, k = graph.vertices, options.k
@@ -83,47 +91,70 @@ def translate(
         obstacles.check_groups(graph, bounds, place, fixed)
     edges = sketch(graph)
     weights, unit = integer_weights(edges.edge_weights, len(edges.indices))
-    sizes, size_unit = integer_weights(weight_columns(graph)[0], n)
-    balanced_by = bounds
-    if not sizes.any():  # Weightless vertices satisfy any bounds; even counts are more useful.
-        counted = replace(graph, vertex_weights=np.ones_like(graph.vertex_weights))
-        balanced_by = bounds_of(counted, replace(options, min_size=None, max_size=None))
-        sizes = np.ones(n, np.int64)
+    columns, rule = _weighed(graph, bounds, options)
+    sizes, size_unit = integer_weights(columns[0], n)
     homes = np.full(n, NONE, np.uint32) if fixed is None else fixed.astype(np.uint32)
     whole = inner = freeze(edges.indptr, edges.indices, weights, sizes, homes)
     if place is not None:
         inner = complete(contracted(whole, place, int(place.max()) + 1))
+    obstacles.check_apart(graph, apart, k, place, inner.fixed)
     if fixed is not None:
         spread = fixed if place is None else inner.fixed.view(np.int32)[place].astype(np.int64)
         obstacles.check_fixed(graph, bounds, spread)
         obstacles.check_none_empty(inner.fixed, k)
     may_give_way = bounds.exact and graph.vertex_weights is not None
     if not may_give_way and (place is not None or options.max_size is not None):
-        _check_packing(balanced_by, size_unit, whole, inner, options)
+        _check_packing(rule, size_unit, whole, inner, options)
     mean = float(sizes.mean()) if may_give_way else None
     seen, (wanted, *fallbacks), floor, scale = reachable(
-        balanced_by, inner.vertex_weights, size_unit, inner.fixed, mean
+        rule, inner.vertex_weights, size_unit, inner.fixed, mean
     )
     inner = inner._replace(vertex_weights=frozen(seen))
     if place is not None:
         whole = whole._replace(vertex_weights=frozen(_shared_out(seen, sizes, place)))
+    if options.connected and rule.floor:  # A small component must be a part of its own.
+        piece = pieces_of(inner.indptr, inner.indices, np.zeros(len(seen), np.uint32))[1]
+        floor = np.minimum(floor, int(np.bincount(piece, seen).min()))
     if len(seen) >= RENUMBER_FROM:
         weighted = edges.edge_weights is not None or place is not None
         inner, order = renumbered(inner, weighted=weighted)
         place = order if place is None else order[place]
-    problem = Problem(inner, *wanted, options.connected, fallbacks=tuple(fallbacks)).tightened()
-    extra = extra_weights(graph, bounds.others, problem.total) if bounds.others else None
-    if options.connected and bounds.floor:  # A small component must be a part of its own.
-        piece = pieces_of(inner.indptr, inner.indices, np.zeros(problem.n, np.uint32))[1]
-        floor = np.minimum(floor, int(np.bincount(piece, inner.vertex_weights).min()))
-    problem = replace(problem, extra=extra).floored(floor)
-    ungrouped = None
-    if place is not None and problem.n < n:
-        ungrouped = replace(problem, graph=whole), place
-    if extra and place is not None:
-        extra = extra.coarsened(place, problem.n)
-    problem = replace(problem, extra=extra, ungrouped=ungrouped)
-    return Translation(graph, bounds, fixed, unit, place, groups, scale), problem
+    kept_apart = Apart.of([members for _, members in apart], n) if apart else NONE_APART
+    problem = Problem(
+        inner if len(seen) == n else whole,
+        *wanted,
+        options.connected,
+        extra_weights(columns[1:], rule.others, int(seen.sum())) if rule.others else None,
+        apart=kept_apart if len(kept_apart.members) else None,
+        fallbacks=tuple(fallbacks),
+    )
+    problem = problem.tightened().floored(floor)
+    if place is not None:
+        ungrouped = (problem, place) if len(seen) < n else None
+        problem = replace(problem.coarsened(place, inner), ungrouped=ungrouped)
+    is_summed = len(rule.others) > len(bounds.others)
+    return Translation(
+        graph, bounds, fixed, unit, place, groups, None if is_summed else scale
+    ), problem
+
+
+def _weighed(graph: Graph, bounds: Bounds, options: Options) -> tuple[list[Floats | None], Bounds]:
+    """Return the weights to balance, and their bounds. The first also sizes the clusters."""
+    weights, columns = graph.vertex_weights, weight_columns(graph)
+    if weights is None or np.count_nonzero(columns[0]) > SPARSE * len(weights) * bool(
+        bounds.others
+    ):
+        return columns, bounds
+    if not weights.any():  # Weightless vertices satisfy any bounds; even counts are more useful.
+        counted = replace(graph, vertex_weights=np.ones_like(weights))
+        sizeless = replace(options, min_size=None, max_size=None)
+        return weight_columns(counted), bounds_of(counted, sizeless)
+    # Where the first weight is one of several categories, their sum leads, within the bounds' sum.
+    rules = (replace(bounds, others=()), *bounds.others)
+    worth = np.count_nonzero(weights, axis=0) / np.maximum(weights.sum(axis=0), 1e-300)
+    target, lower, upper = np.tensordot(worth, [(r.target, r.lower, r.upper) for r in rules], 1)
+    summed = Bounds(target, lower * (1 - ROUNDING), upper * (1 + ROUNDING), True, others=rules)
+    return [weights @ worth, *columns], replace(summed, floor=min(one.floor for one in rules))
 
 
 def _labels(groups: Longs) -> Ids:

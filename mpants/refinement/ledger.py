@@ -12,7 +12,20 @@ from numpy.typing import NDArray
 
 from mpants.jit.arrays import HUGE, Bytes, Ids, record
 from mpants.jit.compiler import inline
-from mpants.problem.accounts import AWAY, Accounts, Table, account_of, book, excess, excesses
+from mpants.problem.accounts import (
+    AWAY,
+    Accounts,
+    Table,
+    account_of,
+    book,
+    excess,
+    excesses,
+    group_account,
+    least_uprooted,
+    memberships,
+    new_clashes,
+    uprooted,
+)
 
 TOTALS = record(violation="f8", cut="i8", best_cut="i8", changed="i8", steps="i8", uphill="i8")
 Totals = Annotated[NDArray[np.void], TOTALS, 1, False]
@@ -70,7 +83,7 @@ def update_further_prices(table: Table, stiffness: float, rate: float) -> None:
     for weight in range(1, len(table.slopes)):
         accounts = table.accounts[weight * table.k : (weight + 1) * table.k]
         table.slopes[weight] = update_prices(accounts, stiffness, rate)
-    update_prices(table.accounts[AWAY:], stiffness, rate)
+    update_prices(table.accounts[len(table.slopes) * table.k :], stiffness, rate)
 
 
 @inline
@@ -89,6 +102,37 @@ def least_further_penalty(table: Table, v: np.uint32) -> float:
     for weight in range(1, len(table.slopes)):
         bound += table.slopes[weight] * table.weights[v, weight]
     return bound
+
+
+@inline
+def leaving_penalty(table: Table, part: Ids, v: np.uint32) -> tuple[float, float, int]:
+    """Return the further weights' penalty if v leaves, the least `joining_penalty`, the work."""
+    change, bound = 0.0, penalty_change(table.accounts[AWAY], least_uprooted(table, v, part[v]))
+    work = len(table.slopes) - 1 + 2 * (len(table.stakes.ends) > 0)
+    for weight in range(1, len(table.slopes)):
+        size = table.weights[v, weight]
+        if size:
+            change += penalty_change(account_of(table, weight, part[v]), -size)
+            bound, work = bound + table.slopes[weight] * size, work + 2
+    for at in memberships(table, v):
+        account = group_account(table, at)
+        bound, work = bound + penalty_change(account, -account["load"]), work + 3
+    return change, bound, work
+
+
+@inline
+def joining_penalty(table: Table, part: Ids, v: np.uint32, target: np.uint32) -> tuple[float, int]:
+    """Return what else a move adds to the table's penalties; and the work."""
+    change = penalty_change(table.accounts[AWAY], uprooted(table, v, part[v], target))
+    work = len(table.slopes) - 1
+    for weight in range(1, len(table.slopes)):
+        size = table.weights[v, weight]
+        if size:
+            change += penalty_change(account_of(table, weight, target), size)
+    for at in memberships(table, v):
+        clashes, looked = new_clashes(table, part, at, v, target)
+        change, work = change + penalty_change(group_account(table, at), clashes), work + looked
+    return change, work
 
 
 @inline

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from mpants.jit.arrays import NONE, Ids
-from mpants.problem.accounts import open_table
-from mpants.problem.packing import fill_empty_parts, packed
+from mpants.problem.accounts import excesses, open_table
+from mpants.problem.packing import fill_empty_parts, first_fit, packed
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import SLICE, Task, Worker, spans
 from mpants.refinement.guard import Guard, make_guard
@@ -27,6 +27,8 @@ CHAIN_WORK_AN_ARC, CHAIN_WORK, LATE_SHARE = 400, 100_000_000, 0.1
 MOST_CHAINED_PARTS = 2000
 # Trades leave their errors to the last parts. Shedding spreads those out again, this often.
 TRADING_ROUNDS = 4
+# A step that leaves this share of the miss is not worth repeating.
+SLOW = 0.8
 # Up to this size, packing afresh is tried even for bounds that may give way.
 ALWAYS_REPACK = 2000
 
@@ -43,7 +45,7 @@ def rebalance(
         yield from _fill_empty(problem, parts)
     if not (is_plain and problem.uniform) or problem.k > MOST_CHAINED_PARTS:
         yield from relieve(_within_reach(problem), parts, worker, guarded=guarded)
-    if problem.extra:
+    if problem.extra or problem.apart:
         yield from _even_out_several(problem, parts, worker, guarded)
     else:
         yield from _even_out(problem, parts, worker, guarded)
@@ -77,7 +79,8 @@ def _even_out(problem: Problem, parts: Ids, worker: Worker, guarded: bool) -> Ta
         before = problem.violation(problem.loads(parts))
         yield from _shed(problem, parts)
         yield from trade(problem, parts, guarded=False)
-        if problem.violation(problem.loads(parts)) in (0, before) or worker.now() >= worker.end:
+        after = problem.violation(problem.loads(parts))
+        if not 0 < after < SLOW * before or worker.now() >= worker.end:
             break
     if not problem.fallbacks or problem.n <= ALWAYS_REPACK:
         yield from _repack(problem, parts)
@@ -86,9 +89,9 @@ def _even_out(problem: Problem, parts: Ids, worker: Worker, guarded: bool) -> Ta
 def _even_out_several(problem: Problem, parts: Ids, worker: Worker, guarded: bool) -> Task[None]:
     """Where single moves left the first weight out of bounds, mend that alone and try again."""
 
-    def miss(partition: Ids) -> int:
-        assert problem.extra
-        return problem.violation(problem.loads(partition)) + problem.extra.violation(partition)
+    def miss(partition: Ids) -> float:
+        accounts = open_table(problem, partition).accounts
+        return float(abs(excesses(accounts)) @ accounts["unit"])
 
     if problem.violation(problem.loads(parts)):
         again = parts.copy()
@@ -150,10 +153,10 @@ def _list_moves(
 
 
 def _shed(problem: Problem, parts: Ids) -> Task[None]:
-    """Make single moves while any helps. That ends within one vertex's weight of the bounds."""
+    """Make single moves while they help. For equal weights, that ends within the bounds."""
     accounts = open_table(problem, parts).accounts[: problem.k]
     moved, tally = 1, np.zeros(problem.k, np.int64)
-    while moved and problem.violation(accounts["load"]):
+    while moved and (before := problem.violation(accounts["load"])):
         costs = yield from leaving_costs(problem, parts)
         free = np.flatnonzero(
             (problem.graph.fixed == NONE) & (accounts["load"] > problem.lower)[parts]
@@ -168,17 +171,32 @@ def _shed(problem: Problem, parts: Ids) -> Task[None]:
                 batch = order[start:stop].astype(np.uint32)
                 moved += shed(problem.graph, parts, accounts, tally, batch, needy, goal)
                 yield 4 * work
-        if problem.fallbacks:  # Exact weights need trades, not ever smaller gains.
-            return
+        is_slow = problem.violation(accounts["load"]) > SLOW * before
+        if problem.fallbacks or (is_slow and not problem.uniform):
+            return  # Such weights need trades, not ever smaller gains.
 
 
 def _repack(problem: Problem, parts: Ids) -> Task[None]:
-    """As a last resort, forget the edges: keep what fits, and failing that pack greedily."""
-    graph, middle = problem.graph, (problem.lower + problem.upper) / 2
-    target = middle * (problem.total / middle.sum())
-    for keep in ((parts, problem.upper), None):
-        if (before := problem.violation(problem.loads(parts))) == 0:
-            return
-        anew = yield from packed(graph.vertex_weights, graph.fixed, target, keep)
-        if problem.violation(problem.loads(anew)) < before:
+    """As a last resort, forget the edges: in the parts that miss, in ever more, and then in all."""
+    sizes, fixed, loads = problem.graph.vertex_weights, problem.graph.fixed, problem.loads(parts)
+    lowest, start = problem.violation(loads), parts.copy()
+    misses = (loads > problem.upper) | (loads < problem.lower)
+    order, count = np.lexsort((loads - problem.upper, ~misses)), int(misses.sum())
+    while lowest and count < problem.k:
+        count, anew = min(2 * count, problem.k), start.copy()
+        names = order[:count]
+        free = np.flatnonzero(np.isin(start, names) & (fixed == NONE))
+        rooms = (problem.upper - loads)[names] + np.bincount(start[free], sizes[free], problem.k)[
+            names
+        ]
+        bins = first_fit(sizes[free], rooms.astype(np.int64))
+        anew[free] = np.where(bins == NONE, start[free], names[np.minimum(bins, count - 1)])
+        fill_empty_parts(anew, free, problem.k)
+        yield 50_000 + 10 * problem.n + 50 * len(free)
+        if (miss := problem.violation(problem.loads(anew))) < lowest:
+            parts[:], lowest = anew, miss
+    if lowest:
+        middle = (problem.lower + problem.upper) / 2
+        anew = yield from packed(sizes, fixed, middle * (problem.total / middle.sum()))
+        if problem.violation(problem.loads(anew)) < lowest:
             parts[:] = anew

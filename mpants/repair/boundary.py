@@ -51,6 +51,8 @@ def likely_movers(problem: Problem, parts: Ids) -> Task[Bytes]:
     if problem.n > WHOLE_SCAN:
         near = yield from loose_vertices(problem.graph, parts, problem.grain)
         near[::SAMPLE_EVERY] = 1
+        if problem.apart:
+            near[problem.apart.members] = 1
         chosen &= near
     return chosen
 

@@ -4,7 +4,7 @@ from typing import Any
 
 from mpants.jit.compiler import kernel
 from mpants.model import components
-from mpants.problem import counting
+from mpants.problem import counting, packing
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import WORK_A_SECOND, Task, Worker
 from mpants.refinement.contract import Refiner
@@ -63,7 +63,7 @@ def repair_kernels(problem: Problem) -> list["kernel[..., Any]"]:
     if not (problem.is_plain and problem.uniform) or problem.k > MOST_CHAINED_PARTS:
         needed += [relieving.relieve_some]
     if not problem.uniform:
-        needed += [components.find_pieces, boundary.fill_roster, trading.settle]
+        needed += [components.find_pieces, boundary.fill_roster, trading.settle, packing.fill_bins]
     if problem.connected:
         needed += [components.find_pieces, spreading.flood, spreading.claim_path]
         needed += [boundary.fill_roster, recombining.recombine, relieving.relieve_some]

@@ -34,7 +34,7 @@ def finish(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
     yield from rebalance(problem, parts, worker)
     best = yield from problem.judge(parts)
     for tier in range(1, len(problem.wider) + 1):
-        if problem.tier(best.parts) < tier and not (problem.asked and problem.misses(best)):
+        if problem.tier(best.parts) < tier and not problem.misses(best):
             break
         # The failed attempt at narrower bounds has cost some cut, so start again.
         again = reached.copy()

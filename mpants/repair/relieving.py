@@ -18,7 +18,10 @@ from mpants.problem.accounts import (
     by_part,
     excesses,
     fine,
+    group_account,
     least_uprooted,
+    memberships,
+    new_clashes,
     open_table,
     uprooted,
 )
@@ -39,7 +42,10 @@ UPROOTING = 0.75
 
 
 class Sweep(NamedTuple):
-    """`needy` lists the parts by their room. `near` gains the neighbours of what moves."""
+    """`needy` lists the parts by their room. `near` gains the neighbours of what moves.
+
+    A vertex that clashes tries so many `leaps` to parts that it does not touch; any other, one.
+    """
 
     vertices: Ids
     needy: Ids
@@ -47,14 +53,26 @@ class Sweep(NamedTuple):
     tally: Longs
     any_short: bool
     toll: float
+    leaps: int
 
 
 @inline
 def _fines(table: Table, part: np.uint32, v: np.uint32, sign: int) -> float:
     total = 0.0
     for weight in range(table.weights.shape[1]):
-        total += fine(account_of(table, weight, part), sign * table.weights[v, weight])
+        size = table.weights[v, weight]
+        if size:
+            total += fine(account_of(table, weight, part), sign * size)
     return total
+
+
+@inline
+def _clash_fines(table: Table, part: Ids, v: np.uint32, target: np.uint32) -> tuple[float, int]:
+    total, work = 0.0, 0
+    for at in memberships(table, v):
+        clashes, looked = new_clashes(table, part, at, v, target)
+        total, work = total + fine(group_account(table, at), clashes), work + looked
+    return total, work
 
 
 @kernel
@@ -70,28 +88,36 @@ def relieve_some(
         v = sweep.vertices[start]
         own, relief = part[v], _fines(table, part[v], v, -1)
         start, work = start + 1, work + 4 + 3 * table.weights.shape[1]
-        if relief >= 0 and not sweep.any_short and fine(away, least_uprooted(table, v, own)) >= 0:
+        parting, looked = _clash_fines(table, part, v, np.uint32(NONE))
+        homing, work = fine(away, least_uprooted(table, v, own)), work + looked
+        if min(relief, parting, homing) >= 0 and not sweep.any_short:
             continue
         first, stop = signed(graph.indptr[v]), signed(graph.indptr[v + 1])
         for arc in range(first, stop):
             tally[part[graph.indices[arc]]] += graph.weights[arc]
         counter, bits = draw(counter)
         # A square of a uniform draw favours the parts with most room.
-        anywhere = sweep.needy[below(bits, 1 + signed(below(bits << np.uint64(32), len(tally))))]
+        anywhere = below(bits, 1 + signed(below(bits << np.uint64(32), len(tally))))
         best, lowest, home, homes = own, 0.0, 0, 0
         if len(table.stakes.ends):
             home = signed(table.stakes.indptr[v])
             homes = signed(table.stakes.indptr[v + 1]) - home
-        for arc in range(first, stop + (1 + homes) * (len(guard.marks) == 0)):
-            target = part[graph.indices[arc]] if arc < stop else anywhere
-            if arc > stop:
-                target = table.stakes.ends[home + arc - stop - 1]
+        leaps = sweep.leaps if parting < 0 else 1
+        for arc in range(first, stop + (homes + leaps) * (len(guard.marks) == 0)):
+            if arc < stop:
+                target = part[graph.indices[arc]]
+            elif arc < stop + homes:
+                target = table.stakes.ends[home + arc - stop]
+            else:
+                target = sweep.needy[(anywhere + arc - stop - homes) % len(tally)]
             if target == own:
                 continue
             leaving = uprooted(table, v, own, target)
             burden, homing = _fines(table, target, v, 1), fine(away, leaving)
-            rise = tally[own] - tally[target] + relief + burden + homing + sweep.toll * leaving
-            if rise < lowest and min(relief, burden, homing) < 0:
+            parting, looked = _clash_fines(table, part, v, target)
+            rise = tally[own] - tally[target] + relief + burden + homing + parting
+            rise, work = rise + sweep.toll * leaving, work + looked + len(table.slopes) - 1
+            if rise < lowest and min(relief, burden, homing, parting) < 0:
                 best, lowest = target, rise
         for arc in range(first, stop):
             tally[part[graph.indices[arc]]] = 0
@@ -126,7 +152,8 @@ def relieve(problem: Problem, parts: Ids, worker: Worker, *, guarded: bool) -> T
         room = (loads["lower" if any_short else "upper"] - loads["load"]) * loads["unit"]
         needy = np.argsort(-(room.max(axis=0) if any_short else room.min(axis=0)), kind="stable")
         vertices = np.roll(np.flatnonzero(near), worker.seed() % problem.n).astype(np.uint32)
-        sweep, at = Sweep(vertices, needy.astype(np.uint32), near, tally, any_short, toll), 0
+        leaps, at = min(2 << min(waited, 30), problem.k), 0
+        sweep = Sweep(vertices, needy.astype(np.uint32), near, tally, any_short, toll, leaps)
         yield 40_000 + problem.n + 60 * loads.size
         while at < len(vertices):
             at, work = relieve_some(problem.graph, moving, table, guard, sweep, at, worker.seed())

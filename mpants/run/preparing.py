@@ -1,4 +1,4 @@
-"""What rank 0 does before the search: frame the problem, and find where to start from."""
+"""What rank 0 does before the search: pose the problem, and find where to start from."""
 
 import os
 from collections.abc import Callable
@@ -9,13 +9,15 @@ from typing import Any, final
 import numpy as np
 
 from mpants.formats.sides.assignments import as_parts
-from mpants.formats.sides.groups import as_groups
+from mpants.formats.sides.groups import as_groups, listed_groups
 from mpants.jit.arrays import Longs
 from mpants.model.balance import SEVERAL_WEIGHTS_IMBALANCE
 from mpants.model.errors import InputError
 from mpants.model.graph import array_fingerprint
 from mpants.model.hypergraph import Hypergraph
-from mpants.model.options import Inputs, Options
+from mpants.model.messages import Note, flag, note, warning
+from mpants.model.options import Inputs, Options, figures_of
+from mpants.problem.apart import Apart
 from mpants.problem.costs import with_budget, with_objective
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import Task, Worker, complete
@@ -56,6 +58,7 @@ class Prepared:
     numbering: Numbering
     previous: Longs | None
     max_moved: float | None
+    apart: Apart | None
 
     def take_problem(self) -> Problem | None:
         """Give the problem up, so that this copy is freed once the node shares one."""
@@ -71,17 +74,21 @@ def is_resuming(request: Request) -> bool:
 
 def prepare(
     request: Request,
-    say: Callable[[str], None],
+    say: Callable[[Note], None],
     check_stop: Callable[[], None],
     resources: ExitStack,
 ) -> Prepared:
     """Check the request, and read the checkpoint and the initial partition."""
     graph, options, inputs = request.graph, request.options, request.inputs
-    for note in graph.notes:
-        say(note)
+    for message in graph.notes:
+        say(message)
     fixed = None if inputs.fixed is None else as_parts(inputs.fixed, graph, options.k, fixed=True)
     groups = None if inputs.together is None else as_groups(inputs.together, graph)
-    translated, problem = translate(graph, options, fixed, groups)
+    apart = None if inputs.apart is None else listed_groups(inputs.apart, graph, "apart")
+    translated, problem = translate(graph, options, fixed, groups, apart or ())
+    kept_apart = (
+        None if apart is None else Apart.of([one.vertices for one in apart], graph.vertices)
+    )
     method = _method_for(options, inputs, problem, say)
     method = "multilevel" if isinstance(graph, Hypergraph) else method
     if isinstance(graph, Hypergraph):
@@ -95,18 +102,20 @@ def prepare(
         previous = as_parts(inputs.previous, graph, None, previous=True)
         problem, max_moved, forced = with_budget(translated, problem, previous, options.max_moved)
         if options.max_moved is None:
-            say(f"note: the balance moves {forced:.1%}, so --max-moved {max_moved:.1%} applies")
+            budget = flag("max_moved", f"{max_moved:.1%}")
+            say(note(f"the balance moves {forced:.1%}, so {budget} applies"))
     elif options.max_moved is not None:
-        raise InputError("--max-moved needs --previous")
+        raise InputError(f"{flag('max_moved')} needs {flag('previous')}")
     obstacle = obstacle_to_connection(translated) if options.connected else None
     if obstacle:
-        say(f"note: connected parts are impossible, so only the balance is kept: {obstacle}")
+        say(note(f"connected parts are impossible, so only the balance is kept: {obstacle}"))
         problem = _without_connection(problem)
     checkpoint, tied_to, saved = None, {}, None
     if inputs.checkpoint is not None:
         checkpoint = Checkpoint(inputs.checkpoint)
         resources.callback(checkpoint.close)
         arrays = {"fixed": fixed, "together": groups, "previous": previous}
+        arrays["apart"] = kept_apart and np.append(kept_apart.starts, kept_apart.members)
         tied_to = identity(translated.fingerprint, options, **arrays)
         if isinstance(problem.objective, Volume):
             tied_to["vertex sizes"] = array_fingerprint(translated.outward(problem.objective.sizes))
@@ -114,7 +123,7 @@ def prepare(
     account, elites = saved or (Account(), [])
     starts = [complete(problem.judge(translated.inward(elite))) for elite in elites]
     if saved:
-        say(f"note: resuming from {inputs.checkpoint} after {account.seconds:.1f} s")
+        say(note(f"resuming from {inputs.checkpoint} after {account.seconds:.1f} s"))
     kept = min((one.score for one in starts), default=None)
     between = (lambda: None) if saved else check_stop
     if (initial := _read_initial(request, bool(saved), say)) is not None:
@@ -125,7 +134,7 @@ def prepare(
     if method == "auto":
         method = complete(auto.choose(problem), between)
     if method == "multilevel" and options.ants is not None:
-        say("note: --ants has no effect on the multilevel method")
+        say(note(f"{flag('ants')} has no effect on the multilevel method"))
     settings = Settings(
         options, method, translated.unit, account, [start.score for start in starts]
     )
@@ -150,6 +159,7 @@ def prepare(
         numbering,
         previous,
         max_moved,
+        kept_apart,
     )
 
 
@@ -166,30 +176,32 @@ def _without_connection(problem: Problem) -> Problem:
 
 
 def _method_for(
-    options: Options, inputs: Inputs, problem: Problem, say: Callable[[str], None]
+    options: Options, inputs: Inputs, problem: Problem, say: Callable[[Note], None]
 ) -> str:
     """Return the method that the request needs, or else the one that it names."""
     needs = {
         "several weights a vertex need": problem.extra,
-        "--objective volume needs": options.objective == "volume",
-        "--hierarchy needs": options.hierarchy,
-        "--previous needs": inputs.previous is not None,
+        f"{flag('objective', 'volume')} needs": options.objective == "volume",
+        f"{flag('hierarchy')} needs": options.hierarchy,
+        f"{flag('previous')} needs": inputs.previous is not None,
+        f"{flag('apart')} needs": problem.apart,
     }
     if not any(needs.values()):
         return "multilevel" if options.quick and options.method == "auto" else options.method
     if options.method not in ("auto", "multilevel"):
         reason = next(words for words, given in needs.items() if given)
-        raise InputError(f"{reason} --method multilevel, not {options.method}")
-    if problem.extra and options.imbalance is None and options.tolerance is None:
-        which = "each" if options.max_size is None else "each but the first"
-        say(
-            f"note: the vertices have several weights, so --imbalance"
-            f" {SEVERAL_WEIGHTS_IMBALANCE:.0%} applies to {which}"
+        raise InputError(f"{reason} {flag('method', 'multilevel')}, not {options.method}")
+    caps = len(figures_of(options.max_size))
+    if problem.extra and options.imbalance is None and options.tolerance is None and caps < 2:
+        slack, which = (
+            flag("imbalance", f"{SEVERAL_WEIGHTS_IMBALANCE:.0%}"),
+            " but the first" * caps,
         )
+        say(note(f"the vertices have several weights, so {slack} applies to each{which}"))
     return "multilevel"
 
 
-def _read_initial(request: Request, resuming: bool, say: Callable[[str], None]) -> Longs | None:
+def _read_initial(request: Request, resuming: bool, say: Callable[[Note], None]) -> Longs | None:
     """A job that is requeued may have lost its initial partition, and no longer needs it."""
     if request.inputs.initial is None:
         return None
@@ -198,28 +210,32 @@ def _read_initial(request: Request, resuming: bool, say: Callable[[str], None]) 
     except InputError as error:
         if not resuming:
             raise
-        say(f"warning: --initial is ignored: {error}")
+        say(warning(f"{flag('initial')} is ignored: {error}"))
         return None
 
 
 def _warm_start(
-    initial: Longs, translated: Translation, problem: Problem, seed: int, say: Callable[[str], None]
+    initial: Longs,
+    translated: Translation,
+    problem: Problem,
+    seed: int,
+    say: Callable[[Note], None],
 ) -> Task[Candidate]:
-    parts, pinned = translated.inward(initial), problem.fixed_vertices
+    parts, held = translated.inward(initial), problem.fixed_vertices
     if translated.groups is not None and (translated.outward(parts) != initial).any():
-        say("note: the initial partition divides a group of --together; it is repaired")
-    if moved := np.count_nonzero(parts[pinned] != problem.graph.fixed[pinned]):
+        say(note(f"the initial partition divides a group of {flag('together')}; it is repaired"))
+    if moved := np.count_nonzero(parts[held] != problem.graph.fixed[held]):
         say(
-            f"note: the initial partition has {moved} fixed vertices in other parts; it is repaired"
+            note(f"the initial partition has {moved} fixed vertices in other parts; it is repaired")
         )
-        parts[pinned] = problem.graph.fixed[pinned]
+        parts[held] = problem.graph.fixed[held]
     start = yield from problem.judge(parts)
     if start.score[:2] == (0, 0):
         return start
     if problem.misses(start) or (problem.fallbacks and problem.tier(parts)):
-        fault = "is not balanced"
+        fault = "is not balanced" if problem.is_plain else "does not meet the request"
     else:
         fault = "has parts that are not connected" if start.score.strays else "has an idle part"
-    say(f"note: the initial partition {fault}; it is repaired")
+    say(note(f"the initial partition {fault}; it is repaired"))
     repaired = yield from finish(problem, parts.copy(), Worker(np.random.default_rng(seed)))
     return min(start, repaired, key=lambda one: one.score)

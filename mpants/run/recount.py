@@ -57,6 +57,7 @@ def figures_for(prepared: Prepared, best: Recounted) -> Figures:
         split=None if pieces is None else int((pieces > 1).sum()),
         moved=None if previous is None else moved_of(graph, parts, previous),
         divided=None if groups is None else divided_groups(groups, parts),
+        crowded=prepared.apart and prepared.apart.crowded(parts),
     )
 
 
