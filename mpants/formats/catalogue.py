@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from mpants.formats.graphs import dimacs, matrix_market
+from mpants.formats.graphs import dimacs, harwell_boeing, matrix_market
 from mpants.formats.text.source import Source
 from mpants.model.errors import InputError
 
@@ -32,6 +32,7 @@ FORMATS = {
     "metis": Format("graphs.metis:read", "graph metis mgraph"),
     "chaco": Format("graphs.metis:read"),
     "mtx": Format("graphs.matrix_market:read", "mtx mm"),
+    "hb": Format("graphs.harwell_boeing:read", "hb rb rsa rua rra rza psa pua pra csa cua cha"),
     "edgelist": Format(
         "graphs.edge_list:read", "edges edgelist el csv tsv konect xlsx", has_columns=True
     ),
@@ -55,6 +56,7 @@ FORMATS = {
         "libraries.arrays:read_parquet", "parquet pq", rb"PAR1\x15", has_columns=True
     ),
     "npz": Format("libraries.arrays:read_npz", "npz", rb"(?s)PK\x03\x04.{26}\w+\.npy"),
+    "mat": Format("libraries.matlab:read", "mat", rb"MATLAB \d\.\d MAT-file"),
     "mesh": Format(
         "meshes:read_mesh", "", rb"\s*+(\$MeshFormat\s|# vtk DataFile|MeshVersionFormatted\s)"
     ),
@@ -62,6 +64,7 @@ FORMATS = {
 _BY_EXTENSION = {word: name for name, one in FORMATS.items() for word in one.extensions.split()}
 _BY_EXTENSION |= {"chaco": "metis", "dimacs": "dimacs"}
 _ALIASES = {"matrixmarket": "mtx", "snap": "edgelist", "pace": "dimacs", "adjacencylist": "adjlist"}
+_ALIASES |= {"harwellboeing": "hb", "rutherfordboeing": "hb", "matlab": "mat"}
 # Comments may stand before a mark, but no more of them than this.
 _HEAD_BYTES = 16384
 
@@ -99,6 +102,8 @@ def by_text(source: Source) -> str | None:
     """Recognise the text formats that have a mark of their own."""
     if matrix_market.BANNER.match(source.data):
         return "mtx"
+    if harwell_boeing.HEADER.match(source.data):
+        return "hb"
     lines = (line for _, line in source.content() if line[:1] not in b"cC")
     first, second = next(lines, b""), next(lines, b"e 1")
     # A row such as `p q 3` is an edge; a problem line has two counts, or DIMACS lines after it.

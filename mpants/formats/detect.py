@@ -9,7 +9,7 @@ from typing import Any
 from mpants.formats import catalogue
 from mpants.formats.catalogue import FORMATS
 from mpants.formats.graphs import dimacs, plain_metis
-from mpants.formats.meshes import is_mesh_name, read_mesh
+from mpants.formats.meshes import NoMeshError, is_mesh_input, read_mesh
 from mpants.formats.text.source import FilePath, Source, as_text, read_bytes, within_memory
 from mpants.model.errors import FormatError, InputError
 from mpants.model.graph import Graph
@@ -23,7 +23,7 @@ def read_graph(path: FilePath, reading: Reading) -> Graph:
     check_columns(reading)
     name, reading = os.fspath(path), replace(reading, format=chosen)
     with within_memory(name):
-        if chosen == "mesh" or (not chosen and is_mesh_name(name)):
+        if chosen == "mesh" or (not chosen and is_mesh_input(name)):
             graph = _read_named_mesh(name, reading)
         else:
             graph = parse_graph(name, read_bytes(path), reading)
@@ -41,15 +41,16 @@ def check_columns(reading: Reading) -> None:
 def _read_named_mesh(name: str, reading: Reading) -> Graph:
     """Read a mesh, or else a faultless graph that merely has a mesh's extension, such as `.inp`."""
     try:
-        _check_options(name, "mesh", reading)
-        return read_mesh(name, reading)
-    except FormatError:
+        graph = read_mesh(name, reading)
+    except NoMeshError:
         with suppress(FormatError):
             if not (
                 reading.format or (graph := parse_graph(name, read_bytes(name), reading)).notes
             ):
                 return graph
         raise
+    _check_options(name, "mesh", reading)
+    return graph
 
 
 def parse_graph(name: str, data: bytes, reading: Reading) -> Graph:
@@ -62,7 +63,9 @@ def parse_graph(name: str, data: bytes, reading: Reading) -> Graph:
     if chosen in (None, "dimacs") and dimacs.is_binary(data):
         _check_options(name, "dimacs", reading)
         return dimacs.read_binary(name, data, reading)
-    if not chosen and suggested in ("graphml", "gexf") and data.startswith(b"<?xml"):
+    # A long comment may hide XML's mark, and MATLAB's version 4 has none.
+    is_xml = suggested in ("graphml", "gexf") and data.startswith(b"<?xml")
+    if not chosen and (is_xml or (suggested == "mat" and b"\0\0" in data[:4])):
         chosen = suggested
     if chosen is None or not FORMATS[chosen].takes_bytes:
         source = as_text(name, data, reading.encoding)
@@ -88,7 +91,9 @@ def _parse_text(source: Source, suggested: str | None, reading: Reading) -> Grap
     try:
         return bare_rows.read(source, suggested, reading)
     except FormatError as error:
-        if suggested and FORMATS[suggested].takes_bytes:  # It lacks the mark of its extension.
+        if suggested and (
+            suggested == "hb" or FORMATS[suggested].takes_bytes
+        ):  # It lacks its mark.
             raise bare_rows.hinted(error, suggested) from None
         raise
 

@@ -25,7 +25,7 @@ _WIDTHS = {
 }
 _SYMMETRIES = (b"general", b"symmetric", b"skew-symmetric", b"hermitian")
 _GENERAL_NOTE = note(
-    "the banner calls this symmetric matrix general, so an edge weighs both of its entries;"
+    "the file calls this symmetric matrix general, so an edge weighs both of its entries;"
     " the cut is twice that of the matrix in memory, or saved as symmetric"
 )
 
@@ -44,9 +44,12 @@ class Entries(NamedTuple):
 def read(source: Source, reading: Reading) -> Graph:
     """Read the pattern; on request, an edge weighs |a_ij| + |a_ji|, or |a_ij| if symmetric."""
     weighted = reading.matrix_weights and not reading.unweighted
-    (n, _), ends, is_symmetric, weights, lines, notes = entries(
-        source, weighted=weighted, square=True
-    )
+    return graph_of(entries(source, weighted=weighted, square=True), source, reading)
+
+
+def graph_of(matrix: Entries, source: Source, reading: Reading) -> Graph:
+    """Return the graph of a square matrix."""
+    (n, _), ends, is_symmetric, weights, lines, notes = matrix
     directed = weights is not None and not is_symmetric
     if weights is None:
         reading = Reading()
@@ -77,7 +80,7 @@ def entries(source: Source, *, weighted: bool = False, square: bool = False) -> 
     if layout == b"array":
         table.require_counts(lines, max(width, 1), max(width, 1), "one value")
         ends = _array_places(source, shape, symmetry, len(lines))
-        values = _magnitudes(table, table.starts[lines], max(width, 1))
+        values = magnitudes(table, table.starts[lines], max(width, 1))
         ends, lines = (ends[0][values != 0], ends[1][values != 0]), lines[values != 0]
         weights = values[values != 0] if weighted else None
         return Entries(shape, ends, is_symmetric, weights, lines + 1, [])
@@ -86,7 +89,7 @@ def entries(source: Source, *, weighted: bool = False, square: bool = False) -> 
     table.require_counts(lines, least, most, "a row and a column" + " and a value" * (width > 0))
     first = table.starts[lines]
     ends = table.vertices(first, shape[0], "row"), table.vertices(first + 1, shape[1], "column")
-    weights = _magnitudes(table, first + 2, width) if weighted and width else None
+    weights = magnitudes(table, first + 2, width) if weighted and width else None
     return Entries(shape, ends, is_symmetric, weights, lines + 1, notes)
 
 
@@ -132,7 +135,8 @@ def _array_places(
     return rows.astype(np.uint32), columns.astype(np.uint32)
 
 
-def _magnitudes(table: NumberTable, places: NDArray[np.int64], width: int) -> Floats:
+def magnitudes(table: NumberTable, places: NDArray[np.int64], width: int) -> Floats:
+    """Read absolute values. With a `width` of 2, they are complex."""
     with np.errstate(over="ignore"):
         values = np.hypot(table.values[places], table.values[places + 1] if width == 2 else 0.0)
     if fault := weight_fault(values):

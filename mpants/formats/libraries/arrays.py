@@ -4,7 +4,7 @@ import io
 import zipfile
 from dataclasses import replace
 
-from mpants.formats.libraries.conversion import converted
+from mpants.formats.libraries.conversion import converted, converted_matrix
 from mpants.formats.objects.frames import Frame
 from mpants.formats.tables.columns import column_number
 from mpants.formats.text.extras import explained, library
@@ -46,8 +46,4 @@ def read_npz(name: str, data: bytes, reading: Reading) -> Graph:
         if "format.npy" not in [member.filename for member in members]:
             raise InputError("it holds no sparse matrix; write one with scipy.sparse.save_npz")
         check_memory(_COPIES * sum(member.file_size for member in members), "reading it needs")
-        matrix = sparse.load_npz(io.BytesIO(data))
-        check_size(max(matrix.shape), 0)
-        if matrix.format in ("csr", "csc", "bsr"):  # scipy's C code trusts their indices.
-            matrix.check_format(full_check=True)
-        return converted(matrix, reading)
+        return converted_matrix(sparse.load_npz(io.BytesIO(data)), reading)

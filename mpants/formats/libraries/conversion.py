@@ -7,6 +7,7 @@ from mpants.formats.objects import as_graph
 from mpants.formats.text.source import quoted
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
+from mpants.model.limits import check_size
 from mpants.model.options import Reading
 
 # networkx's graph, or lists that the library takes; and the notes.
@@ -17,6 +18,14 @@ def converted(given: Any, reading: Reading) -> Graph:
     """Return the graph of a table, a matrix or lists. The caller sees to --vertices and weights."""
     bare = replace(reading, format=None, vertices=None, vertex_weight=None)
     return with_text_labels(as_graph(given, bare))
+
+
+def converted_matrix(matrix: Any, reading: Reading) -> Graph:
+    """Return the graph of a sparse matrix from a file."""
+    check_size(max(matrix.shape), 0)
+    if matrix.format in ("csr", "csc", "bsr"):  # scipy's C code trusts their indices.
+        matrix.check_format(full_check=True)
+    return converted(matrix, reading)
 
 
 def with_text_labels(graph: Graph) -> Graph:

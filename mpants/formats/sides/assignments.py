@@ -1,19 +1,22 @@
 """Partitions and pins, in any form that the command or the library takes."""
 
+import io
 import os
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
+from mpants.formats.meshes import stored_parts
 from mpants.formats.objects.frames import Frame, as_column, as_frame
 from mpants.formats.objects.kinds import is_a, is_frame, is_list, is_missing
 from mpants.formats.sides.partitions import part_columns, part_table
-from mpants.formats.sides.vertex_tables import named_values, places_of, side_text, vertices_in
+from mpants.formats.sides.vertex_tables import named_values, places_of, vertices_in
 from mpants.formats.tables.columns import Columns, refuse
 from mpants.formats.tables.labels import Places
 from mpants.formats.tables.table import NUMBER, Table
-from mpants.formats.text.source import Source, quoted, within_memory
+from mpants.formats.text.extras import explained
+from mpants.formats.text.source import Source, as_text, quoted, read_bytes, within_memory
 from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
@@ -42,7 +45,9 @@ def as_parts(
     """
     if isinstance(given, str | os.PathLike):
         with within_memory(given):
-            given = side_text(given, graph, "part|pin|fix|team|assign")
+            given = _from_file(os.fspath(given), graph)
+    elif is_a(given, "meshio", "Mesh"):
+        given = stored_parts(given, graph)
     places, partial = places_of(graph), fixed or previous
     table, (column, part) = _as_table(given, graph, places)
     most = (MAX_VERTICES if previous else k or graph.vertices) - 1
@@ -92,10 +97,23 @@ def as_named_parts(given: Any, graph: Graph, k: int | None) -> tuple[Longs, list
     return as_parts(given, graph, k, names=names), names or None
 
 
+def _from_file(name: str, graph: Graph) -> Frame | Source:
+    """Return the parts in a mesh or an `.npy` file, or else the text."""
+    if (stored := stored_parts(name, graph)) is None:
+        if not (data := read_bytes(name)).startswith(b"\x93NUMPY"):
+            return as_text(name, data, usual=graph._spelling.encoding, sheet="part|pin|fix|team")
+        with explained(name, "npy"):
+            if (stored := np.load(io.BytesIO(data), allow_pickle=False)).ndim != 1:
+                raise InputError(f"expected one part a vertex, not the shape {stored.shape}")
+    return Frame(name, ["part"], [stored])
+
+
 def _as_table(
     given: Any, graph: Graph, places: Places | None
 ) -> tuple[Columns, tuple[int | None, int]]:
     """Return a table, and its columns of the vertices and of their parts."""
+    if isinstance(given, Frame):
+        return given, (None, 0)
     if isinstance(given, Source) or is_frame(given):
         is_file = isinstance(given, Source)
         table = (

@@ -35,6 +35,7 @@ _NOT_TEXT = {
     rb"(?s).{257}ustar(  )?\x00": "a tar archive; unpack it",
     rb"(?i)\s*<(!doctype html|html|head)\b(?![^\n]*\t)": "an HTML web page; did a download fail?",
     rb"\s*<(\?xml|graphml|gexf)\b": "XML, where plain text is expected",
+    rb"# Created by Octave": "Octave's own text; save the matrix with -v7",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file with `git lfs pull`",
 }
 # A reader's peak memory, as a multiple of the text.
