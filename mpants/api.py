@@ -15,14 +15,13 @@ from mpants.model.errors import InputError, UnmetWarning
 from mpants.model.evaluation import Evaluation
 from mpants.model.graph import Graph
 from mpants.model.hypergraph import Hypergraph
-from mpants.model.keywords import in_keywords, with_keywords
-from mpants.model.messages import Miss
+from mpants.model.messages import Aside, Caution, Miss, for_library
 from mpants.model.options import Inputs, Reading
 from mpants.model.progress import Progress
 from mpants.model.subdomain import Subdomain
 from mpants.result import Result
 from mpants.run.judging import judge
-from mpants.run.request import Request, options_from, plain_options
+from mpants.run.request import Request, default_k, options_from, plain_options
 from mpants.run.returning import returned
 from mpants.run.solve import Hooks, solve
 from mpants.run.unread import Unread
@@ -63,9 +62,8 @@ def read(
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's path, not {type(path).__name__}")
     given = locals()
-    with in_keywords():
-        graph = _graph_of(path, given)
-    return replace(graph, notes=tuple(map(with_keywords, graph.notes)))
+    with for_library():
+        return _graph_of(path, given)
 
 
 def partition(
@@ -139,17 +137,17 @@ def partition(
 
     def load() -> Request | Unread:
         if isinstance(graph, str | os.PathLike):
+            given["k"] = default_k(graph, given)
             options = plain_options(given)
             if all(given[name] is None for name in _NAMING):
                 return Unread(graph, Reading.of(given), options, Inputs.of(given), request_for)
         return request_for(_converted(graph, given))
 
     hooks = Hooks(progress=progress)
-    with in_keywords(), World() if comm is None or no_mpi else MpiWorld(comm) as world:
+    with for_library(), World() if comm is None or no_mpi else MpiWorld(comm) as world:
         result = solve(world, load, hooks)
         if result is not None:
-            notes = tuple(map(with_keywords, result.notes))
-            result = replace(result, notes=notes, _graph=graphs[0])
+            result = replace(result, _graph=graphs[0])
         result = returned(world, result)
     if missed := [note.text for note in result.notes if isinstance(note, Miss)]:
         warnings.warn("; ".join(missed), UnmetWarning, stacklevel=_caller_level())
@@ -196,7 +194,7 @@ def evaluate(
     read the graph, what counts as balanced, and what the cost is.
     """
     given = locals()
-    with in_keywords():
+    with for_library():
         return judge(_graph_of(graph, given), parts, given)[0]
 
 
@@ -212,9 +210,8 @@ def _converted(form: Any, given: Mapping[str, Any]) -> Graph:
 
 def _warn_of_notes(graph: Graph, form: Any) -> None:
     for note in graph.notes[len(form.notes) if isinstance(form, Graph) else 0 :]:
-        # A loop is never cut, so dropping it is no misreading.
-        if note.startswith("warning: ") and not note.endswith(("self-loop", "self-loops")):
-            warnings.warn(with_keywords(note.removeprefix("warning: ")), stacklevel=_caller_level())
+        if isinstance(note, Caution) and not isinstance(note, Aside):
+            warnings.warn(note.text, stacklevel=_caller_level())
 
 
 def _caller_level() -> int:

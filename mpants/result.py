@@ -1,13 +1,13 @@
 """What a search returns."""
 
 import os
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field, fields
-from functools import cached_property
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, partial
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,9 +21,12 @@ from mpants.model.graph import Graph
 from mpants.model.halos import Halos, ghosts_by_part, members_of
 from mpants.model.metrics import Sizes
 from mpants.model.option_table import checked_number
-from mpants.model.subdomain import PartedRows, Subdomain, arrays_of, subdomain_of
+from mpants.model.subdomain import PartedRows, Subdomain, subdomain_of
 from mpants.report import pictures
-from mpants.report.split_folder import check_folder, write_folder
+from mpants.report.split_folder import check_folder, files_of, write_folder
+
+if TYPE_CHECKING:
+    from mpants.report.mesh_pieces import MeshPieces
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +106,20 @@ class Result:
         if self._fetch:
             return self._fetch(p, depth)
         part = checked_number("the part", p, int, 0, self.k - 1)
-        return subdomain_of(self._rows, part, checked_number("depth", depth, int, 0))
+        one = subdomain_of(self._rows, part, checked_number("depth", depth, int, 0))
+        if self._pieces is None:
+            return one
+        from mpants.formats.meshes.exchange import to_meshio
+
+        return replace(one, _make_mesh=partial(to_meshio, self._pieces.piece(one)))
+
+    @cached_property
+    def _pieces(self) -> "MeshPieces | None":
+        if (origin := self._own_graph()._mesh) is None:
+            return None
+        from mpants.report.mesh_pieces import MeshPieces
+
+        return MeshPieces(origin, self.parts)
 
     @cached_property
     def _rows(self) -> PartedRows:
@@ -119,8 +135,7 @@ class Result:
         """Write the partition atomically, as its name says: text, an array, a table or a mesh."""
         self._check_is_whole()
         self._spare_the_graph(path)
-        if meshes.is_mesh_name(path):
-            outputs.check_partition(self._own_graph(), path)
+        if meshes.is_mesh_name(path) or meshes.is_mesh_output(self._graph, path):
             data = meshes.render_mesh(self._own_graph(), self.parts, outputs.uncompressed(path))
         else:
             data = outputs.render_plain(self.parts, self.labels, path)
@@ -128,16 +143,11 @@ class Result:
 
     def split(self, folder: FilePath, depth: int = 1) -> None:
         """Write every part's subdomain into a folder, as `--split` does."""
-        self._own_graph()
         check_folder(folder)
         if source := self._summary["graph"]:
             self._spare_the_graph(Path(folder, Path(source).name))
-        write_folder(folder, self._split_files(checked_number("depth", depth, int, 0)))
-
-    def _split_files(self, depth: int) -> Iterator[tuple[str, bytes]]:
-        for part in range(self.k):
-            one = subdomain_of(self._rows, part, depth)
-            yield f"part-{part}.npz", outputs.render_arrays(arrays_of(one))
+        layers = checked_number("depth", depth, int, 0)
+        write_folder(folder, files_of(self._rows, self._pieces, layers))
 
     def plot(self, path: FilePath | None = None) -> Any:
         """Return the matplotlib figure that `--plot` draws, and write it if a path is given."""

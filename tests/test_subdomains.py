@@ -1,9 +1,11 @@
 """Each part in local numbers, against a plain search of the graph."""
 
 import os
+import pickle
 from itertools import combinations
 from pathlib import Path
 
+import meshio
 import networkx as nx
 import numpy as np
 import pytest
@@ -108,3 +110,64 @@ def test_the_folder_is_whole_or_absent_and_no_users_file_is_lost(monkeypatch):
 def test_a_part_or_a_depth_that_does_not_exist_is_refused(part, depth):
     with pytest.raises(mpants.InputError):
         mpants.partition(grid(3, 3), 2, quick=True).subdomain(part, depth)
+
+
+@pytest.fixture
+def plate():
+    """Triangles after the lines of one side, with data and sets."""
+    points = np.pad(np.indices((7, 7)).reshape(2, -1).T, ((0, 0), (0, 1))).astype(float)
+    corners = np.arange(49).reshape(7, 7)[:-1, :-1].reshape(-1, 1, 1)
+    triangles = (corners + np.array([[0, 7, 8], [0, 8, 1]])).reshape(-1, 3)
+    cells = [("line", np.column_stack([range(6), range(1, 7)])), ("triangle", triangles)]
+    return meshio.Mesh(
+        points,
+        cells,
+        {"x": points[:, 0]},
+        {"twice": [2 * np.arange(6), 2 * np.arange(6, 78)]},
+        point_sets={"left": np.arange(7)},
+        cell_sets={
+            "wall": [np.arange(6), np.arange(0)],
+            "odd": [np.arange(0), np.arange(1, 72, 2)],
+        },
+    )
+
+
+@pytest.mark.parametrize("nodal", [False, True])
+@pytest.mark.parametrize("depth", [0, 1, 2])
+def test_the_pieces_of_a_mesh_make_up_the_mesh(plate, nodal, depth):
+    result = mpants.partition(plate, 4, quick=True, nodal=nodal)
+    whole, own_cells, own_points = [*plate.cells[0].data, *plate.cells[1].data], [], []
+    for p in range(4):
+        one = pickle.loads(pickle.dumps(result.subdomain(p, depth)))
+        mesh, points = one.mesh, one.mesh.point_data["global_id"]
+        data = {name: np.concatenate(blocks) for name, blocks in mesh.cell_data.items()}
+        cells, ids = [cell for block in mesh.cells for cell in block.data], data["global_id"]
+        assert [points[cell].tolist() for cell in cells] == [whole[c].tolist() for c in ids]
+        assert (mesh.points == plate.points[points]).all() and (data["twice"] == 2 * ids).all()
+        assert (mesh.point_data["x"] == mesh.points[:, 0]).all()
+        assert sorted(points[mesh.point_sets["left"]]) == sorted(points[points < 7])
+        blocks = zip(mesh.cell_data["global_id"], mesh.cell_sets["odd"], strict=True)
+        odd = np.concatenate([numbers[members] for numbers, members in blocks])
+        assert sorted(odd) == sorted(ids[(ids > 5) & (ids % 2 == 1)])
+        assert ((points if nodal else ids - 6)[: len(one.vertices)] == one.vertices).all()
+        own_cells += ids[data["owner"] == p].tolist()
+        own_points += points[mesh.point_data["owner"] == p].tolist()
+    assert (sorted(own_cells), sorted(own_points)) == ([*range(78)], [*range(49)])
+
+
+def test_vtk_opens_the_pieces_and_hides_the_ghosts(plate):
+    parallel = pytest.importorskip("vtkmodules.vtkIOXML")
+    from vtkmodules.util.numpy_support import vtk_to_numpy
+
+    mpants.partition(plate, 3, quick=True).split("out", depth=2)
+    reader = parallel.vtkXMLPUnstructuredGridReader()
+    reader.SetFileName("out/parts.pvtu")
+    reader.Update()
+    joined = reader.GetOutput()
+    for ghosts, data, count in (
+        (joined.GetCellGhostArray(), joined.GetCellData(), 78),
+        (joined.GetPointGhostArray(), joined.GetPointData(), 49),
+    ):
+        numbers = vtk_to_numpy(data.GetArray("global_id"))
+        assert len(numbers) > count
+        assert sorted(numbers[vtk_to_numpy(ghosts) == 0]) == [*range(count)]

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from mpants.cli.files import do_all, write, writing
-from mpants.formats import outputs, spreadsheet
+from mpants.formats import meshes, outputs, spreadsheet
 from mpants.formats.sides.coordinates import find_coordinates
 from mpants.formats.text.atomic import is_stream, same_file, write_atomically
 from mpants.jit.arrays import Longs
@@ -24,9 +24,12 @@ class Delivery:
 
     def __init__(self, parsed: Namespace, graph: Graph, output: str, console: Console) -> None:
         self.parsed, self.graph, self.output, self.console = parsed, graph, output, console
-        self.interim = None if is_stream(output) else output + ".partial" * outputs.is_slow(output)
+        is_slow = outputs.is_slow(output) or meshes.is_mesh_output(graph, output)
+        self.interim = None if is_stream(output) else output + ".partial" * is_slow
         self.saved: str | None = output
         outputs.check_partition(graph, output)
+        if parsed.split and graph._mesh is not None:
+            meshes.check_mesh_output(graph, os.path.join(parsed.split, "part-0.vtu"))
         if parsed.table and outputs.kind_of(parsed.table) == ".xlsx":
             spreadsheet.check_sheet(graph.vertices, parsed.table)
         if parsed.plot:

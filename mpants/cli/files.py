@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from mpants.formats.meshes import companions
 from mpants.formats.outputs import TEXT, check_name, write_named
 from mpants.formats.text.atomic import check_writable, is_stream, same_file
 from mpants.model.errors import InputError, MpantsError
@@ -14,8 +15,6 @@ from mpants.report import pictures
 from mpants.report.split_folder import check_folder
 
 READ = "fixed initial previous together apart part_weights coordinates vertices"
-# A mesh with one of these extensions keeps its nodes or its numbers in a second file.
-COMPANIONS = {".ele": ".node", ".node": ".ele", ".xdmf": ".h5", ".xmf": ".h5"}
 KINDS = {
     "--json-file": (".json", ".txt"),
     "--trace": (".csv", ".txt"),
@@ -52,12 +51,11 @@ def inputs_of(parsed: Namespace) -> Named:
     given = vars(parsed)
     read = {"the graph": parsed.graph, "the partition": given.get("partition")}
     read |= {flag_of(name): given.get(name) for name in READ.split()}
-    stem, suffix = os.path.splitext(parsed.graph)
-    beside = {"the mesh's data": COMPANIONS.get(suffix.lower())}
+    beside = [("a file of the mesh", os.fspath(path)) for path in companions(parsed.graph)]
     if given.get("plot") and given.get("coordinates") is None:
-        beside["the graph's coordinates"] = ".xyz"
-    read |= {what: stem + end for what, end in beside.items() if end and os.path.isfile(stem + end)}
-    return [(what, path) for what, path in read.items() if path is not None]
+        beside.append(("the graph's coordinates", os.path.splitext(parsed.graph)[0] + ".xyz"))
+    named = [(what, path) for what, path in read.items() if path is not None]
+    return named + [(what, path) for what, path in beside if os.path.isfile(path)]
 
 
 @contextmanager

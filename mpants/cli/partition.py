@@ -14,6 +14,7 @@ from mpants.cli.ranks import search_and_deliver
 from mpants.cli.signals import Signals
 from mpants.comm import slurm
 from mpants.comm.world import World
+from mpants.formats import meshes
 from mpants.formats.outputs import is_plain_text
 from mpants.formats.sides.assignments import as_parts
 from mpants.formats.text.atomic import same_file
@@ -24,7 +25,7 @@ from mpants.model.options import Inputs, Options, Reading
 from mpants.report.console import Console
 from mpants.result import Result
 from mpants.run.judging import judge
-from mpants.run.request import Request, options_from, plain_options, stated_k
+from mpants.run.request import Request, default_k, options_from, plain_options, stated_k
 from mpants.run.solve import Hooks, solve
 from mpants.run.unread import Unread
 
@@ -50,6 +51,7 @@ class _Command:
 
     def load(self) -> Unread:
         parsed, given = self.parsed, vars(self.parsed)
+        parsed.k = default_k(parsed.graph, given)
         options = plain_options(given)
         # The default name holds k, which the shares or the graph may yet decide.
         is_known = stated_k(given) or (parsed.part_weights is None and parsed.max_size is None)
@@ -82,7 +84,10 @@ class _Command:
 
     def _output(self, k: int) -> str:
         named = self.parsed.output
-        return f"{Path(self.parsed.graph).name}.part.{k}" if named is None else named
+        usual = (
+            meshes.default_output(self.parsed.graph) or f"{Path(self.parsed.graph).name}.part.{k}"
+        )
+        return usual if named is None else named
 
     def deliver(self, result: Result) -> int:
         self.console.close()

@@ -162,5 +162,7 @@ def _say(message: str) -> None:
 
 
 def _write(path: str, parts: Longs) -> None:
+    is_plain = parts.min() >= 0  # A node in no element has METIS's -2.
+    text = render(parts, None) if is_plain else "".join(map("{}\n".format, parts.tolist())).encode()
     with writing(path):
-        write_atomically(path, render(parts, None))
+        write_atomically(path, text)

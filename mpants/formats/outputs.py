@@ -71,7 +71,7 @@ def is_plain_text(path: FilePath) -> bool:
 
 def check_partition(graph: Graph, path: FilePath) -> None:
     """Fail if the graph's partition cannot be what the name says."""
-    if meshes.is_mesh_name(path):
+    if meshes.is_mesh_name(path) or meshes.is_mesh_output(graph, path):
         meshes.check_mesh_output(graph, uncompressed(path))
     else:
         _check_plain(graph.vertices, graph.labels, path)

@@ -261,7 +261,7 @@ def parse_share(given: object, flag: str) -> float:
         value /= 100
     elif 1 <= value < math.inf:
         raise InputError(
-            f"{flag} {value:g} is ambiguous: did you mean {value:g}% ({value / 100:g}),"
+            f"{value:g} is ambiguous for {flag}: did you mean {value:g}% ({value / 100:g}),"
             f" or {100 * value:g}%?"
         )
     return checked_number(flag, value, float, 0)

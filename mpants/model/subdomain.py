@@ -1,5 +1,6 @@
 """One part with its ghosts, in local numbers: all that one rank of a solver needs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -23,7 +24,12 @@ class Subdomain:
     edge_weights: Floats = field(repr=False)
     send: dict[int, Longs] = field(repr=False)
     receive: dict[int, Longs] = field(repr=False)
-    mesh: Any = field(default=None, repr=False)
+    _make_mesh: Callable[[], Any] | None = field(default=None, repr=False)
+
+    @cached_property
+    def mesh(self) -> Any:
+        """For a mesh, this piece as a `meshio.Mesh`; else None."""
+        return self._make_mesh and self._make_mesh()
 
 
 class Arcs(NamedTuple):
@@ -85,7 +91,7 @@ def subdomain_of(rows: RowSource, part: int, depth: int) -> Subdomain:
     layers = [known := rows.members(part)]
     found = [rows.arcs(known)]
     while len(layers) <= depth and rows.goes_on(layers[-1]):
-        layers.append(_not_in(known, found[-1].heads))
+        layers.append(not_in(known, found[-1].heads))
         found.append(rows.arcs(layers[-1]))
         known = np.sort(np.concatenate([known, layers[-1]]))
     met, owned = np.concatenate(layers), len(layers[0])
@@ -95,7 +101,7 @@ def subdomain_of(rows: RowSource, part: int, depth: int) -> Subdomain:
 
     lengths, heads, weights = map(np.concatenate, zip(*found, strict=True))
     tails = np.repeat(np.argsort(order), lengths)
-    places, is_local = _look_up(known, heads)
+    places, is_local = look_up(known, heads)
     tails, heads = tails[is_local], np.argsort(vertices)[places[is_local]]
     by_row = np.argsort(tails * len(met) + heads, kind="stable")
     indptr, indices = np.append(0, np.bincount(tails, minlength=len(met)).cumsum()), heads[by_row]
@@ -129,7 +135,7 @@ def _reached(
     seen = newest = owners[owned:] * count + np.arange(owned, count)
     while (depth := depth - 1) >= 0 and len(newest):
         lengths, places = _row_places(indptr, newest % count)
-        newest = _not_in(seen, np.repeat(newest - newest % count, lengths) + indices[places])
+        newest = not_in(seen, np.repeat(newest - newest % count, lengths) + indices[places])
         seen = np.sort(np.concatenate([seen, newest]))
     return np.divmod(seen, count or 1)
 
@@ -141,14 +147,16 @@ def _row_places(indptr: NDArray[np.integer], vertices: Longs) -> tuple[Longs, Lo
     return lengths, np.repeat(shifts, lengths) + np.arange(lengths.sum())
 
 
-def _look_up(rising: Longs, numbers: Longs) -> tuple[Longs, NDArray[np.bool_]]:
-    places = np.searchsorted(rising, numbers)
-    return places, np.append(rising, -1)[places] == numbers
+def look_up(rising: Longs, numbers: NDArray[np.integer]) -> tuple[Longs, NDArray[np.bool_]]:
+    """Return the numbers' places in a sorted array, and whether they are there."""
+    places = np.searchsorted(rising, numbers.astype(np.int64, copy=False))
+    found = rising.take(places, mode="clip") == numbers if len(rising) else places < 0
+    return places, found
 
 
-def _not_in(rising: Longs, numbers: Longs) -> Longs:
+def not_in(rising: Longs, numbers: NDArray[np.integer]) -> Longs:
     """Return the new ones among the numbers, once each and in rising order."""
-    new = np.sort(numbers[~_look_up(rising, numbers)[1]])
+    new = np.sort(numbers[~look_up(rising, numbers)[1]]).astype(np.int64, copy=False)
     return new[np.diff(new, prepend=-1) > 0]
 
 

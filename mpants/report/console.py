@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any, TextIO
 
 from mpants.model.errors import MpantsError
+from mpants.model.messages import Caution
 from mpants.model.progress import Progress
 
 # How often a log gets a line, and a terminal a new bar.
@@ -70,7 +71,7 @@ class Console:
 
     def say(self, message: str) -> None:
         """Print one message."""
-        if self.quiet and not message.startswith("warning:"):
+        if self.quiet and not isinstance(message, Caution):
             return
         if self.bar is not None:
             with suppress(OSError):

@@ -52,8 +52,9 @@ def draw(graph: Graph, result: Partition, coordinates: Floats | None) -> Any:
     name = Path(summary.get("graph") or graph._source or "graph").name
     title = f"{name}: cut {result.cut:.12g} in {result.k} parts"
     figure.suptitle("", fontsize=14).set(**plain(title))
-    if coordinates is None and graph._points is not None and np.isfinite(graph._points).all():
-        coordinates = graph._points
+    if coordinates is None:
+        own = graph._points if graph._mesh is None else graph._mesh.positions()
+        coordinates = own if own is not None and np.isfinite(own).all() else None
     graph, palette = sketch(graph), colormaps["tab20"](np.r_[0:20:2, 1:20:2])
     if result.k > len(palette):
         palette = colormaps["turbo"](0.05 + 0.9 * (np.arange(result.k) * HUE_STEP % 1))

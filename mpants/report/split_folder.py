@@ -3,12 +3,18 @@
 import os
 import re
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
+from mpants.formats import outputs
 from mpants.formats.text.atomic import temporary_beside
 from mpants.formats.text.source import FilePath
 from mpants.model.errors import InputError
+from mpants.model.subdomain import PartedRows, arrays_of, subdomain_of
+
+if TYPE_CHECKING:
+    from mpants.report.mesh_pieces import MeshPieces
 
 _OURS = re.compile(r"part-\d+\.(npz|vtu)|parts\.pvtu")
 
@@ -30,6 +36,24 @@ def check_folder(folder: FilePath) -> None:
     except OSError as error:
         cause = str(error.strerror)
     raise InputError(f"cannot write the folder {os.fspath(folder)}: {cause}")
+
+
+def files_of(
+    rows: PartedRows, pieces: "MeshPieces | None", depth: int
+) -> Iterator[tuple[str, bytes]]:
+    """Yield each file's name and content."""
+    if pieces:
+        from mpants.formats.meshes.writers import vtu
+        from mpants.report.mesh_pieces import with_ghosts_marked
+    for part in range(rows.k):
+        one = subdomain_of(rows, part, depth)
+        yield f"part-{part}.npz", outputs.render_arrays(arrays_of(one))
+        if pieces:
+            mesh = with_ghosts_marked(pieces.piece(one), part)
+            yield f"part-{part}.vtu", vtu.render(mesh)
+    if pieces:
+        names = [f"part-{part}.vtu" for part in range(rows.k)]
+        yield "parts.pvtu", vtu.render_index(mesh, names, min(depth, len(rows.parts)))
 
 
 def write_folder(folder: FilePath, files: Iterable[tuple[str, bytes]]) -> None:

@@ -42,8 +42,7 @@ def idleness_advice(bounds: Bounds, loads: Sizes) -> Iterator[Note]:
     """Say which weights leave a part nearly empty under a cap."""
     for i, (one, sums) in enumerate(zip((bounds, *bounds.others), loads.T, strict=True)):
         which, is_small = f" in weight {i + 1}" * bool(bounds.others), 2 * sums < one.target
-        # Without a balance option, a giant's weight acts as the cap.
-        if is_small.any() and (one.capped or (one.exact and sums.max() > 1 + one.upper.max())):
+        if is_small.any() and one.capped:
             part = int(is_small.argmax())
             yield note(
                 f"part {part} weighs {sums[part]:.12g}{which}, under half its target of"

@@ -5,13 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from mpants.formats.meshes import default_parts
+from mpants.formats.sides.groups import as_groups, listed_groups
 from mpants.formats.sides.shares import as_shares
-from mpants.model.balance import fewest_parts, weight_columns
+from mpants.formats.text.source import FilePath
+from mpants.model.balance import weight_columns
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.hypergraph import Hypergraph, check_applies
 from mpants.model.messages import flag
 from mpants.model.options import DEFAULT_K, Inputs, Options, parse_levels
+from mpants.problem.capacity import fewest_parts
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,13 @@ def stated_k(given: Mapping[str, Any]) -> int | None:
     if given.get("hierarchy") is not None:
         return math.prod(parse_levels(given["hierarchy"], flag("hierarchy"), int))
     return None
+
+
+def default_k(path: FilePath, given: Mapping[str, Any]) -> Any:
+    """Return k as it is given; if nothing implies it either, that of an OpenFOAM case."""
+    if all(given.get(name) is None for name in ("k", "hierarchy", "part_weights", "max_size")):
+        return default_parts(path)
+    return given.get("k")
 
 
 def settled(given: Mapping[str, Any], graph: Graph | None, k: int, shares: Any) -> Options:
@@ -56,7 +67,10 @@ def options_from(given: Mapping[str, Any], graph: Graph | None = None) -> Option
     if k is None and shares:
         k = len(shares)
     elif k is None and graph is not None and given.get("max_size") is not None:
-        k = fewest_parts(graph, plain_options(given).max_size or math.inf)
+        together, apart = given.get("together"), given.get("apart")
+        groups = None if together is None else as_groups(together, graph)
+        spread = [] if apart is None else listed_groups(apart, graph, "apart")
+        k = fewest_parts(graph, plain_options(given).max_size, groups, [g.vertices for g in spread])
     return settled(given, graph, k or DEFAULT_K, shares)
 
 
