@@ -31,10 +31,13 @@ def test_improve_gpmetis():
     assert after < before
 
 
-def test_halo_traffic():
-    in_blocks, partitioned, agreeing = numbers_from("halo_traffic.py", *mpirun(4))
-    assert agreeing == 3600
-    assert partitioned < 300 < 5000 < in_blocks
+def test_poisson():
+    outcome = run(*mpirun(3), sys.executable, EXAMPLES / "poisson.py")
+    assert outcome.status == 0, outcome.err
+    counts, difference = outcome.out.splitlines()
+    nodes, ghosts, in_blocks = map(int, re.findall(r"\d+", counts))
+    assert nodes == 3201 and 0 < ghosts < 200 < in_blocks
+    assert float(difference.split()[-1]) < 1e-8
 
 
 def test_the_bundled_graphs_are_what_the_generator_writes():
