@@ -1,0 +1,1 @@
+"""Vertex separators, and orderings that keep the factor of a sparse matrix small."""
