@@ -13,7 +13,7 @@ Rows = Annotated[NDArray[np.uint32], np.dtype(np.uint32), 2, False]
 
 
 @kernel
-def _count_columns(piece: Piece, order: FrozenIds, counts: Longs, scratch: Rows) -> None:
+def count_columns(piece: Piece, order: FrozenIds, counts: Longs, scratch: Rows) -> None:
     """Columns are numbered by position. Column n stands for the halo, above all roots."""
     n, indptr, indices, weights = len(order), piece.indptr, piece.indices, piece.weights
     position, parent, link, post, last = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
@@ -61,7 +61,7 @@ def _count_columns(piece: Piece, order: FrozenIds, counts: Longs, scratch: Rows)
 def column_counts(piece: Piece, order: Ids) -> Longs:
     """Return the entries of each column in this order, with the diagonal and the halo's rows."""
     counts = np.zeros(len(order) + 1, np.int64)
-    _count_columns(piece, order, counts, np.empty((5, len(piece.weights) + 1), np.uint32))
+    count_columns(piece, order, counts, np.empty((5, len(piece.weights) + 1), np.uint32))
     return counts[:-1]
 
 

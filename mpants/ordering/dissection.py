@@ -5,13 +5,18 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from mpants.comm.world import World
 from mpants.jit.arrays import Ids
+from mpants.ordering.crew import Crew
 from mpants.ordering.levels import LEFT, RIGHT, SEPARATOR
 from mpants.ordering.minimum_fill import Greed, minimum_fill
 from mpants.ordering.pieces import Cutter, Piece
 from mpants.ordering.separators import Recipe, Separating
 
+# What the calls for one piece cost, in arcs.
+CALL_WORK = 1500
 # A range of positions, which one piece fills.
 Range = tuple[int, int]
 
@@ -26,6 +31,13 @@ class Tree(NamedTuple):
         """Return a view of a range."""
         return Tree(self.order[start:stop], self.span[start:stop])
 
+    def depths(self) -> NDArray[np.int8]:
+        """Return by vertex how often the whole was halved down to its separator's piece, or -1."""
+        depths, places = np.full(len(self.order), -1, np.int8), np.flatnonzero(self.span)
+        halvings = np.log2(self.span.max() / self.span[places])
+        depths[self.order[places]] = np.maximum(np.rint(halvings), halvings > 0)
+        return depths
+
     def take(self, other: "Tree") -> None:
         """Become a copy of a tree of the same vertices."""
         self.order[:], self.span[:] = other
@@ -34,6 +46,16 @@ class Tree(NamedTuple):
 def unordered(vertices: Ids) -> Tree:
     """Return a tree that is yet to be dissected."""
     return Tree(vertices.copy(), np.zeros(len(vertices), np.uint32))
+
+
+def pool(world: World, tree: Tree, own: list[Range]) -> None:
+    """Give every rank the ranges of the tree that each has worked on."""
+    if world.size > 1:
+        places = np.concatenate([tree.order[:0], *(np.arange(*one, dtype="u4") for one in own)])
+        lengths = world.gather([len(places)])[:, 0]
+        everyones = world.join(places, lengths)
+        for array in tree:
+            array[everyones] = world.join(array[places], lengths)
 
 
 class Plan(NamedTuple):
@@ -46,11 +68,11 @@ class Plan(NamedTuple):
 
 
 class Dissector:
-    """One rank's tools for one graph. `work` counts the arcs and vertices that it has handled."""
+    """One rank's tools for one graph."""
 
-    def __init__(self, graph: Piece) -> None:
+    def __init__(self, graph: Piece, crew: Crew) -> None:
         self.graph, self.cutter, self.separating = graph, Cutter(graph), Separating(graph)
-        self.work = 0
+        self.crew = crew
 
     def split(self, tree: Tree, plan: Plan, attempts: range) -> tuple[float, list[Range]]:
         """Order a leaf, or part the components, or put the best of some separators last.
@@ -58,18 +80,18 @@ class Dissector:
         Return its score, and the ranges that are still to be ordered.
         """
         piece, vertices, ends = self.cutter.cut(tree.order)
-        n, work = piece.size, piece.size + len(piece.indices)
-        self.work += work
+        n, work = piece.size, CALL_WORK + piece.size + len(piece.indices)
+        self.crew.work += work
         if n > plan.leaf and len(ends) > 1 and np.diff(ends, prepend=0).max() > plan.leaf:
             places, ranges = by_component(ends, plan.leaf)
             tree.order[:] = vertices[places]
             return 0.0, ranges
         score = 0.0
-        if n > plan.leaf and len(ends) == 1:
+        if n > plan.leaf and len(ends) == 1 and not self.crew.must_rush():
             recipe, seed = plan.recipe(n), hash((plan.seed, n, int(vertices[0]))) >> 3
-            self.work += len(attempts) * work
+            self.crew.work += len(attempts) * work
             found = (self.separating.find(piece, recipe, seed + (one << 32)) for one in attempts)
-            score, sides = min(found, key=lambda one: one[0])
+            score, sides = min(found, key=lambda one: np.float32(one[0]))
             left, right, last = (vertices[sides == side] for side in (LEFT, RIGHT, SEPARATOR))
             if len(left) and len(right):
                 np.concatenate([left, right, last], out=tree.order)

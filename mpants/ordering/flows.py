@@ -50,7 +50,9 @@ def make_band(vertices: int, arcs: int) -> Band:
 
 
 @inline
-def _lay_band(levels: Levels, band: Band, count: int, layers: int, rooms: tuple[float, float]) -> int:
+def _lay_band(
+    levels: Levels, band: Band, count: int, layers: int, rooms: tuple[float, float]
+) -> int:
     """Extend the band breadth first from the separator, and link it; return its size."""
     vertices, number, side = band.vertices, levels.slot, levels.side
     (left, right), x, layer_end, arcs = rooms, 0, count, 0

@@ -35,7 +35,7 @@ class Levels(NamedTuple):
     load: Floats
     home: Ids
     side: Bytes
-    # Scratch space: the next vertex of the same cluster, and a cluster's first or its place in a row.
+    # Scratch space: the lists of the clusters' vertices, and a number for each vertex.
     mate: Ids
     slot: Ids
 
@@ -52,7 +52,7 @@ def make_levels(vertices: int, arcs: int) -> Levels:
 
 @kernel
 def lay_base(piece: Piece, levels: Levels, halo_share: float) -> None:
-    """Make the piece level 0. Its halo's weight, times `halo_share`, loads the vertices beside it."""
+    """Make the piece level 0. Its halo's weight, times `halo_share`, loads its neighbours."""
     n, end, touching = len(piece.indptr) - 1, 0, levels.slot
     for u in range(n, len(piece.weights)):
         touching[u] = 0

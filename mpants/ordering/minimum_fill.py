@@ -175,7 +175,7 @@ def _key(degree: int, covered: int, weight: int, greed: Greed, tie: int) -> int:
 
 
 @kernel
-def _eliminate(piece: Piece, quotient: _Quotient, greed: Greed, order: Ids) -> None:
+def eliminate(piece: Piece, quotient: _Quotient, greed: Greed, order: Ids) -> None:
     nodes, lists, buckets, pivots, heap = quotient
     n, mask, counter = len(order), len(buckets) - 1, np.uint64(greed.seed)
     first = end = _set_up(piece, quotient)
@@ -232,5 +232,5 @@ def minimum_fill(piece: Piece, greed: Greed) -> Ids:
     buckets = np.full(1 << min(named.bit_length(), 16), NONE, np.uint32)
     pivots, order = np.empty(n, np.uint32), np.empty(n, np.uint32)
     quotient = _Quotient(np.zeros(named, NODE), lists, buckets, pivots, make_heap(n, named))
-    _eliminate(piece, quotient, greed, order)
+    eliminate(piece, quotient, greed, order)
     return order

@@ -33,18 +33,22 @@ def multisections(graph: Piece, tree: Tree, least: int) -> Iterator[tuple[float,
         places, least = places[is_free], least * STEP
         if len(places) == 0:
             return
-        graph = _skeleton(graph, names[is_free])
-        forced = graph.size - len(places)
-        nested = np.arange(graph.size, dtype=np.uint32)
-        names = nested[forced:]
-        greedy = minimum_fill(graph, Greed(forced=forced))
-        greedy = np.concatenate([nested[:forced], greedy[greedy >= forced]])
-        saved = column_costs(graph, nested).sum() - column_costs(graph, greedy).sum()
-        freed = tree.order[places[greedy[forced:] - forced]]
-        yield saved, np.concatenate([np.delete(tree.order, places), freed])
+        graph = skeleton(graph, names[is_free])
+        names = np.arange(graph.size - len(places), graph.size, dtype=np.uint32)
+        saved, order = regreedy(graph, len(places), Greed())
+        yield saved, np.concatenate([np.delete(tree.order, places), tree.order[places[order]]])
 
 
-def _skeleton(graph: Piece, free: Ids) -> Piece:
+def regreedy(graph: Piece, free: int, greed: Greed) -> tuple[float, Ids]:
+    """Order a skeleton's free vertices; return the operations saved, and their order from 0."""
+    forced, before = graph.size - free, np.arange(graph.size, dtype=np.uint32)
+    order = minimum_fill(graph, greed._replace(forced=forced))
+    order = order[order >= forced]
+    after = np.concatenate([before[:forced], order])
+    return column_costs(graph, before).sum() - column_costs(graph, after).sum(), order - forced
+
+
+def skeleton(graph: Piece, free: Ids) -> Piece:
     """Make each component between the free vertices one vertex. The free ones follow, in order."""
     part = np.zeros(graph.size, np.uint32)
     part[free] = np.arange(1, len(free) + 1)

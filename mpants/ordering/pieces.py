@@ -43,7 +43,7 @@ class _Cutting(NamedTuple):
 
 
 @kernel
-def _cut_out(graph: Piece, members: FrozenIds, out: _Cutting) -> tuple[int, int]:
+def cut_out(graph: Piece, members: FrozenIds, out: _Cutting) -> tuple[int, int]:
     local, vertices, ends, indptr, indices = out
     for v in members:
         local[v] = _WAITING
@@ -90,7 +90,14 @@ class Cutter:
         The piece is valid until the next cut.
         """
         out, size = self._out, len(members)
-        named, components = _cut_out(self.graph, members, out)
+        named, components = cut_out(self.graph, members, out)
         weights = self.graph.weights.take(out.vertices[:named])
         piece = make_piece(out.indptr[: size + 1], out.indices[: out.indptr[size]], weights)
         return piece, out.vertices[:size].copy(), out.ends[:components].copy()
+
+    def places(self, vertices: Ids, wanted: Ids) -> Ids:
+        """Return where the wanted vertices are among these."""
+        local = self._out.local
+        local[vertices] = np.arange(len(vertices), dtype=np.uint32)
+        places, local[vertices] = local.take(wanted), NONE
+        return places

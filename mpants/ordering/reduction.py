@@ -71,6 +71,10 @@ class Reduction(NamedTuple):
         keys.sort()
         return np.concatenate([self.peeled, keys.astype(np.uint32)])
 
+    def expand_depths(self, depths: np.ndarray) -> np.ndarray:
+        """Give each vertex its core vertex's depth, or else -1."""
+        return np.append(depths, np.int8(-1))[np.minimum(self.node, len(depths))]
+
 
 def reduce(graph: Piece) -> tuple[Piece, Reduction]:
     """Return the core, numbered breadth first, and the way back."""

@@ -43,13 +43,15 @@ class Separating:
 
     def find(self, piece: Piece, recipe: Recipe, seed: int) -> tuple[float, Bytes]:
         """Return a separator's score and each vertex's side."""
-        levels, moves, n = self.levels, self.moves, piece.size
+        levels, n = self.levels, piece.size
         own, halo = int(piece.weights[:n].sum()), int(piece.weights[n:].sum())
         lay_base(piece, levels, recipe.halo * own / max(halo, 1))
         aim = Aim(recipe.cap * own * (1 + recipe.halo * (halo > 0)), recipe.evenness)
         level, best = 0, (np.inf, levels.side[:0])
         if recipe.tries > 1:
-            level = coarsen(levels, 0, max(n // recipe.fork, 4 * recipe.coarsest), recipe.growth, seed)
+            level = coarsen(
+                levels, 0, max(n // recipe.fork, 4 * recipe.coarsest), recipe.growth, seed
+            )
         sides = levels.side[levels.starts[level] : levels.starts[level + 1]]
         for attempt in range(recipe.tries):
             own_seed = seed + 1000 * (attempt + 1)
@@ -62,7 +64,9 @@ class Separating:
         sides[:] = best[1]
         return self._carry(level, 0, 0, aim, recipe, seed), levels.side[:n].copy()
 
-    def _carry(self, top: int, bottom: int, starts: int, aim: Aim, recipe: Recipe, seed: int) -> float:
+    def _carry(
+        self, top: int, bottom: int, starts: int, aim: Aim, recipe: Recipe, seed: int
+    ) -> float:
         levels, moves = self.levels, self.moves
         level = max(min(recipe.flow_levels, top) - 1, bottom)
         while True:
