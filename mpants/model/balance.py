@@ -12,7 +12,7 @@ from mpants.jit.arrays import Floats
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.messages import flag
-from mpants.model.options import Options, Slack, figures_of
+from mpants.model.options import Options
 
 # Several weights can rarely all be exact, so by default they get METIS's usual slack.
 SEVERAL_WEIGHTS_IMBALANCE = 0.03
@@ -58,16 +58,6 @@ def weight_columns(graph: Graph) -> list[Floats | None]:
     """List the vertices' weights, one array for each kind of weight."""
     weights = graph.vertex_weights
     return [weights] if weights is None or weights.ndim == 1 else list(weights.T)
-
-
-def fewest_parts(graph: Graph, max_size: Slack) -> int:
-    """Return how many parts of these sizes the total weights need, but at most n."""
-    counts = [1]
-    for weights, size in zip(weight_columns(graph), figures_of(max_size), strict=False):
-        total = graph.vertices if weights is None else float(weights.sum())
-        room = math.floor(size) if is_whole(weights) else size * (1 + ROUNDING)
-        counts.append(math.ceil(min(total / room, graph.vertices)) if room else graph.vertices)
-    return max(counts)
 
 
 def bounds_of(graph: Graph, options: Options) -> Bounds:

@@ -61,15 +61,19 @@ def absorb_strays(graph: Csr, parts: Ids, k: int) -> Task[float]:
     if (is_main | anchored).all():
         return 0.0
     stays = (is_main | anchored)[piece]
+    yield from hand_over(graph, parts, stays)
+    return k * float(graph.vertex_weights[~stays].sum()) / max(int(graph.vertex_weights.sum()), 1)
+
+
+def hand_over(graph: Csr, parts: Ids, stays: np.ndarray) -> Task[None]:
+    """Give each vertex that does not stay the part of the nearest that does, if there is one."""
     spread, queue = np.where(stays, parts, np.uint32(NONE)), np.empty_like(parts)
-    shore = np.flatnonzero(
-        stays & (yield from loose_vertices(graph, stays.astype(np.uint32), -1.0))
-    )
+    borders = yield from loose_vertices(graph, stays.astype(np.uint32), -1.0)
+    shore = np.flatnonzero(stays & borders)
     queue[: len(shore)] = shore
     flood(graph, spread, queue, len(shore))
     np.copyto(parts, spread, where=spread != NONE)
     yield 30_000 + 5 * len(parts) + 4 * int(np.diff(graph.indptr)[~stays].sum())
-    return k * float(graph.vertex_weights[~stays].sum()) / max(int(graph.vertex_weights.sum()), 1)
 
 
 def connect_level(problem: Problem, graph: Csr, parts: Ids) -> Task[bool]:
@@ -80,4 +84,4 @@ def connect_level(problem: Problem, graph: Csr, parts: Ids) -> Task[bool]:
     if astray > HOPELESS * problem.k:
         return False
     parts[:] = joined
-    return astray > SPECK or len(problem.fixed_vertices) > 0
+    return astray > SPECK or len(problem.fixed_vertices) > 0 or problem.migration is not None
