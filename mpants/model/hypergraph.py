@@ -1,7 +1,7 @@
 """The user's hypergraph, in the user's order and units."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -43,6 +43,9 @@ class Hypergraph(Graph):
     def pins(self) -> int:
         """The number of pins. A vertex counts once in a net."""
         return len(self.net_pins)
+
+    def _arrays(self) -> tuple[NDArray[Any] | None, ...]:
+        return *super()._arrays(), self.net_starts, self.net_pins, self.net_weights
 
     def __repr__(self) -> str:
         return f"Hypergraph(vertices={self.vertices}, nets={self.edges}, pins={self.pins})"
@@ -101,11 +104,19 @@ def _unless_ones(weights: Floats | None) -> Floats | None:
     return None if weights is None or is_plain else frozen(weights)
 
 
-def renumbered_nets(hypergraph: Hypergraph, place: NDArray[Any], n: int) -> Hypergraph:
-    """Return the bare nets among n vertices, with each vertex at its place."""
-    nets, pins = arc_tails(hypergraph.net_starts), place[hypergraph.net_pins]
-    shape, objective = (hypergraph.edges, n), hypergraph._objective
-    return from_pins(shape, nets, pins, hypergraph.net_weights, objective=objective)
+def with_nets_of(hypergraph: Hypergraph, place: NDArray[Any], vertices: Graph) -> Hypergraph:
+    """Return the nets among a graph's vertices, with each pin at its place."""
+    shape, nets = (hypergraph.edges, vertices.vertices), arc_tails(hypergraph.net_starts)
+    data = hypergraph.net_weights, vertices.vertex_weights, vertices.labels
+    built = from_pins(shape, nets, place[hypergraph.net_pins], *data)
+    return replace(built, notes=vertices.notes, _objective=hypergraph._objective)
+
+
+def degrees_of(graph: Graph) -> NDArray[Any]:
+    """Return how many edges, or nets, each vertex has."""
+    if isinstance(graph, Hypergraph):
+        return np.bincount(graph.net_pins, minlength=graph.vertices)
+    return np.diff(graph.indptr)
 
 
 def sketch(graph: Graph, parts: NDArray[Any] | None = None) -> Graph:

@@ -178,7 +178,7 @@ def _piercing_node(net: Network, side: int, count: int) -> np.uint32:
     state, best, highest, kept = net.sides[side], np.uint32(NONE), -HUGE, 0
     for at in range(state["rim"]):
         y = net.rim[side, at]
-        if net.mark[side, y] == FREE and net.mark[1 - side, y] != TERMINAL:
+        if y < count and net.mark[side, y] == FREE and net.mark[1 - side, y] != TERMINAL:
             net.rim[side, kept] = y
             kept += 1
             rating = signed(y) if net.origin[y] == side else -signed(y)
@@ -207,6 +207,14 @@ def recut(
     """
     count = _grow_band(graph, part, net, seeds, pair)
     cut, arcs = _link(graph, part, net, pair, count)
+    return move_boundary(part, net, pair, count, cut, arcs, limit)
+
+
+@inline
+def move_boundary(
+    part: Ids, net: Network, pair: Pair, count: int, cut: int, arcs: int, limit: int
+) -> tuple[int, int, int]:
+    """Do the rest of `recut` on a linked band. Nodes from `count` on stand for no vertex."""
     for side in range(2):
         state = net.sides[side]
         state["terminals"] = state["scanned"] = state["reached"] = state["rim"] = 0

@@ -1,0 +1,1 @@
+"""Hypergraphs: the files of hMETIS and PaToH, and matrices and tables whose rows are nets."""
