@@ -8,7 +8,7 @@ from mpants.api import _NAMING, _graph_of
 from mpants.comm.mpi import MpiWorld
 from mpants.comm.world import World
 from mpants.model.graph import Graph
-from mpants.model.keywords import in_keywords
+from mpants.model.messages import for_library
 from mpants.model.options import Options, Reading
 from mpants.run.ordering import F, Job, OrderJob, SeparatorJob, find
 from mpants.run.ordering_results import Ordering, Separator
@@ -68,7 +68,7 @@ def _found(job: Callable[[Graph, Options], Job[F]], given: Mapping[str, Any]) ->
         return job(_graph_of(given["graph"], given["reading"]), options)
 
     is_alone = given["comm"] is None or given["no_mpi"]
-    with in_keywords(), World() if is_alone else MpiWorld(given["comm"]) as world:
+    with for_library(), World() if is_alone else MpiWorld(given["comm"]) as world:
         found = find(world, load, Hooks())
         everywhere = world.announce(found and replace(found, _graph=None))
     assert everywhere is not None

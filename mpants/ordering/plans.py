@@ -7,17 +7,20 @@ from mpants.ordering.minimum_fill import Greed
 from mpants.ordering.separators import Recipe
 
 LEAF = 200
+# A graph with fewer vertices is ordered in a moment, so it can afford more attempts.
+SMALL = 50_000
 
 
 def first_plan(n: int, seed: int) -> Plan:
     """Plan the first dissection of a graph of this size."""
+    attempts = min(max(SMALL // n, 1), 4)
 
     def recipe(size: int) -> Recipe:
         if size > n / 10:
-            return Recipe(attempts=2, tries=3, flow_levels=2, halo=0.6)
-        return Recipe(flow_levels=size > n / 200, halo=0.6)
+            return Recipe(attempts=max(attempts, 1 + (size > n / 3)), tries=4, flow_levels=1)
+        return Recipe(attempts=attempts, flow_levels=int(size > n / 100))
 
-    return Plan(LEAF, recipe, seed)
+    return Plan(LEAF if attempts == 1 else LEAF // 2, recipe, seed)
 
 
 def trial_plan(n: int, effort: float, rng: np.random.Generator) -> Plan:

@@ -7,7 +7,7 @@ import numpy as np
 from mpants.comm.world import World
 from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError
-from mpants.model.keywords import in_keywords
+from mpants.model.messages import for_library
 from mpants.model.options import Options
 from mpants.ordering.bisecting import whole_weights
 from mpants.pymetis.arrays import graph_of
@@ -26,7 +26,7 @@ def order_of(
     if weights is not None and weights.size > graph.vertices:
         raise InputError(f"expected vweights for {graph.vertices} vertices, but got {weights.size}")
     rows = None if weights is None else np.maximum(whole_weights(weights.ravel()), 1)
-    with in_keywords(), World() as world:
+    with for_library(), World() as world:
         options = Options(seed=seed, time_limit=time_limit)
         found = find(world, lambda: OrderJob(graph, options, rows), Hooks())
     assert found is not None
