@@ -9,16 +9,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mpants.coarsening import propagation as coarsen
+from mpants.coarsening.hierarchy import lined_up
 from mpants.coarsening.regions import grown_regions
-from mpants.initial.bisection import bisect_recursively
-from mpants.jit.arrays import HUGE, NONE
+from mpants.initial import growing
+from mpants.initial.bisection import bisect_recursively, make_halves
+from mpants.initial.growing import Aim, Halves
+from mpants.jit.arrays import HUGE, NONE, Ids
+from mpants.jit.compiler import kernel
 from mpants.model.components import pieces_of
 from mpants.problem import counting as count
 from mpants.problem import renumbering
 from mpants.problem.accounts import open_table
 from mpants.problem.contraction import contracted, grouped
+from mpants.problem.csr import Csr
 from mpants.problem.objectives import CUT
-from mpants.problem.problem import Problem
 from mpants.problem.tallies import tallies_for
 from mpants.problem.tasks import Worker, complete
 from mpants.refinement import guard as pieces
@@ -31,7 +35,7 @@ from mpants.report import hops
 from mpants.search.colony import walk
 from mpants.search.paper import ants as paper
 from mpants.search.paper.method import Paper
-from tests import naive
+from tests import naive, naive_search
 from tests.helpers import edges_of, run, samples
 from tests.wrappers import movable
 
@@ -122,7 +126,7 @@ def test_the_annealers_cached_figures_match_a_recount(guarded, sample, seed, row
     problem, n = sample.problem, len(sample.parts)
     ledger, boundary, guard = (
         ledger_of(sample, problem),
-        make_boundary(n),
+        make_boundary(n, sample.k),
         pieces.make_guard(n, True) if guarded else None,
     )
     arcs = survey(problem.graph, ledger.part, boundary, np.zeros(sample.k, np.int64), 0, n)
@@ -151,15 +155,15 @@ def test_the_annealers_cached_figures_match_a_recount(guarded, sample, seed, row
 @given(sample=samples(), seed=SEEDS, heat=st.sampled_from([0.37, 3.1]))
 def test_the_annealer_makes_the_same_moves_and_prices_as_its_twin(sample, seed, heat):
     problem, n = sample.problem, len(sample.parts)
-    ledger, boundary = ledger_of(sample, problem), make_boundary(n)
+    ledger, boundary = ledger_of(sample, problem), make_boundary(n, sample.k)
     survey(problem.graph, ledger.part, boundary, np.zeros(sample.k, np.int64), 0, n)
     tallies = complete(tallies_for(problem.graph, ledger.part, sample.k, np.arange(0)))
-    schedule = sweeping.Schedule(8, heat, 0.11, 0.13, 1.1, 0.2)
+    schedule = sweeping.Schedule(8, heat, 0.11, 0.13, 1.1, 0.2, typical=7.0)
     sweeping.sweep_boundary(
         problem.graph, ledger, boundary, tallies, None, *PLAIN, schedule, 10**6, seed
     )
     given = sample.edges, sample.sizes, sample.pins, problem.lower, problem.upper, sample.parts
-    parts, prices = naive.sweep_boundary(*given, schedule, seed)
+    parts, prices = naive_search.sweep_boundary(*given, schedule, seed)
     assert ledger.part.tolist() == parts
     assert ledger.accounts["price"].tolist() == pytest.approx(prices)
 
@@ -209,47 +213,54 @@ def test_contract_and_group(sample):
     assert groups == [[v for v, own in enumerate(label) if own == p] for p in range(sample.k)]
 
 
-@given(samples(most_parts=2), st.integers(1, 9))
-def test_clustering(sample, cap):
+@given(samples(most_parts=2), st.integers(1, 9), st.sampled_from([0.0, 0.01]), st.integers(0, 4))
+def test_clustering(sample, cap, repulsion, anchored):
     graph, n, side = sample.problem.graph, len(sample.parts), sample.array.astype(np.int64)
-    label = np.arange(n, dtype=np.uint32)
-    clusters = coarsen.Clusters(label, graph.vertex_weights.copy(), side, np.zeros(n, np.int64))
-    rule = coarsen.Rule(cap, 0.001, 0.0, True, 0, n)
-    for v in range(n):
-        alone, before = (label == label[v]).sum() == 1, label[v]
-        ratings = naive.propagate(sample.edges, sample.sizes, side, cap, v, label)
+    order, strengths = lined_up(graph, n, Worker(np.random.default_rng(cap)))
+    around = [naive.neighbours(sample.edges, v) for v in range(n)]
+    assert strengths.tolist() == [sum(one.values()) for one in around]
+    assert sorted(order) == list(range(n))
+    degrees = np.diff(graph.indptr)[order] + 1
+    assert (np.maximum.accumulate(degrees) <= 2 * degrees).all()
+    label, weight = np.arange(n, dtype=np.uint32), graph.vertex_weights.copy()
+    clusters = coarsen.make_clusters(label, strengths, weight, strengths.copy(), side)
+    rule = coarsen.Rule(cap, 0.001, repulsion, anchored)
+    for v in order:
+        before = label[v]
+        stays = weight[before] > sample.sizes[v] and len(around[v]) <= anchored
+        ratings = naive_search.ratings(sample.edges, sample.sizes, side, rule, v, label)
         coarsen.propagate(graph, clusters, np.array([v], "u4"), rule)
-        if alone and max(ratings.values(), default=0) > 0:
-            assert ratings[label[v]] == pytest.approx(max(ratings.values()), rel=1e-3)
-        elif alone:
-            assert label[v] == before
-    coarsen.pair_leftovers(graph, clusters, np.full(n + 1, NONE, np.uint32), rule)
-    assert clusters.weight.tolist() == naive.loads(sample.sizes, label, n)
+        best = ratings[before] if stays else max(ratings.values())
+        assert ratings[label[v]] == pytest.approx(best, rel=1e-3)
+    assert clusters.volume.tolist() == naive.loads(strengths, label, n)
+    expected = naive_search.group_leftovers(graph, sample.sizes, side, cap, label.tolist())
+    coarsen.group_leftovers(graph, clusters, np.full(n + 1, NONE, np.uint32), cap, n)
+    assert label.tolist() == expected
+    assert weight.tolist() == naive.loads(sample.sizes, label, n)
     for cluster in set(label):
         assert len(set(side[label == cluster])) == 1
-        assert clusters.weight[cluster] <= max(cap, graph.vertex_weights[label == cluster].max())
+        assert weight[cluster] <= max(cap, graph.vertex_weights[label == cluster].max())
     firsts = list(dict.fromkeys(label.tolist()))
     expected = [firsts.index(own) for own in label]
     assert coarsen.renumber(label, np.full(n, NONE, np.uint32)) == len(firsts)
     assert label.tolist() == expected
 
 
-@given(samples(weighted_vertices=False, pins=False))
-def test_growth_takes_the_best_neighbour_each_time(sample):
-    graph, n, taken = sample.problem.graph, len(sample.parts), [0] * len(sample.parts)
-    for goal in range(1, n + 1):
-        split = Problem(graph, np.array([goal, n - goal]), np.array([goal, n - goal]))
-        parts = complete(bisect_recursively(split, 1, Worker(np.random.default_rng(0))))
-        frontier = [
-            v
-            for v in range(n)
-            if not taken[v] and any(taken[u] for u in naive.neighbours(sample.edges, v))
-        ]
-        free = frontier or [v for v in range(n) if not taken[v]]
-        options, taken = [naive.moved(taken, v, 1) for v in free], (parts == 0).astype(int).tolist()
-        assert taken in options
-        cuts = [naive.cut(sample.edges, option) for option in options]
-        assert not frontier or naive.cut(sample.edges, taken) == min(cuts)
+@kernel
+def improve(graph: Csr, members: Ids, halves: Halves, aim: Aim) -> tuple[float, int, int]:
+    return growing.improve(graph, members, halves, aim, -1)
+
+
+@given(samples(most_parts=2), st.booleans(), st.floats(0, 1))
+def test_a_pass_of_a_split_makes_the_same_moves_as_its_twin(sample, by_weight, share):
+    n, goal = len(sample.parts), share * sum(sample.sizes)
+    halves, aim = make_halves(n), Aim(goal - 1.5, goal + 1.5, by_weight)
+    halves.half[:], halves.moved[:] = sample.parts, NONE
+    miss, cut, _ = improve(sample.problem.graph, np.arange(n, dtype="u4"), halves, aim)
+    assert cut == naive.cut(sample.edges, halves.half)
+    assert miss == abs(naive.excess(naive.loads(sample.sizes, halves.half, 2)[0], *aim[:2]))
+    given = sample.edges, sample.sizes, sample.pins, sample.parts
+    assert (miss, cut) == naive_search.improve(*given, aim, halves.moved.tolist())
 
 
 @given(samples(weighted_vertices=False), st.integers(1, 3), SEEDS)

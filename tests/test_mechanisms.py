@@ -8,8 +8,8 @@ from benchmarks import generate
 from mpants.problem.problem import Candidate, Score
 from mpants.problem.tasks import SLICE
 from mpants.run.loop import round_seconds
-from mpants.search.multilevel import starts
 from mpants.search.multilevel.breeding import Breeder
+from mpants.search.multilevel.phases import Pass
 from mpants.search.paper.method import Paper
 from tests.helpers import grid, tangle
 
@@ -57,17 +57,14 @@ def core_and_periphery(vertices):
     return rng.permutation(vertices)[np.unique(ends[ends[:, 0] != ends[:, 1]], axis=0)]
 
 
-@pytest.mark.parametrize("start", ["packed_communities", "core_first"])
-def test_a_network_is_tried_from_each_start(monkeypatch, start):
-    built = record(monkeypatch, starts, start)
-    passes = record(monkeypatch, Breeder, "run")
-    mpants.partition(core_and_periphery(2000), 4, method="multilevel", rounds=3)
-    assert any(
-        parent.base is parts
-        for _, _, parts in built
-        for given, _, _ in passes
-        for parent in given[1]
+def test_the_small_levels_are_passed_through_several_times(monkeypatch):
+    attempts, kept = (
+        record(monkeypatch, Pass, "descend"),
+        record(monkeypatch, Pass, "_best_attempt"),
     )
+    mpants.partition(generate.tetrahedra(100_000).edges, 2, quick=True, imbalance="3%")
+    worths = [state.worth for (state, _), _, _ in attempts]
+    assert max(worths) > min(worths) == kept[0][2].worth
 
 
 def test_each_partner_gives_another_search():

@@ -10,7 +10,7 @@ from mpants.problem.tasks import Worker, complete
 from mpants.problem.translation import translate
 from mpants.refinement import annealing
 from mpants.search.colony import method as colony
-from mpants.search.multilevel import passes, phases, starts
+from mpants.search.multilevel import passes, phases
 from tests.helpers import DATA, grid, tangle
 
 HARD = DATA / "hard"
@@ -61,6 +61,7 @@ def test_the_search_sets_prices(monkeypatch, module, name, method):
         return kernel(graph, ledger, *others)
 
     prices, kernel = [], getattr(module, name)
+    spy.load = kernel.load
     monkeypatch.setattr(module, name, spy)
     mpants.partition(tangle(), 4, method=method, rounds=2)
     assert max(prices) > 0
@@ -102,6 +103,14 @@ def test_the_first_partition_of_a_network_finds_its_narrow_cuts(options):
     assert mpants.partition(ring_of_wheels(), 2, method="multilevel", **options).cut == 2
 
 
-def test_connected_parts_do_not_start_from_packed_communities(monkeypatch):
-    monkeypatch.setattr(starts, "packed_communities", lambda *_, **__: pytest.fail("it packs"))
+def test_connected_parts_of_a_network_find_them_too():
     assert mpants.partition(ring_of_wheels(), 2, quick=True, connected=True).cut == 2
+
+
+def test_weak_vertices_do_not_melt_beside_strong_ones():
+    # Two dense blocks, each with long tails, and one edge between them.
+    block = np.array([(a, b) for a in range(120) for b in range(a)])
+    tails = np.c_[np.arange(6000), np.arange(6000) + 120]
+    half = np.r_[block, tails]
+    edges = np.r_[half, half + 6120, [[0, 6120]]]
+    assert mpants.partition(edges, 2, quick=True, imbalance="10%").cut == 1

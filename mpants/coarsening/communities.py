@@ -23,7 +23,7 @@ def find_communities(graph: Csr, resolution: float, worker: Worker) -> Task[tupl
     yield 2 * len(graph.indices)
     while True:
         n = len(graph.fixed)
-        rule = Rule(HUGE, float(HUGE), repulsion, False, 0, n)
+        rule = Rule(HUGE, float(HUGE), repulsion, 0, weights_are_strengths=True)
         label, count = yield from cluster(graph, np.zeros(n, np.int64), rule, ROUNDS, worker)
         community = label[community]
         if count > SETTLED * n:

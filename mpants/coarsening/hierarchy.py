@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpants.coarsening.propagation import Clusters, Rule, pair_leftovers, propagate, renumber
+from mpants.coarsening import propagation
+from mpants.coarsening.propagation import Rule
 from mpants.jit.arrays import NONE, Ids, Longs
 from mpants.problem.contraction import contracted
 from mpants.problem.csr import Csr
@@ -18,10 +19,16 @@ BLOCK = 4096
 USELESS, SLOW = 0.92, 0.8
 # The cap on a cluster's weight rises at least by this factor from level to level.
 CAP_RISE = 1.5
-# With more clusters than this share of the vertices, lone ones are paired up.
-LONELY = 0.6
+# With more clusters than this share of the vertices, the lone ones are grouped.
+LONELY = 0.2
 # Following communities, a cluster's own weight counts against it as if it were this many caps more.
 COMMUNITY_DAMPING = 4.0
+# Modularity's resolution, which keeps a network's hubs from swallowing each other's communities.
+RESOLUTION = 3.0
+# The damping, in mean vertices, for each unit by which a level's skew exceeds a lattice's.
+SKEW_DAMPING = 4.0
+# Degrees past this many times the mean are all of one class.
+HIGHEST_CLASS = 256
 
 
 class Level(NamedTuple):
@@ -32,15 +39,49 @@ class Level(NamedTuple):
 
 
 class Coarsening(NamedTuple):
-    """A cluster weighs at most `growth` mean vertices, and in the end at most `cap`.
+    """A cluster weighs at most `growth` mean vertices times the skew, and in the end at most `cap`.
 
     With rounds of `communities`, vertices follow their heaviest connection instead of the lightest
-    cluster, and may change their minds.
+    cluster, and may change their minds. A level whose size is `enough` or less is the last.
     """
 
     cap: float
     growth: float
     communities: int
+    enough: int = 0
+
+
+class Census(NamedTuple):
+    """A level's totals: vertices, their weight, arcs, their weight, and the squared degrees."""
+
+    n: int
+    weight: float
+    arcs: int
+    volume: float
+    squares: float
+
+
+def census_of(graph: Csr, count: int) -> Census:
+    """Add up the first vertices."""
+    degrees = np.diff(graph.indptr[: count + 1]).astype(float)
+    weight, arcs = int(graph.vertex_weights[:count].sum()), int(graph.indptr[count])
+    volume = int(graph.weights[:arcs].sum())
+    return Census(count, weight, arcs, volume, float(np.einsum("i,i", degrees, degrees)))
+
+
+def next_rule(how: Coarsening, level: Census, last_cap: float) -> tuple[Rule, float]:
+    """Return how to cluster a level, and the cap unrounded.
+
+    The skew is 1 on a lattice, and grows with the degree of a typical neighbour over the mean.
+    Small clusters would merge few arcs around hubs, so they grow with it and follow their edges.
+    """
+    mean, degree = max(level.weight, 1) / level.n, max(level.arcs, 1) / level.n
+    skew = max(level.squares / level.n / degree**2, 1.0) ** 2
+    cap = min(max(how.growth * skew * mean, CAP_RISE * last_cap, 2), how.cap)
+    damping = 1e-3 + SKEW_DAMPING * (skew - 1) * mean
+    damping += COMMUNITY_DAMPING * int(cap) * (how.communities > 0)
+    anchored = 0 if how.communities else int(2 * degree / skew)
+    return Rule(int(cap), damping, RESOLUTION / max(level.volume, 1), anchored), cap
 
 
 def coarsen(
@@ -48,12 +89,12 @@ def coarsen(
 ) -> Task[tuple[list[Level], Problem, Longs]]:
     """Return the levels from the finest on, the coarsest problem, and the sides of its vertices."""
     levels: list[Level] = []
-    total, cap = max(problem.total, 1), 0.0
+    cap = 0.0
     while how.cap >= 2 and (cap < how.cap or len(side) < SLOW * len(levels[-1].home)):
         n, graph = len(side), problem.graph
-        cap = min(max(how.growth * total / n, CAP_RISE * cap, 2), how.cap)
-        damping = 1e-3 + COMMUNITY_DAMPING * int(cap) * (how.communities > 0)
-        rule = Rule(int(cap), damping, 0.0, how.communities == 0, 0, n)
+        if size_of(graph) <= how.enough:
+            break
+        rule, cap = next_rule(how, census_of(graph, n), cap)
         home, count = yield from cluster(graph, side, rule, max(how.communities, 1), worker)
         if count > USELESS * n:
             if cap >= how.cap:
@@ -67,20 +108,36 @@ def coarsen(
     return levels, problem, side
 
 
+def size_of(graph: Csr) -> int:
+    """Return the work of one look at a graph."""
+    return len(graph.indices) + 4 * len(graph.fixed)
+
+
+def lined_up(graph: Csr, count: int, worker: Worker) -> tuple[Ids, Longs]:
+    """Return the order in which the first vertices choose, and their strengths, padded with 0."""
+    degree = int(graph.indptr[count]) / max(count, 1)
+    degrees = np.arange(1, min(HIGHEST_CLASS * (degree + 1), len(graph.fixed), BLOCK) + 2)
+    classes = np.round(np.log2(degrees / (degree + 1)))
+    classes = (classes - classes[0]).astype(np.uint32)
+    shuffle = worker.shared_rng.permutation(max(min(count, BLOCK), 1)).astype(np.uint32)
+    order, strengths = np.empty(count, np.uint32), np.zeros(len(graph.fixed), np.int64)
+    propagation.line_up(graph, shuffle, classes, np.zeros(classes[-1] + 2, "u4"), order, strengths)
+    return order, strengths
+
+
 def cluster(
-    graph: Csr, side: Longs, rule: Rule, rounds: int, worker: Worker
+    graph: Csr, side: Longs, rule: Rule, rounds: int, worker: Worker, count: int | None = None
 ) -> Task[tuple[Ids, int]]:
-    """Return the clusters of the rule's range of vertices, and their number."""
-    n, own = len(side), slice(rule.first, rule.stop)
-    label = np.arange(n, dtype=np.uint32)
-    clusters = Clusters(label, graph.vertex_weights.copy(), side, np.zeros(n, np.int64))
-    shuffle = worker.shared_rng.permutation(min(n, BLOCK)).astype(np.uint32)
-    order = np.add.outer(label[own][::BLOCK], shuffle)
-    order = order[order < rule.stop]
+    """Return the clusters of the first `count` vertices, or of all, and their number."""
+    n = len(side)
+    order, strengths = lined_up(graph, count := n if count is None else count, worker)
+    label, weight = np.arange(n, dtype=np.uint32), graph.vertex_weights.copy()
+    strengths = weight.copy() if rule.weights_are_strengths else strengths
+    clusters = propagation.make_clusters(label, strengths, weight, strengths.copy(), side)
     for _ in range(rounds):
-        for start, stop, work in spans(graph, len(order), len(order) / n):
-            propagate(graph, clusters, order[start:stop], rule)
+        for start, stop, work in spans(graph, count, count / n):
+            propagation.propagate(graph, clusters, order[start:stop], rule)
             yield 10_000 + 3 * work
-    if not rule.repulsion and np.count_nonzero(clusters.weight[own]) > LONELY * len(order):
-        pair_leftovers(graph, clusters, np.full(n + 1, NONE, np.uint32), rule)
-    return label[own], renumber(label[own], np.full(n, NONE, np.uint32))
+    if not rule.weights_are_strengths and np.count_nonzero(weight[:count]) > LONELY * count:
+        propagation.group_leftovers(graph, clusters, np.full(n + 1, NONE, "u4"), rule.cap, count)
+    return label[:count], propagation.renumber(label[:count], np.full(n, NONE, np.uint32))

@@ -1,4 +1,4 @@
-"""Cluster vertices, and contract the clusters into a smaller graph."""
+"""Cluster vertices by label propagation."""
 
 from typing import NamedTuple
 
@@ -10,49 +10,88 @@ from mpants.problem.csr import Csr
 
 
 class Clusters(NamedTuple):
-    """Each vertex's cluster and each cluster's weight. A cluster never spans two sides."""
+    """Each vertex's cluster and strength; each cluster's weight, volume and side; scratch space.
+
+    A strength is the weight of a vertex's arcs, and a volume their sum. No cluster spans two sides.
+    """
 
     label: Ids
+    strength: Longs
     weight: Longs
+    volume: Longs
     side: Longs
     tally: Longs
+    seen: Ids
 
 
 class Rule(NamedTuple):
-    """A vertex joins the cluster with the highest edge weight / (cluster weight + damping).
+    """A vertex joins the cluster with the highest pull / (cluster weight + damping).
 
-    For modularity, the edge weight is less `repulsion` times the two weights. Only the vertices
-    first .. stop - 1 take part.
+    The pull is the edge weight, less `repulsion` times the two volumes, as in modularity. A vertex
+    of at most `anchored` neighbours stays where it has company.
     """
 
     cap: int
     damping: float
     repulsion: float
-    singles_only: bool
-    first: int
-    stop: int
+    anchored: int
+    weights_are_strengths: bool = False
+
+
+def make_clusters(
+    label: Ids, strength: Longs, weight: Longs, volume: Longs, side: Longs
+) -> Clusters:
+    """Add the scratch space."""
+    tally, seen = np.zeros(len(weight), np.int64), np.empty(len(weight) + 1, np.uint32)
+    return Clusters(label, strength, weight, volume, side, tally, seen)
+
+
+@kernel
+def line_up(
+    graph: Csr, shuffle: Ids, classes: Ids, starts: Ids, order: Ids, strengths: Longs
+) -> None:
+    """List the first vertices by rising class of degree, and fill in their strengths.
+
+    Within a class, blocks of vertices keep their order and each is shuffled alike. Leaves thus
+    choose before their hubs, and a mesh keeps its locality. `starts` begins as zeros.
+    """
+    indptr, top = graph.indptr, np.uint32(len(classes) - 1)
+    for v in range(np.uint32(len(order))):
+        starts[classes[min(indptr[v + 1] - indptr[v], top)] + 1] += 1
+        strength = 0
+        for arc in range(indptr[v], indptr[v + 1]):
+            strength += graph.weights[arc]
+        strengths[v] = strength
+    for at in range(1, len(starts)):
+        starts[at] += starts[at - 1]
+    for block in range(0, len(order), len(shuffle)):
+        for offset in shuffle:
+            u = np.uint32(block + offset)
+            if u < len(order):
+                own = classes[min(indptr[u + 1] - indptr[u], top)]
+                order[starts[own]] = u
+                starts[own] += 1
 
 
 @kernel
 def propagate(graph: Csr, clusters: Clusters, order: Ids, rule: Rule) -> None:
     """Let each vertex of `order` join a neighbouring cluster: size-bounded label propagation."""
-    label, weight, side, tally = clusters
+    label, strengths, weight, volume, side, tally, seen = clusters
     for v in order:
-        own, size = label[v], graph.vertex_weights[v]
-        if rule.singles_only and weight[own] > size:
+        own, size, count, strength = label[v], graph.vertex_weights[v], np.uint64(0), strengths[v]
+        if weight[own] > size and graph.indptr[v + 1] - graph.indptr[v] <= rule.anchored:
             continue
         for arc in range(graph.indptr[v], graph.indptr[v + 1]):
-            u = graph.indices[arc]
-            tally[label[u]] += graph.weights[arc] * (
-                (side[u] == side[v]) & (rule.first <= u) & (u < rule.stop)
-            )
+            seen[count] = other = label[graph.indices[arc]]
+            count += np.uint64((tally[other] == 0) & (graph.weights[arc] > 0))
+            tally[other] += graph.weights[arc]
         weight[own] -= size
-        push = rule.repulsion * size
-        best, highest = own, (tally[own] - push * weight[own]) / (weight[own] + rule.damping)
-        for arc in range(graph.indptr[v], graph.indptr[v + 1]):
-            other = label[graph.indices[arc]]
-            fits = (weight[other] + size <= rule.cap) & (tally[other] > 0)
-            rating = (tally[other] - push * weight[other]) / (weight[other] + rule.damping)
+        volume[own] -= strength
+        push = rule.repulsion * strength
+        best, highest = own, (tally[own] - push * volume[own]) / (weight[own] + rule.damping)
+        for other in seen[:count]:
+            fits = (weight[other] + size <= rule.cap) & (side[other] == side[own])
+            rating = (tally[other] - push * volume[other]) / (weight[other] + rule.damping)
             rating = rating if fits else -np.inf
             # Without a random tie-break, clusters lean towards the low-numbered neighbours.
             rating *= 1 + 1e-6 * ((signed(other) * 40503 + order[0] * signed(v)) >> 3 & 255)
@@ -61,31 +100,31 @@ def propagate(graph: Csr, clusters: Clusters, order: Ids, rule: Rule) -> None:
             tally[other] = 0
         label[v] = best
         weight[best] += size
+        volume[best] += strength
 
 
 @kernel
-def pair_leftovers(graph: Csr, clusters: Clusters, waiting: Ids, rule: Rule) -> None:
-    """Join lone vertices that hang on the same cluster, or on nothing.
+def group_leftovers(graph: Csr, clusters: Clusters, waiting: Ids, cap: int, count: int) -> None:
+    """Among the first vertices, join the lone ones that hang on the same cluster, or on nothing.
 
-    `waiting` starts as NONE and has one more entry than there are vertices.
+    `waiting` starts as NONE and has one more entry than there are clusters.
     """
-    label, weight, side, _ = clusters
-    for v in range(rule.first, rule.stop):
-        size = graph.vertex_weights[v]
-        if weight[label[v]] > size:
+    label, weight, side = clusters.label, clusters.weight, clusters.side
+    for v in range(np.uint32(count)):
+        own, size = label[v], graph.vertex_weights[v]
+        if weight[own] > size:
             continue
-        hub, heaviest = len(label), 0
+        hub, heaviest = np.uint32(len(weight)), 0
         for arc in range(graph.indptr[v], graph.indptr[v + 1]):
             if graph.weights[arc] > heaviest:
                 hub, heaviest = label[graph.indices[arc]], graph.weights[arc]
         mate = waiting[hub]
-        if mate != NONE and side[mate] == side[v] and weight[label[mate]] + size <= rule.cap:
-            weight[label[v]] -= size
-            label[v] = label[mate]
-            weight[label[v]] += size
-            waiting[hub] = NONE
+        if mate != NONE and side[mate] == side[own] and weight[mate] + size <= cap:
+            weight[own] -= size
+            weight[mate] += size
+            label[v] = mate
         else:
-            waiting[hub] = v
+            waiting[hub] = own
 
 
 @kernel

@@ -7,7 +7,7 @@ from mpants.problem.problem import Problem
 
 
 def deal_out(problem: Problem, order: np.ndarray) -> Ids:
-    """Cut a list of all vertices into runs of about the right weight, and then apply the pins."""
+    """Cut a list of all vertices into runs of about the right weight, and then place the fixed."""
     shares = np.cumsum(problem.lower + problem.upper + 1e-9)
     sizes = problem.graph.vertex_weights[order]
     parts = np.empty(problem.n, np.uint32)

@@ -1,4 +1,4 @@
-"""First partitions for the graphs that recursive bisection does not suit."""
+"""First partitions for requests that recursive bisection does not suit."""
 
 import bisect
 
@@ -6,17 +6,18 @@ import numpy as np
 
 from mpants.coarsening.communities import find_communities
 from mpants.coarsening.regions import grown_regions
-from mpants.initial.dealing import deal_out
 from mpants.jit.arrays import NONE, Ids
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import Task, Worker
 
 # Only so many communities a part are packed; the small rest grows onto them.
 PACKED = 16
+# Around modularity's own resolution, since whole communities should fill the shares.
+RESOLUTIONS = 0.7, 1.6
 
 
 def grown_from(problem: Problem, seeds: Ids, worker: Worker) -> Task[Ids]:
-    """Grow the parts from the vertices that have one, such as pins. The others have NONE."""
+    """Grow the parts from the vertices that have one, such as fixed ones. The others have NONE."""
     parts, shares = seeds.copy(), problem.lower + problem.upper + 1e-9
     order = worker.rng.permutation(np.flatnonzero(seeds == NONE)).astype(np.uint32)
     weights, goals = (
@@ -27,19 +28,9 @@ def grown_from(problem: Problem, seeds: Ids, worker: Worker) -> Task[Ids]:
     return parts
 
 
-def core_first(problem: Problem, worker: Worker) -> Task[Ids]:
-    """Fill the parts by falling degree, which keeps a network's dense core in one."""
-    degrees = np.diff(problem.graph.indptr)
-    order = np.argsort(worker.rng.random(problem.n) - degrees)
-    yield 40 * problem.n
-    return deal_out(problem, order)
-
-
-def packed_communities(
-    problem: Problem, worker: Worker, resolutions: tuple[float, float]
-) -> Task[Ids]:
+def packed_communities(problem: Problem, worker: Worker) -> Task[Ids]:
     """Put each community, the heaviest first, into the part that it fills best."""
-    graph, resolution = problem.graph, worker.rng.uniform(*resolutions)
+    graph, resolution = problem.graph, worker.rng.uniform(*RESOLUTIONS)
     community, count = yield from find_communities(graph, resolution, worker)
     weights = np.bincount(community, graph.vertex_weights, count)
     rooms = sorted(zip(problem.upper.tolist(), range(problem.k), strict=True))

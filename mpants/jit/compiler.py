@@ -26,6 +26,7 @@ R = TypeVar("R")
 # Kernels allocate nothing, so they do without reference counts, which are dear in hot loops.
 _FLAGS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _loading = threading.RLock()
+_of_thread = threading.local()
 _method_names: set[str] = set()
 
 
@@ -48,6 +49,11 @@ def watched(watch: Watch) -> Iterator[None]:
         yield
     finally:
         _watch.reset(token)
+
+
+def loading_seconds() -> float:
+    """Return the processor's time that this thread has spent on loading and compiling kernels."""
+    return getattr(_of_thread, "seconds", 0.0)
 
 
 def inline(function: Callable[P, R]) -> Callable[P, R]:
@@ -96,12 +102,13 @@ class kernel(Generic[P, R]):
 
     def load(self, *choices: object) -> "_Variant":
         """Make the kernel ready to call with arguments like these, one for each choice."""
-        kinds = tuple(map(type, choices))
+        kinds, began = tuple(map(type, choices)), time.thread_time() - loading_seconds()
         with _loading:
             if kinds not in self.variants:
                 variant = _Variant(self.function, kinds)
                 variant.load()
                 self.variants[kinds] = variant
+        _of_thread.seconds = time.thread_time() - began
         return self.variants[kinds]
 
 

@@ -37,10 +37,15 @@ SETUP_WORK, CALL_WORK = 60_000, 10_000
 
 
 class BoundaryStats(NamedTuple):
-    """What a schedule is scaled by: the boundary's length and its vertices' mean edge weight."""
+    """What a schedule is scaled by: the boundary's length, and what holds a typical vertex there.
+
+    `edges` is the same in edge weight, whatever the objective; `cut` is the graph's.
+    """
 
     boundary: int
     strength: float
+    edges: float
+    cut: float
 
 
 class Annealed(NamedTuple):
@@ -102,9 +107,7 @@ class Annealer:
             yield CALL_WORK + self.run(schedule, limit, worker)
         # However short the time was, the level must end cold.
         sweep[0], cold, hard = 0, schedule.cold, schedule.hard
-        yield from self.follow(
-            Schedule(LAST_SWEEPS, cold, cold, hard, hard, schedule.price_rate), worker
-        )
+        yield from self.follow(schedule._replace(sweeps=LAST_SWEEPS, hot=cold, soft=hard), worker)
 
     def result(self) -> Annealed:
         """Return where the annealing has got to."""
@@ -121,7 +124,7 @@ def open_annealer(
     """Survey a partition, which the annealer will change in place. `guarded` splits no part."""
     k = problem.k
     objective, graph = yield from problem.objective.opened(problem.graph, parts, k)
-    boundary, loads, arcs = make_boundary(len(parts)), np.zeros(k, np.int64), 0
+    boundary, loads, arcs = make_boundary(len(parts), k), np.zeros(k, np.int64), 0
     for start, stop, work in spans(graph):
         arcs += survey(graph, parts, boundary, loads, start, stop)
         yield work
@@ -140,7 +143,7 @@ def open_annealer(
     guard = make_guard(len(parts), True) if guarded else None
     strength = max(_strength(entries, degrees), problem.grain)
     degree = int(degrees.sum()) / max(len(degrees), 1)
-    stats = BoundaryStats(len(border), objective.strength(strength, degree))
+    stats = BoundaryStats(len(border), objective.strength(strength, degree), strength, arcs / 2)
     yield SETUP_WORK
     return Annealer(graph, ledger, boundary, tallies, guard, objective, table, stats)
 

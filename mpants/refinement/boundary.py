@@ -10,19 +10,23 @@ from mpants.jit.compiler import inline, kernel
 from mpants.problem.csr import Csr
 
 # strength: the weight of all edges. margin: those inside the part, less those that leave it.
-# hint: the part to propose next.
-GAIN_ENTRY = record(margin="i8", strength="i8", size="f8", hint="u4", queued="u4")
+GAIN_ENTRY = record(margin="i8", strength="i8", size="f8", queued="i8")
 CURSOR = record(head="i8", tail="i8", sweep="i8", sweep_end="i8")
 GainCache = Annotated[NDArray[np.void], GAIN_ENTRY, 1, False]
 Cursor = Annotated[NDArray[np.void], CURSOR, 1, False]
 
 
 class Boundary(NamedTuple):
-    """The queue is a `ring`, whose length is a power of two above the vertex count."""
+    """The queue is a `ring`, whose length is a power of two above the vertex count.
+
+    `pull` and `seen` are scratch space for one vertex's edge weight to each part.
+    """
 
     gain_cache: GainCache
     ring: Ids
     cursor: Cursor
+    pull: Longs
+    seen: Ids
 
 
 class Territories(NamedTuple):
@@ -34,10 +38,11 @@ class Territories(NamedTuple):
     owner: Ids
 
 
-def make_boundary(vertices: int) -> Boundary:
+def make_boundary(vertices: int, k: int = 0) -> Boundary:
     """Allocate a Boundary for `survey` to fill."""
     ring = np.empty(1 << vertices.bit_length(), np.uint32)
-    return Boundary(np.empty(vertices, GAIN_ENTRY), ring, np.zeros(1, CURSOR))
+    pull, seen = np.zeros(k, np.int64), np.empty(k + 1, np.uint32)
+    return Boundary(np.empty(vertices, GAIN_ENTRY), ring, np.zeros(1, CURSOR), pull, seen)
 
 
 @inline
@@ -52,15 +57,14 @@ def enqueue(boundary: Boundary, v: np.uint32, tail: int) -> int:
 @inline
 def _enter(graph: Csr, part: Ids, boundary: Boundary, v: np.uint32) -> int:
     """Fill in v's entry, and queue it if it is on the boundary; return its cut arcs' weight."""
-    own, hint, strength, outside = part[v], part[v], 0, 0
+    own, strength, outside = part[v], 0, 0
     for arc in range(graph.indptr[v], graph.indptr[v + 1]):
         other = part[graph.indices[arc]]
         strength += graph.weights[arc]
         outside += graph.weights[arc] * (other != own)
-        hint = other if other != own else hint
     entry = boundary.gain_cache[v]
     entry["margin"], entry["strength"] = strength - 2 * outside, strength
-    entry["size"], entry["hint"] = graph.vertex_weights[v], hint
+    entry["size"] = graph.vertex_weights[v]
     # A fixed vertex counts as queued, so that nothing ever queues it.
     entry["queued"] = graph.fixed[v] != NONE
     if outside > 0 or strength == 0:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpants.jit.arrays import NONE, Ids, signed
+from mpants.jit.arrays import Ids, signed
 from mpants.jit.compiler import inline, kernel
 from mpants.jit.prefetch import prefetch
 from mpants.jit.rng import below, chance, draw, noise
-from mpants.problem.accounts import AWAY, Table, book_move, least_uprooted, uprooted
+from mpants.problem.accounts import Table, book_move
 from mpants.problem.csr import Csr
 from mpants.problem.objectives import Objective
 from mpants.problem.tallies import Tallies, shift_tallies
@@ -21,8 +21,8 @@ from mpants.refinement.boundary import Boundary, enqueue
 from mpants.refinement.guard import Guard, keeps_whole
 from mpants.refinement.ledger import (
     Ledger,
-    further_penalty,
-    least_further_penalty,
+    joining_penalty,
+    leaving_penalty,
     penalty_change,
     record_move,
     update_further_prices,
@@ -31,6 +31,10 @@ from mpants.refinement.ledger import (
 
 # The share of proposals that go to any part: leaves and small components fit anywhere.
 ANYWHERE = 1 / 16
+# Up to this share follow a random edge where the edges and the first weight do not tell all.
+BLIND = 1 / 2
+# Ten random bits, at this worth each, settle a tie between two parts.
+LUCK = 1e-4
 # One vertex from anywhere joins a sweep for every so many on the boundary.
 SCOUT_EVERY = 32
 # A boundary above this length outgrows the cache, so memory is asked for so many visits ahead.
@@ -40,7 +44,8 @@ CACHED, AHEAD = 4000, 8
 class Schedule(NamedTuple):
     """Over the sweeps, the heat falls from hot to cold and the penalty goes from soft to hard.
 
-    Both follow the progress to the power `bend`.
+    Both follow the progress to the power `bend`. A vertex with less than the `typical` edge weight
+    gets as much less heat, or a network's many weak vertices would stay molten.
     """
 
     sweeps: int
@@ -50,29 +55,49 @@ class Schedule(NamedTuple):
     hard: float
     price_rate: float
     bend: float = 1.0
+    typical: float = 0.0
 
 
 @inline
-def _scan(graph: Csr, part: Ids, v: np.uint32, target: np.uint32) -> tuple[int, np.uint32]:
-    """Return v's edge weight to the target, and the next foreign part in cyclic order."""
-    own, weight, nearest = part[v], 0, np.uint32(NONE)
+def _weight_to(graph: Csr, part: Ids, v: np.uint32, target: np.uint32) -> int:
+    weight = 0
     for arc in range(graph.indptr[v], graph.indptr[v + 1]):
-        other = part[graph.indices[arc]]
-        weight += graph.weights[arc] * (other == target)
-        nearest = min(nearest, np.uint32((other - target - 1) | -signed(other == own)))
-    return weight, np.uint32(target + 1 + nearest)
+        weight += graph.weights[arc] * (part[graph.indices[arc]] == target)
+    return weight
 
 
 @inline
-def _tell_neighbours(
+def _favourite(
+    graph: Csr, ledger: Ledger, boundary: Boundary, v: np.uint32, stiffness: float, bits: np.uint64
+) -> tuple[np.uint32, int]:
+    """Return the neighbouring part with the most edge weight less its penalty, and that weight."""
+    part, pull, seen = ledger.part, boundary.pull, boundary.seen
+    own, size, count = part[v], boundary.gain_cache[v]["size"], np.uint64(0)
+    for arc in range(graph.indptr[v], graph.indptr[v + 1]):
+        seen[count] = other = part[graph.indices[arc]]
+        weight = graph.weights[arc] * (other != own)
+        count += np.uint64((pull[other] == 0) & (weight > 0))
+        pull[other] += weight
+    best, joined, highest = own, 0, -np.inf
+    for other in seen[:count]:
+        luck = ((np.uint64(other) + np.uint64(1)) * bits) >> np.uint64(54)
+        penalty = stiffness * penalty_change(ledger.accounts[other], size)
+        liking = pull[other] + LUCK * luck - penalty
+        best, joined = (other, pull[other]) if liking > highest else (best, joined)
+        highest, pull[other] = max(highest, liking), 0
+    return best, joined
+
+
+@inline
+def tell_neighbours(
     graph: Csr, part: Ids, boundary: Boundary, v: np.uint32, target: np.uint32, tail: int
 ) -> int:
+    """Update and queue the neighbours of v, which is about to move; return the new tail."""
     own = part[v]
     for arc in range(graph.indptr[v], graph.indptr[v + 1]):
         u = graph.indices[arc]
         other, entry = part[u], boundary.gain_cache[u]
         entry["margin"] += 2 * graph.weights[arc] * (int(other == target) - int(other == own))
-        entry["hint"] = target if other == own else entry["hint"]
         tail = enqueue(boundary, u, tail)
     return tail
 
@@ -109,7 +134,7 @@ def sweep_boundary(
     part, accounts, cursor = ledger.part, ledger.accounts, boundary.cursor[0]
     head, tail, mask = cursor["head"], cursor["tail"], len(boundary.ring) - 1
     counter, work, k = np.uint64(seed), 0, len(accounts)
-    is_large = tail - head > CACHED
+    is_large, feeble = tail - head > CACHED, 1 / max(schedule.typical, 1e-9)
     while cursor["sweep"] < schedule.sweeps and work < limit:
         progress = (cursor["sweep"] / max(schedule.sweeps - 1, 1)) ** schedule.bend
         heat = schedule.hot + (schedule.cold - schedule.hot) * progress
@@ -139,39 +164,39 @@ def sweep_boundary(
             entry["queued"] = stays
 
             counter, bits = draw(counter)
-            allowed = heat * noise(bits) - stiffness * penalty_change(accounts[own], -size)
+            allowed = heat * min((strength + 1e-9) * feeble, 1.0) * noise(bits)
+            allowed -= stiffness * penalty_change(accounts[own], -size)
             least = objective.least_rise(v, margin, strength) + stiffness * size * lowest
             if table is not None:
-                allowed -= stiffness * further_penalty(table, v, own, -1.0)
-                least += stiffness * least_further_penalty(table, v)
-                away = least_uprooted(table, v, own)
-                least += stiffness * penalty_change(table.accounts[AWAY], away)
-                work += 3 * (len(table.slopes) - 1) + 2 * (len(table.stakes.ends) > 0)
+                leaving, bound, looked = leaving_penalty(table, part, v)
+                allowed, least = allowed - stiffness * leaving, least + stiffness * bound
+                work += looked
             if least > allowed:
                 continue
             if work > 2 * limit:  # Hubs can make a few visits very long.
                 stop = head
 
             first, degree = graph.indptr[v], signed(graph.indptr[v + 1] - graph.indptr[v])
-            row, target = tallies.row[v] if len(tallies.cells) else np.uint32(0), entry["hint"]
-            if margin == strength or chance(bits, ANYWHERE):
-                target = below(bits, k)
-            elif row:
-                target = part[graph.indices[first + below(bits, degree)]]
-            target = objective.propose(part, v, bits, target)
+            row = tallies.row[v] if len(tallies.cells) else np.uint32(0)
+            usual, joined = below(bits, k), -1
+            if margin < strength and not chance(bits, ANYWHERE):
+                if row or (table is not None and chance(bits, BLIND)):
+                    usual = part[graph.indices[first + below(bits, degree)]]
+                else:
+                    usual, joined = _favourite(graph, ledger, boundary, v, stiffness, bits)
+            target = objective.propose(part, v, bits, usual)
             if row:
                 joined = tallies.cells[row + target]
-                work += 8
-            else:
-                joined, entry["hint"] = _scan(graph, part, v, target)
-                work += 8 + degree
+            elif joined < 0 or target != usual:
+                joined = _weight_to(graph, part, v, target)
+            work += 8 if row else 10 + degree
             cut = (strength + margin) // 2 - joined
             cost, looked = objective.rise_of(graph, part, tallies, v, target, cut)
             work += looked
             penalty = penalty_change(accounts[target], size)
             if table is not None:
-                penalty += further_penalty(table, v, target, 1.0)
-                penalty += penalty_change(table.accounts[AWAY], uprooted(table, v, own, target))
+                joining, looked = joining_penalty(table, part, v, target)
+                penalty, work = penalty + joining, work + looked
             if (target == own) | (cost + stiffness * penalty > allowed):
                 continue
             if guard is not None:
@@ -179,8 +204,8 @@ def sweep_boundary(
                 if not keeps_whole(graph, part, guard, v, target):
                     continue
 
-            tail = enqueue(boundary, v, _tell_neighbours(graph, part, boundary, v, target, tail))
-            entry["margin"], entry["hint"] = 2 * joined - strength, own
+            tail = enqueue(boundary, v, tell_neighbours(graph, part, boundary, v, target, tail))
+            entry["margin"] = 2 * joined - strength
             if len(tallies.cells):
                 shift_tallies(graph, tallies, v, own, target)
                 work += degree

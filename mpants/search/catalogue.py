@@ -43,8 +43,9 @@ def loaders_of(method: Method, *, numbered: bool) -> list[Callable[[], object]]:
         needed += [ants.run_ants, ants.initialise_local_costs]
     if name == "colony":
         needed += [walk.walk, walk.fill_dense, tallies.fill_tallies]
-    if name == "multilevel":
-        needed += [propagation.propagate, propagation.pair_leftovers, propagation.renumber]
+    if name == "multilevel" and not problem.objective.of_nets:
+        needed += [propagation.line_up, propagation.propagate, propagation.group_leftovers]
+        needed += [propagation.renumber]
         needed += [] if method.quick else [flows.list_contacts, network.recut]
     if numbered or name == "multilevel":
         needed += [growing.split]
@@ -54,6 +55,10 @@ def loaders_of(method: Method, *, numbered: bool) -> list[Callable[[], object]]:
     if method.team.size > 1 or has_starts or isinstance(method, Multisection):
         needed += [regions.grow_regions]
     loaders = problem.objective.loaders()
+    if problem.objective.of_nets:
+        from mpants.search.multilevel.nets import net_loaders
+
+        loaders += net_loaders(problem, method.quick)
     if name == "multilevel" or problem.connected or problem.fallbacks:
         loaders = annealer_loaders(problem) + loaders
     return [*loaders, *(one.load for one in needed)]

@@ -6,28 +6,26 @@ from dataclasses import replace
 
 import numpy as np
 
+from mpants.coarsening.hierarchy import size_of
 from mpants.jit.arrays import Ids
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Task, Worker
 from mpants.refinement.flows import FLOWS
 from mpants.refinement.territories import Tiling, draw_tiling
-from mpants.repair.finishing import better
 from mpants.search.multilevel.budget import QUICK_SWEEPS, Costs, longest_useful_sweeps
 from mpants.search.multilevel.operators import Operator, draw_style, rework_regions
 from mpants.search.multilevel.passes import best_of_team, drive
-from mpants.search.multilevel.phases import Pass
+from mpants.search.multilevel.phases import Pass, pass_for
 from mpants.search.multilevel.schedules import Style
-from mpants.search.multilevel.starts import Starter, is_chained
+from mpants.search.multilevel.starts import Starter
 
 # The first pass, and the only one of --quick: coarse steps, so that a partition exists early.
-FIRST = Style(QUICK_SWEEPS, 0.14, growth=7.0)
-# Chains are long in hops, so their clusters must follow the natural cuts.
-FIRST_OF_CHAINS = Style(2 * QUICK_SWEEPS, 0.12, communities=2)
+FIRST = Style(QUICK_SWEEPS, 0.14, resolution=5.0, growth=7.0)
+# Small parts are mostly boundary, and gain most from more sweeps: as many again where a part has
+# this size, and at most so many times as many.
+SMALL_PART, MOST_EFFORT = 600, 3.0
 # It is cooler from a given partition, which it should not melt.
 WARM_START = 0.1
-# Packing communities misses the narrow cuts between them. So a first pass that packs is followed by
-# one that splits, if it cuts under this share of all edges or if no search comes after it.
-NARROW = 0.1
 # A member adds this share of a lone rank's annealing to its team's.
 TEAM_EFFICIENCY = 0.6
 # Minimum cuts follow every pass while they gain this share of the cut on recent average.
@@ -55,28 +53,21 @@ class Breeder:
 
     def run(self, parents: Sequence[Ids], style: Style) -> Task[Candidate]:
         """Run a pass where checkpoints can see it."""
-        self.running = Pass(self.problem, style, self.worker)
+        self.running = pass_for(self.problem, style, self.worker)
         child = yield from drive(self.running, parents, self.tiling)
         self.running = None
         return child
 
-    def first_pass(self, starts: Sequence[Ids], quick: bool) -> Task[Candidate]:
+    def first(self, starts: Sequence[Ids]) -> Task[Candidate]:
         """Make a partition soon, from a given one if there is one."""
-        problem, worker, began = self.problem, self.worker, self.worker.now()
-        needs_flows = self.flow_gain is None and not quick and is_chained(problem)
-        style = FIRST_OF_CHAINS if needs_flows else FIRST
+        effort = 1 + SMALL_PART * self.problem.k / size_of(self.problem.graph)
+        style = replace(FIRST, sweeps=FIRST.sweeps * min(effort, MOST_EFFORT))
         if starts:
-            style = replace(style, warmth=WARM_START)
-            task = self.run(starts, style)
+            task = self.run(starts, replace(style, warmth=WARM_START))
         else:
             task = self.starter.fresh_pass(style)
-        first = yield from self.costs.learn(task, style.sweeps, worker)
-        if needs_flows:  # Without them it is not worth having, however short the limit.
-            first = yield from FLOWS.refine(problem, first, worker, 2 * worker.now() - began)
-        if not starts and self.starter.starts[0].flat and (quick or self._share(first) < NARROW):
-            first = better(first, (yield from self.starter.fresh_pass(FIRST)))
-        self.offer(first)
-        return first
+        self.offer(child := (yield from self.costs.learn(task, style.sweeps, self.worker)))
+        return child
 
     def _share(self, child: Candidate) -> float:
         """Return the share of all edges that a child cuts."""
@@ -109,7 +100,8 @@ class Breeder:
     def prefers_one_pass(self, seconds: float) -> bool:
         """Say whether one pass would use this time better than a population."""
         sweeps = self.costs.sweeps_within(seconds)
-        is_smooth = len(self.starter.starts) == 1 and (self.flow_gain or 0) < FLOWS_PAY
+        is_chancy = any(start.from_fixed or start.is_whole for start in self.starter.starts)
+        is_smooth = not is_chancy and (self.flow_gain or 0) < FLOWS_PAY
         fits = 2 * QUICK_SWEEPS < sweeps < longest_useful_sweeps(self.problem.k)
         return is_smooth and fits and seconds < LONGEST_PASS_SECONDS
 

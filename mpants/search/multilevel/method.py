@@ -3,8 +3,10 @@
 The members of a team all run this code, and take the same decisions.
 """
 
+import weakref
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -48,7 +50,9 @@ class Multilevel(Method):
         self.quick = quick
         self.given: Score | None = None
         self.population: list[Candidate] = []
-        self.breeder, self.chooser = Breeder(problem, worker, self.offer), Chooser(problem)
+        # A bound method would make a cycle, which keeps the problem alive after the run.
+        offer = partial(Method.offer, weakref.proxy(self))
+        self.breeder, self.chooser = Breeder(problem, worker, offer), Chooser(problem)
         self.arrival: Ids | None = None
         self.last_arrival: Ids | None = None
         self.immigrant: Candidate | None = None
@@ -95,7 +99,7 @@ class Multilevel(Method):
         parents = [start.parts for start in starts[:1]]
         if self.resumed and not parents:  # It was the first pass that was interrupted.
             parents = [self.resumed.parts]
-        return self.breeder.first_pass(parents, self.quick)
+        return self.breeder.first(parents)
 
     def _resume(self) -> Task[None]:
         """Finish the pass that a checkpoint holds."""

@@ -15,7 +15,6 @@ from mpants.repair import catalogue as repairs
 from mpants.search.multilevel.passes import multilevel_pass
 from mpants.search.multilevel.regions import neighbourhood, rework
 from mpants.search.multilevel.schedules import Style
-from mpants.search.multilevel.starts import is_skewed
 
 
 @dataclass(frozen=True)
@@ -41,11 +40,6 @@ OPERATORS = (
     Operator(1.0, (0.11, 0.18), parents=1, effort=25.0, flat=True),
     Operator(0.7, (0.09, 0.19), parents=0, regional=True),
     Operator(0.7, (0.05, 0.14), parents=1, regional=True),
-)
-# In a network the hubs set the heat, at which its many small vertices are still molten.
-COOL = (
-    Operator(2.0, (0.008, 0.035), parents=1, effort=0.5),
-    Operator(1.5, (0.01, 0.035), parents=2),
 )
 # A region has between these numbers of parts.
 REGION = (2, 7)
@@ -118,7 +112,6 @@ class Chooser:
         usable = [
             op for op in OPERATORS if not op.regional or (problem.separable and problem.k > 3)
         ]
-        usable += COOL if is_skewed(problem) else ()
         self.records = {op: Record() for op in (*usable, *refiners) if op.share}
 
     def choose(self, population: int) -> Operator:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from mpants.coarsening.hierarchy import Coarsening, Level, coarsen
+from mpants.coarsening.hierarchy import Coarsening, Level, coarsen, size_of
 from mpants.initial.bisection import bisect_recursively
 from mpants.initial.starts import grown_from
 from mpants.jit.arrays import Floats, Ids, Longs
@@ -15,13 +16,16 @@ from mpants.refinement.annealing import Annealer, open_annealer
 from mpants.refinement.sweeping import Schedule
 from mpants.repair.connecting import connect_level
 from mpants.repair.finishing import finish
-from mpants.search.multilevel.schedules import Style, rest_of, schedule_for, time_share
+from mpants.search.multilevel.schedules import Style, effort_for, rest_of, schedule_for, time_share
 from mpants.search.underway import Stage, Underway
 
 # With unequal shares, clusters are sized for a part at most this many times the smallest.
 SMALLEST_PARTS = 4
 # The tries of a first split; they may visit this many arcs more than the graph's size allows.
 FEWEST_TRIES, MOST_TRIES, SPLIT_ARCS = 2, 8, 5000
+# The levels below this fraction of the graph's size are passed through several times. That may take
+# so much work for each unit of the size, in at most so many attempts of so many sweeps.
+SMALL, ATTEMPT_WORK, MOST_ATTEMPTS, ATTEMPT_SWEEPS = 1 / 32, 6, 12, 16
 # A pass goes into checkpoints, and is wrapped up at a signal, once it has taken so many seconds.
 WORTH_KEEPING = 1.5
 # A level's mean vertex weighs about this share of the cap on its clusters.
@@ -43,6 +47,8 @@ class Pass:
         self.worth = 0.0
         # Whether the level has just been split, and whether moves must keep the parts whole.
         self.fresh = self.guarded = False
+        # A fresh pass leaves the levels up to this size to `split`.
+        self.small = int(SMALL * size_of(problem.graph))
         self.began = worker.agreed()
         self.until = None if style.seconds is None else self.began + style.seconds
         # The share of this level that an earlier run did, and the times of the rest.
@@ -52,7 +58,8 @@ class Pass:
         """Never join what any parent separates, and go on from the first one, if there is one."""
         problem, style = self.problem, self.style
         cap = min(problem.total / problem.k, SMALLEST_PARTS * int(problem.upper.min()))
-        how = Coarsening(cap / style.resolution, style.growth, style.communities)
+        enough = 0 if parents or style.from_fixed else self.small
+        how = Coarsening(cap / style.resolution, style.growth, style.communities, enough)
         self.finer, self.level, side = yield from coarsen(
             problem, sides(problem, parents), how, self.worker
         )
@@ -64,6 +71,11 @@ class Pass:
         level, self.fresh = self.level, True
         if self.style.from_fixed:
             self.parts = yield from grown_from(level, level.graph.fixed, self.worker)
+        elif size_of(level.graph) <= self.small:
+            with self.worker.alone():
+                best = yield from self._best_attempt()
+            self.parts, self.prices = best.parts, best.prices
+            self.fresh = False
         else:
             self.parts = yield from bisect_recursively(level, self._tries(), self.worker)
 
@@ -92,7 +104,8 @@ class Pass:
             self.guarded |= yield from connect_level(problem, level.graph, self.parts)
         prices = self.prices if len(self.prices) else None
         annealer = yield from open_annealer(level, self.parts, prices, self.guarded)
-        schedule = schedule_for(problem, level, self.style, self.fresh, annealer.stats)
+        effort = effort_for(size_of(problem.graph) / size_of(level.graph), self.fresh)
+        schedule = schedule_for(problem, level, self.style, effort, annealer.stats)
         return annealer, rest_of(schedule, self.skipped**schedule.bend)
 
     def close(self, annealer: Annealer) -> None:
@@ -118,11 +131,45 @@ class Pass:
         progress = self.skipped + (1 - self.skipped) * done
         return Underway(parts, Stage(resolution, self.style.warmth, progress, left))
 
+    def descend(self, parents: Sequence[Ids]) -> Task[None]:
+        """Go through all the phases but the last."""
+        yield from self.coarsen(parents)
+        if not parents:
+            yield from self.split()
+        yield from self.refine()
+        while self.finer:
+            self.project()
+            yield from self.refine()
+
+    def _best_attempt(self) -> Task["Pass"]:
+        """Pass through the small levels again and again: a narrow cut is found there or never."""
+        level = replace(self.level, connected=False)
+        style = replace(self.style, sweeps=ATTEMPT_SWEEPS, seconds=None)
+        attempts, spent, allowed = list[Pass](), 0, ATTEMPT_WORK * size_of(self.problem.graph)
+        for count in range(1, MOST_ATTEMPTS + 1):
+            attempts.append(Pass(level, style, self.worker))
+            attempts[-1].small = 0
+            for work in attempts[-1].descend([]):
+                spent += work
+                yield work
+            if spent + spent / count > allowed:
+                break
+        return min(attempts, key=lambda one: one.worth)
+
     def _tries(self) -> int:
         """Try each first split as often as is cheap beside the coarsening."""
-        fine, coarse = (len(one.graph.indices) + 4 * one.n for one in (self.problem, self.level))
+        fine, coarse = (size_of(one.graph) for one in (self.problem, self.level))
         affordable = (SPLIT_ARCS + fine // 4) // (coarse * self.problem.k.bit_length())
         return min(max(affordable, FEWEST_TRIES), MOST_TRIES)
+
+
+def pass_for(problem: Problem, style: Style, worker: Worker) -> Pass:
+    """Return a new pass of the kind that the problem needs."""
+    if problem.objective.of_nets:
+        from mpants.search.multilevel.nets import NetPass
+
+        return NetPass(problem, style, worker)
+    return Pass(problem, style, worker)
 
 
 def sides(problem: Problem, parents: Sequence[Ids]) -> Longs:

@@ -12,7 +12,11 @@ from mpants.search.underway import Stage
 
 # The penalty's stiffness, in units at which a part's load wavers as much as its boundary does.
 STIFFNESS = 3.0
-PRICE_RATE = 0.05
+# Where much is cut, the largest part would swallow the others. The stiffness is at least this many
+# times the cut over the squared total weight, which outweighs that.
+PULL = 10.0
+# Prices follow the loads at this rate a sweep, and twice as fast in a level of few sweeps.
+PRICE_RATE, FEW_SWEEPS = 0.05, 50
 # A coarse level cools to this share of its heat; the finest, to this share of a light edge.
 COARSE_COLD, FINEST_COLD = 0.4, 0.15
 # Coarse levels are cheap, and get more sweeps by this power of their shrinkage.
@@ -33,7 +37,7 @@ class Style:
 
     Annealing starts at `warmth` times a boundary vertex's edge weight; near 0.16, parts melt.
     The coarsest graph has at least `resolution` vertices a part; at infinity, it is the finest.
-    It is split by recursive bisection, or grown `from_pins`. Parts that must be connected are
+    It is split by recursive bisection, or grown `from_fixed`. Parts that must be connected are
     so on every level if they `connect_early`, and else only at the end.
     """
 
@@ -54,19 +58,27 @@ class Style:
         return Style(1, stage.warmth, stage.resolution, seconds=seconds, progress=stage.progress)
 
 
+def effort_for(shrinkage: float, fresh: bool) -> float:
+    """Return the effort on a level that is so many times smaller, or has just been split."""
+    return shrinkage**TILT * (FRESH_EFFORT if fresh else 1)
+
+
 def schedule_for(
-    problem: Problem, level: Problem, style: Style, fresh: bool, stats: BoundaryStats
+    problem: Problem, level: Problem, style: Style, effort: float, stats: BoundaryStats
 ) -> Schedule:
-    """Plan one level. It is `fresh` if it has just been split."""
+    """Plan one level. It gets `effort` times the style's sweeps."""
     size = max(problem.total / level.n, 1.0)
     hot = style.warmth * stats.strength
     soft = STIFFNESS * hot * problem.k / max(stats.boundary, problem.k) / size**2
-    sweeps = style.sweeps * (problem.n / level.n) ** TILT * (FRESH_EFFORT if fresh else 1)
+    soft = max(soft, PULL * stats.cut / max(problem.total, 1) ** 2)
+    sweeps = style.sweeps * effort
     bend = BEND if sweeps > BENT_FROM or style.seconds else 1.0
-    if level is not problem:
-        return Schedule(int(sweeps) + 1, hot, COARSE_COLD * hot, soft, soft, PRICE_RATE, bend)
-    cold, hard = min(FINEST_COLD * problem.grain, hot / 2), max(problem.grain / size**2, soft)
-    return Schedule(int(FINEST_EFFORT * sweeps) + 1, hot, cold, soft, hard, PRICE_RATE, bend)
+    cold, hard = COARSE_COLD * hot, soft
+    if level is problem:
+        cold, hard = min(FINEST_COLD * problem.grain, hot / 2), max(problem.grain / size**2, soft)
+        sweeps *= FINEST_EFFORT
+    rate = PRICE_RATE * (2 if sweeps <= FEW_SWEEPS and not style.seconds else 1)
+    return Schedule(int(sweeps) + 1, hot, cold, soft, hard, rate, bend, stats.edges)
 
 
 def rest_of(schedule: Schedule, cooled: float) -> Schedule:

@@ -3,24 +3,18 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
-from mpants.initial.starts import core_first, grown_from, packed_communities
+from mpants.initial.starts import grown_from, packed_communities
 from mpants.jit.arrays import Ids
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import Task, Worker
+from mpants.repair.relocating import relocate
 from mpants.search.multilevel.schedules import Style
 
-# A graph is a network, not a mesh, if its degrees deviate by this share of their mean.
-SKEWED = 0.75
-# Below this mean degree a graph is mostly chains, which need minimum cuts more than long passes.
-CHAIN_DEGREE = 2.9
-# A start that is whole already is annealed at this share of the heat, lest it melt.
+# A start that is whole already is annealed as it is, at this share of the heat, lest it melt.
 GENTLE = 0.22
-# Small communities pack best in a network, and whole ones where each should fill a share.
-NETWORK_RESOLUTIONS, SHARE_RESOLUTIONS = (2.0, 3.5), (0.7, 1.6)
 # Once each way has been tried, this share of the passes still take one at random.
 EXPLORING = 0.2
 
@@ -33,31 +27,18 @@ class Start:
 
     build: Callable[[Problem, Worker], Task[Ids]] | None = None
     from_fixed: bool = False
-    warmth: float = 1.0
-    flat: bool = False
+    is_whole: bool = False
     connect_early: bool = True
 
 
 def _previous(problem: Problem, worker: Worker) -> Task[Ids]:
     assert problem.migration is not None
-    home, pinned = problem.migration.home.copy(), problem.fixed_vertices
-    home[pinned] = problem.graph.fixed[pinned]
-    return grown_from(problem, home, worker)
-
-
-def _communities(resolutions: tuple[float, float]) -> Start:
-    return Start(partial(packed_communities, resolutions=resolutions), warmth=GENTLE, flat=True)
-
-
-def is_skewed(problem: Problem) -> bool:
-    """Say whether the graph has hubs, as social networks do."""
-    degrees = np.diff(problem.graph.indptr[: 1 + (1 << 20)])
-    return bool(degrees.std() > SKEWED * degrees.mean())
-
-
-def is_chained(problem: Problem) -> bool:
-    """Say whether the graph is mostly chains, as road networks are."""
-    return len(problem.graph.indices) < CHAIN_DEGREE * problem.n
+    home, held = problem.migration.home.copy(), problem.fixed_vertices
+    home[held] = problem.graph.fixed[held]
+    parts = yield from grown_from(problem, home, worker)
+    if problem.connected:
+        yield from relocate(problem, parts, worker)
+    return parts
 
 
 def starts_for(problem: Problem) -> list[Start]:
@@ -65,17 +46,13 @@ def starts_for(problem: Problem) -> list[Start]:
     if problem.migration:
         return [Start(_previous)]
     starts = [Start()]
-    if len(problem.fixed_vertices):
+    if len(problem.fixed_vertices) and not problem.objective.of_nets:
         starts.insert(0, Start(from_fixed=True))
-    if is_skewed(problem):
-        starts += [Start(core_first, warmth=GENTLE)]
-        packed = _communities(NETWORK_RESOLUTIONS)
-        if problem.connected:  # Packing scatters each part, and mending that can outlast the run.
-            first, *others = starts
-            return [first, replace(first, connect_early=False), packed, *others]
-        return [packed, *starts]
-    if np.ptp(problem.upper) > 1:  # Unequal shares may be meant for unequal clusters.
-        starts.append(_communities(SHARE_RESOLUTIONS))
+    if problem.connected:
+        starts.append(replace(starts[0], connect_early=False))
+    if np.ptp(problem.upper) > 1 and not problem.objective.of_nets:
+        # Unequal shares may be meant for unequal clusters.
+        starts.append(Start(packed_communities, is_whole=True))
     return starts
 
 
@@ -105,13 +82,12 @@ class Starter:
             with worker.alone():
                 parts = yield from start.build(problem, worker)
             parents = yield from worker.meet(parts[: len(parts) * (worker.team.rank == 0)])
+        if start.is_whole:
+            style = replace(style, warmth=GENTLE * style.warmth, resolution=math.inf)
         style = replace(
             style,
-            warmth=style.warmth * start.warmth,
-            sweeps=style.sweeps * (1 + start.flat),
             from_fixed=start.from_fixed,
             connect_early=start.connect_early,
-            resolution=math.inf if start.flat else style.resolution,
             seconds=style.seconds and max(style.seconds + began - worker.agreed(), 1e-6),
         )
         child = yield from self.run(parents, style)

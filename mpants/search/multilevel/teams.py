@@ -6,7 +6,6 @@ from mpants.problem.problem import Problem
 from mpants.problem.tasks import WORK_A_SECOND
 from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS, TEAM_EFFICIENCY
 from mpants.search.multilevel.budget import longest_useful_sweeps
-from mpants.search.multilevel.starts import is_chained, is_skewed
 
 # Smaller graphs keep one colony a rank, and so do those whose parts are smaller.
 SMALLEST_GRAPH, SMALLEST_PART = 30_000, 16
@@ -25,7 +24,7 @@ def count_teams(problem: Problem, ranks: int, seconds: float | None) -> int:
     if problem.nesting:
         return math.ceil(ranks / LARGEST_TEAM)
     degree = len(problem.graph.indices) / n
-    if n < max(SMALLEST_GRAPH, SMALLEST_PART * k) or is_chained(problem) or is_skewed(problem):
+    if n < max(SMALLEST_GRAPH, SMALLEST_PART * k) or problem.objective.of_nets:
         return ranks
     seconds = USUAL_SECONDS if seconds is None else max(seconds, 1e-3)
     sweep = SWEEP_WORK * min(SURFACE * n ** (2 / 3) * k ** (1 / 3), n) * (degree + 4)
