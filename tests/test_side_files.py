@@ -186,6 +186,7 @@ def test_shares(text):
         ("0 = -1\n", "line 1: .*positive"),
         ("0:1 = 0.5\n", "line 1: .*outside a vertex's weights, 0 to 0"),
         ("0 to 1 = 0.5\n", "line 1: expected PART"),
+        ("", "no shares"),
         ("0 0.5\n1 0.5\n", "one share a line"),
     ],
 )
@@ -278,6 +279,8 @@ FIVE = mpants.Graph.from_edges([], vertices=5)
         (PEOPLE, 'group,members\nred,"Ann Lee, Cy"\nblue,"Bo, Di"\n'),
         (PEOPLE, {"Ann Lee": 5, "Bo": 0, "Cy": 5, "Di": 0, "Ed": None}),
         (PEOPLE, pd.DataFrame({"name": PEOPLE.labels, "team": [*"xyxy", None]})),
+        (PEOPLE, ",Ann Lee,Cy\n,Bo,Di\n"),
+        (PEOPLE, "Our pairs,\nAnn Lee,Cy\nBo,Di\n"),
         (FIVE, "1 3\n2 4\n"),
         (FIVE, "vertex,group\n1,1\n2,2\n3,1\n4,2\n"),
         (FIVE, [(0, 2), {1, 3}]),
@@ -324,7 +327,3 @@ def test_every_table_may_be_a_sheet():
     book.save(name)
     with pytest.raises(mpants.FormatError, match="could both be meant"):
         mpants.read(name)
-
-
-def test_an_empty_tpwgts_file_gives_equal_shares():
-    assert as_shares(write("file", ""), 4) == (0.25,) * 4

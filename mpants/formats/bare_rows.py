@@ -14,7 +14,8 @@ from mpants.formats.graphs import (
     scotch,
 )
 from mpants.formats.tables.separators import SAMPLE_ROWS, guess_separator
-from mpants.formats.tables.table import NUMBER, Table
+from mpants.formats.tables.square import parse
+from mpants.formats.tables.table import NUMBER, Table, is_word
 from mpants.formats.text.source import Source
 from mpants.model.errors import FormatError
 from mpants.model.graph import Graph
@@ -99,6 +100,9 @@ def _other_format(source: Source) -> str | None:
     head = Table.split(source.head(SAMPLE_ROWS), guess_separator(source)).without_comments()
     rows = [row for row in head.rows() if row]
     heads, width = {row[0] for row in rows}, len(rows[-1]) if rows else 0
+    is_worded = width > _WIDEST and NUMBER.fullmatch(rows[-1][2]) and is_word(rows[-1][0])
+    if is_worded and any(2 * len(heads.intersection(row)) > len(row) > _WIDEST for row in rows[:2]):
+        parse(source)  # It is labelled on two sides, so the refusal as a matrix has the cause.
     is_even = 2 * sum(len(row) == width for row in rows) > len(rows)
     if is_even and _WIDEST < width >= len(rows) - _WIDEST and NUMBER.fullmatch(rows[-1][2]):
         return "matrix"

@@ -12,7 +12,7 @@ from mpants.formats.tables.column_names import is_edge_header
 from mpants.formats.tables.columns import column_number, edge_weights, weights_in
 from mpants.formats.tables.labels import CaseConflict, unified
 from mpants.formats.tables.reading import NameTest, check_widths, read_table
-from mpants.formats.tables.table import MISSING, NUMBER, Table
+from mpants.formats.tables.table import FORMULA_ERROR, NUMBER, Table, is_word
 from mpants.formats.text.numbers import check_header, count_notes
 from mpants.formats.text.source import Source, quoted
 from mpants.jit.arrays import Floats, Ids
@@ -110,7 +110,11 @@ def check_rows(
     if not (labels[0].isdigit() and labels[-1].isdigit() and "".join(labels).isdigit()):
         words = [label for label in labels if not label[-1:].isdigit()]
         # Among numbers, NA is no name but a gap.
-        lacking += words * (len(words) < len(labels) and all(map(MISSING.fullmatch, words)))
+        lacking += words * (len(words) < len(labels) and not any(map(is_word, words)))
+        lacking += filter(FORMULA_ERROR.fullmatch, words)
+    if "\n" in "".join(labels):
+        wrapped = next(at for at, label in enumerate(labels) if "\n" in label)
+        table.refuse((pairs == wrapped).any(axis=1), "a quoted label must close on its line")
     for label in filter(labels.__contains__, lacking):
         table.refuse((pairs == labels.index(label)).any(axis=1), "an edge needs two vertices")
     if not (reading.columns and table.separator == " "):

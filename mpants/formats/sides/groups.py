@@ -97,10 +97,11 @@ def _from_file(path: Any, graph: Graph, places: Places, option: str) -> list[Gro
     if _has_group_column(table, places):
         check_widths(table := settled(table, graph, places))
         return _from_table(table, *part_columns(table, places), places)
-    skipped = (
-        1 if table.header and (table.header[0] == "" or part_column(table.header[:1]) == 0) else 0
-    )
-    rows = (_labels(row[skipped:], places) for row in table.rows())
+    header = table.header or []
+    skipped = int(len(header) > 1 and (header[0] == "" or part_column(header[:1]) == 0))
+    rows = [_labels(row[skipped:], places) for row in table.rows()]
+    if len(rows) > 1 and table.counts[0] == 1 and not any(label in places for label in rows[0]):
+        table, rows = table.keep(slice(1, None)), rows[1:]  # It has a title.
     members = (_members(table, at, row, places) for at, row in enumerate(rows))
     return [
         Group(f"the group in line {line}", one)
@@ -116,7 +117,7 @@ def _has_group_column(table: Table, places: Places) -> bool:
             re.match(r"(?i)members$|.*[1a]$", name) for name in header[1:2]
         )
         return not is_row_a_group
-    if table.counts.max() != 2:
+    if table.counts.max() != 2 or not table.filled(0).any():
         return False
     firsts, seconds = ([cell for cell in table.column(at) if cell] for at in (0, 1))
     for names in (seconds, firsts):

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from mpants.formats.sides.tpwgts import parse_ranges, parse_share
-from mpants.formats.tables.columns import counts_rows
+from mpants.formats.tables.column_names import part_column
+from mpants.formats.tables.columns import counts_rows, is_numeric
 from mpants.formats.tables.reading import read_table
 from mpants.formats.tables.table import Table
 from mpants.formats.text.source import FilePath, Source, quoted, read_text
@@ -58,12 +59,12 @@ def parse_shares(source: Source, k: int | None, weights: int | None = None) -> t
     rows = [(line, text) for line, text in rows if text]
     if len(rows) > 1 and re.fullmatch(r"(?i)(?!nan?$|inf$)[^\W\d][^\d=]*", rows[0][1]):
         table = read_table(source, lambda *_: False)
-        if len(table.header or ()) == 2 and "=" not in rows[-1][1]:
+        if len(table.header or ()) > 1 and "=" not in rows[-1][1]:
             return _from_table(table)
         del rows[0]
-    if not (rows or k):
+    if not rows:
         raise source.error(None, "the file lists no shares")
-    if not rows or any("=" in text for _, text in rows):
+    if any("=" in text for _, text in rows):
         return parse_ranges(source, rows, k or DEFAULT_K, weights)
     shares: list[float] = []
     for line, text in rows:
@@ -81,11 +82,15 @@ def parse_shares(source: Source, k: int | None, weights: int | None = None) -> t
 
 def _from_table(table: Table) -> tuple[float, ...]:
     """Read a column of the parts' numbers, from 0 or from 1, and one of their shares."""
-    order = np.argsort(table.numbers(0))
-    if not counts_rows(table.numbers(0)[order], 1):
-        raise table.error(0, "the first column must number the parts")
+    part = part_column(table.names) or 0
+    order = np.argsort(table.numbers(part))
+    if not counts_rows(table.numbers(part)[order], 1):
+        raise table.error(0, f"the column {quoted(table.names[part])} must number the parts")
+    others = [at for at in range(len(table.names)) if at != part and is_numeric(table, at)]
+    if len(others) != 1:
+        raise table.error(0, "expected one column of shares beside the parts")
     try:
-        return tuple(map(parse_share, table.keep(order).column(1)))
+        return tuple(map(parse_share, table.keep(order).column(others[0])))
     except InputError as error:
         raise table.error(None, str(error)) from None
 

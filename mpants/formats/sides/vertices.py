@@ -164,6 +164,7 @@ def _labels(table: Columns, column: int, graph: Graph) -> list[Any]:
         "the label is missing",
     )
     if is_file:
+        refuse(table, np.array(["\n" in one for one in labels]), "a label cannot span lines")
         try:
             codes, distinct = unified(codes, distinct, graph._spelling.case)
         except CaseConflict as conflict:

@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from mpants.formats.tables.table import NUMBER, Table
+from mpants.formats.tables.table import FORMULA_ERROR, NUMBER, Table
 from mpants.formats.text.fields import MARKED
 
 
@@ -17,6 +17,11 @@ def data_rows(whole: Table, labels: Collection[str] | None, *, ragged: bool) -> 
     its mark, or if it lacks the table's shape. Other hashtags among the vertices decide the rest.
     """
     plain, marked = whole.without_comments(), np.flatnonzero(whole.kinds == MARKED)
+    openings = whole.keep(marked).column(0)
+    if broken := [
+        at for at, cell in zip(marked, openings, strict=True) if FORMULA_ERROR.match(cell)
+    ]:
+        raise whole.error(broken[0], "this row opens with a spreadsheet's error")
     if len(marked) == 0 or (
         len(plain) > 1 and NUMBER.fullmatch(plain.keep([-1]).column(0)[0]) and labels is None
     ):

@@ -17,18 +17,22 @@ from mpants.model.messages import flag
 # Blanks, soft hyphens, spaces without width, marks of direction and byte order marks.
 _UNSEEN = "".join(map(chr, [*range(9, 14), *range(0x2000, 0x2010), *range(0x2028, 0x2030)]))
 _UNSEEN += " \xa0\xad\u205f\u2060\u3000\ufeff"
+# A no-break space, and the wide forms of ASCII that East Asian keyboards type.
+_PLAIN = {0xA0: " "} | {0xFEE0 + code: chr(code) for code in range(33, 127)}
+_ODD = re.compile(f"[\1\uff01-\uff5e{_UNSEEN.replace(' ', '')}]")
 _WHOLE = re.compile(r"(-?[0-9]{1,400})(?:\.0*|,00?)?")
 # As numpy's savetxt writes whole numbers.
-_SCIENTIFIC = re.compile(r"-?[0-9]\.[0-9]+[eE]\+(0?[0-9]|1[0-4])")
+_SCIENTIFIC = re.compile(r"-?[0-9](\.[0-9]+)?[eE]\+(0?[0-9]|1[0-4])")
 
 
 class CaseConflict(InputError):
-    """Two words that differ only in letter case. `at` is the place of the later one."""
+    """Two words that differ only in letter case or a last full stop. `at` is the place of the later one."""
 
     def __init__(self, one: object = "", other: object = "", at: int = 0) -> None:
+        how = "case" if str(one).lower() == str(other).lower() else "case or a full stop"
         remedy = f"say {flag('case', 'ignore')} if they are one, or {flag('case', 'keep')}"
         super().__init__(
-            f"{quoted(str(one))} and {quoted(str(other))} differ only in case; {remedy}"
+            f"{quoted(str(one))} and {quoted(str(other))} differ only in {how}; {remedy}"
         )
         self.one, self.other, self.at = one, other, at
 
@@ -54,18 +58,9 @@ def unified(ids: Any, labels: list[Any], case: str | None) -> tuple[Ids, list[An
         return np.argsort(order).astype(np.uint32)[ids], [labels[at] for at in order.tolist()]
     keys: list[Any] = list(takewhile(bool, map(_whole, labels)))
     if not (is_whole := len(keys) == len(labels)):
-        padded = f"\0{text}\0"
-        is_plain = text.isascii() and not any(odd in padded for odd in (*'\1\t\n"', "\0 ", " \0"))
-        if is_plain and (case == "keep" or text == text.lower()):
+        if _are_plain(text, len(labels), case):
             return ids, labels
-        keys = (
-            labels
-            if is_plain
-            else [_spelling(one) if isinstance(one, str) else one for one in labels]
-        )
-        keys = _by_case(keys, case)
-        if is_plain and case is None:
-            return ids, labels
+        keys = _by_case([_spelling(one) if isinstance(one, str) else one for one in labels], case)
     first: dict[Hashable, int] = {}
     firsts = [first.setdefault(key, at) for at, key in enumerate(keys)]
     kept = (
@@ -76,8 +71,25 @@ def unified(ids: Any, labels: list[Any], case: str | None) -> tuple[Ids, list[An
     return number[firsts][ids], [labels[at] for at in kept]
 
 
+def _are_plain(text: str, count: int, case: str | None) -> bool:
+    """Say quickly that no two labels are alike. The text has a NUL between each two."""
+    is_odd = _ODD.search(text) or any(end in f"\0{text}\0" for end in ("\0 ", " \0", ".\0"))
+    if is_odd or not unicodedata.is_normalized("NFC", text):
+        return False
+    return (
+        case == "keep"
+        or text.islower()
+        or len(set(text.lower().split("\0"))) == count == text.count("\0") + 1
+    )
+
+
 def _spelling(label: str) -> str:
-    return unicodedata.normalize("NFC", label).strip(_UNSEEN).replace("\xa0", " ")
+    text = label.strip(_UNSEEN)
+    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_PLAIN)
+
+
+def _folded(text: str) -> str:
+    return text.lower().removesuffix(".")
 
 
 def _whole(label: object) -> str | None:
@@ -93,7 +105,7 @@ def _is_word(text: str) -> bool:
 
 
 def _by_case(keys: list[Any], case: str | None) -> list[Any]:
-    folded = keys if case == "keep" else [k.lower() if isinstance(k, str) else k for k in keys]
+    folded = keys if case == "keep" else [_folded(k) if isinstance(k, str) else k for k in keys]
     if case is None and len(set(folded)) < len(folded):
         seen: dict[Hashable, Any] = {}
         for at, (key, lower) in enumerate(zip(keys, folded, strict=True)):
@@ -120,7 +132,7 @@ class Places(Collection[Any]):
         return (
             label in self._exact
             or key in self._spelt
-            or (self.case == "ignore" and key.lower() in self._folded)
+            or (self.case == "ignore" and _folded(key) in self._by_fold)
         )
 
     def find(self, labels: Sequence[Any]) -> Longs:
@@ -132,11 +144,11 @@ class Places(Collection[Any]):
         for at in np.flatnonzero(found < 0).tolist():
             key = self._key(labels[at])
             found[at] = self._spelt.get(key, -1)
-            if found[at] < 0 and self.case != "keep" and key.lower() in self._folded:
+            if found[at] < 0 and self.case != "keep" and _folded(key) in self._by_fold:
                 if self.case == "ignore":
-                    found[at] = self._folded[key.lower()]
+                    found[at] = self._by_fold[_folded(key)]
                 elif _is_word(key):
-                    raise CaseConflict(self.labels[self._folded[key.lower()]], labels[at], at)
+                    raise CaseConflict(self.labels[self._by_fold[_folded(key)]], labels[at], at)
         return found
 
     @staticmethod
@@ -151,5 +163,5 @@ class Places(Collection[Any]):
         return {self._key(self.labels[at]): at for at in reversed(range(len(self)))}
 
     @cached_property
-    def _folded(self) -> dict[str, int]:
-        return {key.lower(): at for key, at in self._spelt.items()}
+    def _by_fold(self) -> dict[str, int]:
+        return {_folded(key): at for key, at in self._spelt.items()}

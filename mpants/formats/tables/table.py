@@ -16,6 +16,7 @@ from mpants.model.messages import Note
 Row = list[str]
 NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|[-+]?(nan|inf|infinity)", re.I)
 MISSING = re.compile(r"#?n/?a|<na>|nan|null|none|\?|", re.I)
+FORMULA_ERROR = re.compile(r"#(N/A|NAME\?|(DIV/0|REF|VALUE|NUM|NULL|SPILL)!)")
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 # What a reader holds at its peak.
 _BYTES_A_ROW, _BYTES_A_FIELD = 56, 24

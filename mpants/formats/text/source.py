@@ -153,6 +153,8 @@ def as_text(
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     data = data.removesuffix(b"\x1a")  # DOS's end-of-file mark.
+    if data.startswith(b"```"):  # Pasted from Markdown.
+        data = re.sub(rb"\A```\w*|(?<=\n)```\s*\Z", b"", data)
     source = Source(name, data if data.endswith(b"\n") else data + b"\n", code_page)
     if kind := _foreign(data):
         raise source.error(1, f"this is {kind}")
@@ -172,7 +174,7 @@ def read_text(path: FilePath, usual: str | None = None, sheet: str = "") -> Sour
 def is_mistakable(opening: bytes) -> bool:
     """Say whether a text that opens so would be taken for something else, or lose its start."""
     is_packed = any(re.match(magic, opening) for magic in _COMPRESSIONS)
-    return is_packed or bool(_foreign(opening)) or opening.startswith(codecs.BOM_UTF8)
+    return is_packed or bool(_foreign(opening)) or opening.startswith((codecs.BOM_UTF8, b"```"))
 
 
 @contextmanager
