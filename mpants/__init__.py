@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         partition,
         read,
     )
+    from mpants.api_ordering import Ordering, Separator, order, separator
 
 __version__ = "0.2.0"
 __all__ = [
@@ -30,13 +31,17 @@ __all__ = [
     "Hypergraph",
     "InputError",
     "MpantsError",
+    "Ordering",
     "Progress",
     "Result",
+    "Separator",
     "Subdomain",
     "UnmetWarning",
     "evaluate",
+    "order",
     "partition",
     "read",
+    "separator",
 ]
 
 if not TYPE_CHECKING:
@@ -44,7 +49,9 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         # Late, so that the command has its signal handlers before numba loads.
         if name in __all__:
-            return getattr(import_module("mpants.api"), name)
+            api = import_module("mpants.api")
+            home = api if hasattr(api, name) else import_module("mpants.api_ordering")
+            return getattr(home, name)
         raise AttributeError(f"module 'mpants' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -20,7 +20,7 @@ from mpants.model.options import Inputs, Reading
 from mpants.model.progress import Progress
 from mpants.model.subdomain import Subdomain
 from mpants.result import Result
-from mpants.run.judging import judge
+from mpants.run.judging import check_only_reading, judge
 from mpants.run.request import Request, default_k, options_from, plain_options
 from mpants.run.returning import returned
 from mpants.run.solve import Hooks, solve
@@ -187,14 +187,21 @@ def evaluate(
     nets: str | None = None,
     ncommon: int | None = None,
     nodal: bool = False,
-) -> Evaluation:
+    ordering: bool = False,
+) -> Evaluation | Any:
     """Judge any partition: an array, a mapping from labels, a list of sets, a `Result` or a file.
 
     k defaults to the highest part plus one. The keywords are those of `partition` that say how to
-    read the graph, what counts as balanced, and what the cost is.
+    read the graph, what counts as balanced, and what the cost is. With `ordering`, `parts` are
+    positions, and the result is their `Ordering`.
     """
     given = locals()
     with for_library():
+        if ordering:
+            from mpants.run.ordering import judge_ordering
+
+            check_only_reading(given)
+            return judge_ordering(_graph_of(graph, given), parts)
         return judge(_graph_of(graph, given), parts, given)[0]
 
 

@@ -302,8 +302,6 @@ def test_odd_requests_get_an_answer():
     with pytest.warns(UserWarning, match="empty"):
         assert pymetis.part_graph(3, [[1], [0]]).edge_cuts == 1
     assert pymetis.part_graph(2, [[1], [0]], options=copy.deepcopy(pymetis.Options(minconn=1)))
-    with pytest.raises(NotImplementedError, match="not offered"):
-        pymetis.nested_dissection(LISTS)
 
 
 @pytest.mark.parametrize(

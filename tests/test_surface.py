@@ -1,142 +1,123 @@
-"""What was released keeps working: every name, keyword, flag and JSON key. Only ever add here."""
+"""The names that the user docs show: each exists, each is shown, and no other is public."""
 
 import inspect
+import re
 
 import pytest
 
 import mpants
 from mpants.model.option_table import flag_of
 from mpants.model.options import IMPLIED, Inputs, Options, Reading
-from tests.helpers import cli, grid, write_col
+from tests.helpers import ROOT, cli, grid, write_col
 
-READING = {"format": None, "columns": None, "merge": None}
-READING |= {"unweighted": False, "matrix_weights": False}
-COLUMNS = dict.fromkeys(["source", "target", "weight", "vertex_weight"])
-RULE = {"k": None, "imbalance": None, "part_weights": None}
-SEARCH = {"seed": 0, "method": "auto", "exchange": "best", "exchange_every": 1, "connected": False}
-UNSET = "time_limit rounds target_cut ants pm pc fixed initial checkpoint comm progress"
-FIGURES = """vertices edges k cut sizes imbalance balanced boundary_vertices communication_volume
-neighbouring_parts pieces connected"""
-SUMMARY = """graph vertices edges k cut sizes balanced connected method stop_reason seconds
-seconds_to_best steps rounds reseeds broadcast_bytes seed ranks nodes cores mpi_library fingerprint
-options timing history version format output"""
-OPTIONS = """k time_limit rounds target_cut seed method ants pm pc exchange exchange_every imbalance
-part_weights connected fixed"""
-SHARED_FLAGS = """-k --json -q --quiet --imbalance --part-weights --format --columns --merge
---unweighted --matrix-weights"""
-MAIN_FLAGS = """--version -t --time-limit --rounds --target-cut --fixed --connected --method --seed
---initial --checkpoint --exchange --exchange-every --ants --pm --pc -o --output --json-file --trace
---plot --coordinates"""
-PROBLEM = "tolerance max_size together objective hierarchy distances previous max_moved"
-NEW_READING = "ncommon nodal vertices vertex_weight"
+PAGES = [path for path in (ROOT / "docs").glob("*.md") if path.stem != "architecture"]
+CODE = " ".join(re.findall(r"(?s)`+([^`]+)`+", "".join(page.read_text() for page in PAGES)))
 
-
-def flags_of(keywords):
-    return " ".join(map(flag_of, keywords.split()))
+NAMES = """partition read evaluate order separator Graph Hypergraph Result Evaluation Progress
+Subdomain Ordering Separator MpantsError InputError FormatError CheckpointError UnmetWarning"""
+READING = """format encoding header case columns merge unweighted matrix_weights nets ncommon nodal
+vertices vertex_weight"""
+PROBLEM = """imbalance tolerance min_size max_size part_weights together apart objective hierarchy
+distances previous max_moved"""
+RUNNING = "time_limit rounds target_cut quick seed workers no_mpi"
+SEARCH = """fixed connected min_neighbours method initial checkpoint exchange exchange_every ants pm
+pc partner"""
+NAMING = "source target weight"
+OUTCOME = "k cut sizes loads objective cost moved balanced connected constraints_kept unmet"
+FIGURES = f"""{OUTCOME} vertices edges imbalance boundary_vertices communication_volume volumes
+neighbouring_parts pieces part_names pins connectivity"""
+SUMMARY = f"""{OUTCOME} graph output vertices edges fingerprint method seed options settings
+stop_reason seconds seconds_to_best history steps rounds reseeds broadcast_bytes timing ranks nodes
+cores mpi_library version format"""
+GRAPH = """vertices edges labels notes vertex_weights indptr indices edge_weights from_edges
+from_csr from_adjacency"""
 
 
-def lacking(wanted, present):
-    return sorted(set(wanted.split()) - set(present))
+def check(listed, present):
+    assert sorted(present) == sorted(listed.split())
+    assert [name for name in present if not re.search(rf"(?<!\w){name}\b", CODE)] == []
+
+
+def public(value):
+    return [name for name in dir(value) if not name.startswith("_") and name != "of"]
 
 
 def test_names_and_exceptions():
-    names = "CheckpointError Evaluation FormatError Graph InputError MpantsError Progress Result"
-    assert not lacking(f"{names} evaluate partition read", mpants.__all__)
+    check(NAMES, mpants.__all__)
     assert all(getattr(mpants, name) for name in [*mpants.__all__, "__version__"])
     assert {mpants.MpantsError, ValueError} <= set(mpants.InputError.__mro__)
     assert issubclass(mpants.FormatError, mpants.InputError)
     assert issubclass(mpants.CheckpointError, mpants.InputError)
+    assert issubclass(mpants.UnmetWarning, UserWarning)
 
 
 @pytest.mark.parametrize(
-    ("function", "positional", "defaults"),
+    ("function", "positional", "keywords"),
     [
         (mpants.read, "path", READING),
-        (mpants.evaluate, "graph parts k", RULE | COLUMNS),
+        (mpants.evaluate, "graph parts k", f"{READING} {NAMING} {PROBLEM} ordering"),
         (
             mpants.partition,
             "graph k",
-            RULE | COLUMNS | READING | SEARCH | dict.fromkeys(UNSET.split()),
+            f"{READING} {NAMING} {PROBLEM} {RUNNING} {SEARCH} comm progress",
         ),
-        (
-            mpants.Graph.from_edges,
-            "edges",
-            dict.fromkeys(["vertices", "weights", "vertex_weights", "labels", "merge"]),
-        ),
-        (mpants.Graph, "indptr indices edge_weights vertex_weights labels notes", {"notes": ()}),
-        (mpants.Progress, "seconds rounds steps cut", {}),
+        (mpants.Graph.from_edges, "edges", "vertices weights vertex_weights labels merge"),
+        (mpants.Graph.from_csr, "indptr indices", "weights vertex_weights labels merge"),
+        (mpants.Hypergraph.from_nets, "nets vertices weights vertex_weights", ""),
     ],
 )
-def test_signatures(function, positional, defaults):
-    found, names = inspect.signature(function).parameters, positional.split()
-    assert list(found)[: len(names)] == names
-    assert all(found[name].kind == found[name].POSITIONAL_OR_KEYWORD for name in names)
-    assert {name: found[name].default for name in defaults} == defaults
-    assert all(one.default is not one.empty for name, one in found.items() if name not in names)
+def test_signatures(function, positional, keywords):
+    found = inspect.signature(function).parameters.values()
+    assert [one.name for one in found if one.kind != one.KEYWORD_ONLY] == positional.split()
+    check(keywords, [one.name for one in found if one.kind == one.KEYWORD_ONLY])
 
 
 def test_attributes():
-    graph = mpants.Graph.from_edges(grid(4, 4))
-    result = mpants.partition(graph, 2, rounds=1)
-    names = "parts labels to_dict cut sizes k balanced connected method stop_reason seconds"
-    assert not lacking(f"{names} summary notes save", dir(result))
-    names = "vertices edges labels notes vertex_weights indptr indices edge_weights"
-    assert not lacking(names, dir(graph))
-    assert not lacking(FIGURES, dir(mpants.evaluate(graph, result)))
+    graph, states = mpants.Graph.from_edges(grid(4, 4)), []
+    result = mpants.partition(graph, 2, rounds=1, progress=states.append)
+    check(GRAPH, public(graph))
+    check("seconds rounds steps cut", public(states[0]))
+    calls = "to_dict to_series groups halos subdomain split summary save plot"
+    check(f"{OUTCOME} parts labels notes method stop_reason seconds {calls}", public(result))
+    check("order offsets ghosts ghost_offsets", result.halos())
+    check(FIGURES, public(mpants.evaluate(graph, result)))
+    rows = "indptr indices edge_weights"
+    check(f"part owned vertices {rows} send receive mesh", public(result.subdomain(0)))
 
 
 @pytest.mark.parametrize(
-    ("command", "flags"),
+    ("command", "keywords"),
     [
-        ([], f"{SHARED_FLAGS} {MAIN_FLAGS}"),
-        (["evaluate"], SHARED_FLAGS),
-        ([], flags_of(f"{PROBLEM} {NEW_READING} quick workers no_mpi partner halos table")),
-        (["evaluate"], flags_of(f"{PROBLEM} {NEW_READING} plot")),
-        (["scaling"], "--target --plot --json"),
+        (
+            [],
+            f"{READING} {PROBLEM} {RUNNING} {SEARCH} json json_file trace halos split ghost_depth"
+            " table plot coordinates",
+        ),
+        (["evaluate"], f"{READING} {PROBLEM} ordering json plot coordinates"),
+        (["scaling"], "target plot csv json"),
     ],
 )
-def test_flags(command, flags):
-    assert not lacking(flags, cli(*command, "--help").out.replace(",", " ").split())
+def test_flags(command, keywords):
+    shown = re.findall(r"(?m)^  (?:-\w(?: \w+)?, )?(--[\w-]+)", cli(*command, "--help").out)
+    usual = {"--help", "--version", "--quiet", "--output"}
+    check(" ".join(map(flag_of, keywords.split())), set(shown) - usual)
 
 
 def test_json_keys():
     graph = write_col(grid(4, 4))
     summary = cli(graph, 2, "--rounds", 1, "--json", "--json-file", "run", "-o", "out").summary
-    assert not lacking(SUMMARY, summary)
-    assert not lacking(OPTIONS, summary["options"])
-    assert not lacking("reading compiling writing search waiting exchange", summary["timing"])
-    assert not lacking(FIGURES, cli("evaluate", graph, "out", "--json").summary)
+    check(SUMMARY, summary)
+    check("reading compiling writing search waiting exchange", summary["timing"])
+    check(FIGURES, cli("evaluate", graph, "out", "--json").summary)
     (study,) = cli("scaling", "run", "--json").summary["worth_studies"]
-    assert not lacking("graph fingerprint settings target points", study)
-    names = "ranks runs oversubscribed steps_a_second speed_up efficiency cut seconds_to_target"
-    assert not lacking(f"{names} missed_target", study["points"][0])
-    assert not lacking("mean least most", study["points"][0]["cut"])
+    check("graph fingerprint settings target measure rows", study)
 
 
-def test_the_keywords_are_the_table_of_options():
-    def defaults(function):
-        return {name: one.default for name, one in inspect.signature(function).parameters.items()}
-
-    def declared(*tables):
-        return {name: default for table in tables for name, default, _ in table.declared()}
-
-    # Other options can imply k, so the keyword has no default of its own.
-    table, keywords = (
-        declared(Options, Inputs, Reading) | dict.fromkeys(IMPLIED),
-        defaults(mpants.partition),
-    )
-    own = {"graph", "comm", "no_mpi", "progress", "source", "target", "weight"}
-    assert {name: keywords[name] for name in keywords.keys() - own} == table
-    judging = defaults(mpants.evaluate)
-    assert not lacking(f"{PROBLEM} {' '.join(declared(Reading))}", judging)
-    assert all(judging[name] == keywords[name] for name in judging.keys() - {"parts"})
-    assert defaults(mpants.read).items() >= declared(Reading).items()
-
-
-def test_later_attributes():
-    graph = mpants.Graph.from_adjacency([[1], [0]])
-    result = mpants.partition(mpants.Graph.from_csr(graph.indptr, graph.indices), 2, rounds=1)
-    assert not lacking("objective cost moved loads halos to_series groups plot", dir(result))
-    assert list(result.halos()) == ["order", "offsets", "ghosts", "ghost_offsets"]
-    figures = "volumes loads objective cost moved constraints_kept part_names"
-    assert not lacking(figures, dir(mpants.evaluate(graph, result)))
+def test_the_keywords_have_the_defaults_of_the_table_of_options():
+    tables = (Options, Inputs, Reading)
+    declared = {name: default for table in tables for name, default, _ in table.declared()}
+    declared |= dict.fromkeys(IMPLIED)
+    for function in (mpants.partition, mpants.evaluate, mpants.read):
+        found = inspect.signature(function).parameters
+        assert all(found[name].default == declared[name] for name in found.keys() & declared)
+    assert declared.keys() <= inspect.signature(mpants.partition).parameters.keys()

@@ -32,7 +32,8 @@ EXAMPLES = """examples:
   mpants mesh.graph -t 3600 --checkpoint run.ck   run it again to resume
   mpants evaluate mesh.graph mesh.parts           judge any tool's partition
   mpants scaling run*.json --plot scaling.png     a scaling study's table and plot
-  mpants part.msh 32 -o parts.vtu --halos h.npz   a mesh, for ParaView and for a solver
+  mpants part.msh 32 -o parts.vtu --split pieces  a mesh, for ParaView and for a solver
+  mpants order matrix.mtx                         a fill-reducing ordering
   mpants gpmetis -ufactor=30 mesh.graph 16        in place of gpmetis, with its flags
 
 exit status: 0 a partition was written, 2 bad input, 3 written but an option is not met,
@@ -81,7 +82,7 @@ def parse(words: list[str], *, silent: bool) -> argparse.Namespace:
     parser = Parser("mpants", description, EXAMPLES, silent=silent)
     parser.usage = USAGE
     add = parser.add_argument
-    add("graph", metavar="GRAPH", help="a graph, an edge list, a matrix or a mesh")
+    add("graph", metavar="GRAPH", help="a graph, an edge list, a matrix, a mesh or a netlist")
     add("parts", metavar="K", nargs="?", type=int, help="the number of parts (default: 16)")
     add("--version", action="version", version=f"mpants {mpants.__version__}")
 

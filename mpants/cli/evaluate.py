@@ -18,7 +18,7 @@ from mpants.model.messages import flag
 from mpants.model.options import BALANCE, CONSTRAINTS, OBJECTIVE, READING, Reading
 from mpants.report import pictures
 from mpants.report.console import Console, printable, say_out
-from mpants.run.judging import judge
+from mpants.run.judging import check_only_reading, judge
 from mpants.run.request import plain_options
 
 EXAMPLES = """examples:
@@ -36,6 +36,7 @@ def run(words: list[str]) -> None:
     add("graph", metavar="GRAPH")
     add("partition", metavar="PARTITION")
     add("parts", metavar="K", nargs="?", type=int, help="default: the highest part plus one")
+    add("--ordering", action="store_true", help="the file has positions; count their factor")
     add("--json", action="store_true", help="print the figures as JSON")
     add("-q", "--quiet", action="store_true", help="leave out the notes")
     add("--plot", metavar="FILE", help="draw the partition (png, svg or pdf)")
@@ -50,12 +51,16 @@ def run(words: list[str]) -> None:
     )
     parsed = parser.parse_intermixed_args(words)
     parsed.k = parsed.parts if parsed.k is None else parsed.k
-    plain_options(vars(parsed))
+    (check_only_reading if parsed.ordering else plain_options)(vars(parsed))
     check_outputs({"--plot": parsed.plot}, inputs_of(parsed))
     graph = as_graph(parsed.graph, Reading.of(vars(parsed)))
     console = Console(parsed.quiet, None, None)
     for note in graph.notes:
         console.say(note)
+    if parsed.ordering:
+        from mpants.cli import ordering
+
+        return ordering.evaluate(parsed, graph)
     found, parts = judge(graph, parsed.partition, vars(parsed))
     text = json.dumps(asdict(found), default=np.ndarray.tolist) if parsed.json else _table(found)
     say_out(text + "\n")

@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -104,12 +104,7 @@ def part_graph(
 
     It makes one quick pass, or searches for `time_limit` seconds.
     """
-    if {xadj is None, adjncy is None} != {adjacency is not None}:
-        raise TypeError("give either adjacency, or both xadj and adjncy")
-    if hasattr(adjacency, "adj_starts"):
-        xadj, adjncy = adjacency.adj_starts, adjacency.adjacent
-    elif adjacency is not None:
-        xadj, adjncy = flattened(adjacency, "the neighbours")
+    xadj, adjncy = _rows(adjacency, xadj, adjncy)
     options = _checked(options, nparts, tpwgts)
     if contiguous:
         options = copy(options)
@@ -150,16 +145,37 @@ def part_mesh(
     return MeshPartition(round(result.cost), *map(_packed, mesh.parts(result)))
 
 
-def nested_dissection(*args: Any, **kwargs: Any) -> NoReturn:
-    """Not offered: mpants partitions graphs, and does not order matrices."""
-    raise NotImplementedError(
-        "nested_dissection is not offered: mpants only partitions; use pymetis itself for orderings"
-    )
+def nested_dissection(
+    adjacency: Any = None,
+    xadj: Any = None,
+    adjncy: Any = None,
+    vweights: Any = None,
+    options: Options | None = None,
+    *,
+    time_limit: float | None = None,
+) -> tuple[Sequence[int], Sequence[int]]:
+    """Return the vertices in their new order, and each vertex's position."""
+    from mpants.pymetis.dissection import order_of
+
+    xadj, adjncy = _rows(adjacency, xadj, adjncy)
+    seed = max(_checked(options, 0, None).seed, 0)
+    permutation, positions = order_of(xadj, adjncy, vweights, seed, time_limit)
+    return _packed(permutation), _packed(positions)
 
 
 def zero_copy_dtype() -> np.dtype[np.int64]:
     """Return the type of the arrays that need no conversion. They are never changed."""
     return np.dtype(np.int64)
+
+
+def _rows(adjacency: Any, xadj: Any, adjncy: Any) -> tuple[Any, Any]:
+    if {xadj is None, adjncy is None} != {adjacency is not None}:
+        raise TypeError("give either adjacency, or both xadj and adjncy")
+    if hasattr(adjacency, "adj_starts"):
+        xadj, adjncy = adjacency.adj_starts, adjacency.adjacent
+    elif adjacency is not None:
+        xadj, adjncy = flattened(adjacency, "the neighbours")
+    return xadj, adjncy
 
 
 def _checked(options: Options | None, k: int, tpwgts: Sequence[float] | None) -> Options:

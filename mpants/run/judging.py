@@ -15,6 +15,7 @@ from mpants.model.evaluation import Evaluation, measure
 from mpants.model.graph import Graph
 from mpants.model.messages import flag
 from mpants.model.metrics import divided_groups, loads_of, moved_of
+from mpants.model.options import Inputs, Options
 from mpants.model.verdict import Figures
 from mpants.problem.apart import Apart
 from mpants.run.request import check_part_count, settled, stated_k
@@ -45,3 +46,10 @@ def judge(graph: Graph, partition: Any, given: Mapping[str, Any]) -> tuple[Evalu
     loads, counts = loads_of(graph, parts, options.k), np.bincount(parts, minlength=options.k)
     figures = Figures(loads, counts, moved=moved, divided=divided, crowded=crowded)
     return measure(graph, parts, options, figures, part_names), parts
+
+
+def check_only_reading(given: Mapping[str, Any]) -> None:
+    """Refuse the options of a partition beside those of an ordering."""
+    for name, *_ in (*Options.declared(), *Inputs.declared()):
+        if given.get(name) is not None:
+            raise InputError(f"{flag(name)} does not apply to {flag('ordering', True)}")
