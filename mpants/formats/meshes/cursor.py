@@ -17,6 +17,7 @@ from mpants.jit.arrays import Longs
 from mpants.model.errors import FormatError, InputError
 
 _LINE = re.compile(rb"\s*+([^\n]*+)\n?")
+_WORD, _ROW, _STEP = rb"\s*+\S++", rb"\s*+[^\n]++", 256
 _NUMBER = re.compile(rb"(?i)[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf(inity)?)")
 
 
@@ -90,18 +91,25 @@ class Cursor:
             if self.byte_order:
                 self.at += size
                 return np.frombuffer(self.data, kind.newbyteorder(self.byte_order), count, start)
-            if found := re.compile(rb"(?:\s*+\S++){%d}+" % count).match(self.data, start):
-                self.at = found.end()
-                return self.parsed(found[0], start, count, whole=kind.kind != "f")
+            if self._pass(_WORD, count):
+                return self.parsed(self.data[start : self.at], start, count, kind.kind != "f")
         raise self.cut_short(f"within a list of {count} numbers")
 
     def take_rows(self, count: int, *, whole: bool = False) -> Ragged:
         """Read that many lines of numbers."""
-        start, pattern = self.at, rb"(?:\s*+[^\n]++){%d}+" % count
-        if count > len(self.data) or not (found := re.compile(pattern).match(self.data, start)):
+        start = self.at
+        if not self._pass(_ROW, count):
             raise self.cut_short(f"within a list of {count} lines")
-        self.at = found.end()
-        return self.rows(found[0], start, whole=whole)
+        return self.rows(self.data[start : self.at], start, whole=whole)
+
+    def _pass(self, item: bytes, count: int) -> bool:
+        """Step over that many items, a few at a time, since a match remembers every repeat."""
+        for left in range(count, 0, -_STEP):
+            pattern = re.compile(b"(?:%s){%d}" % (item, min(left, _STEP)))
+            if not (found := pattern.match(self.data, self.at)):
+                return False
+            self.at = found.end()
+        return True
 
     def require(self, start: int, sound: Array, expected: str) -> None:
         """Refuse the first row that is not sound, of those that were read from `start`."""

@@ -178,8 +178,8 @@ def from_lattice(points: Any, sizes: Sequence[int]) -> Mesh:
 def reorder(mesh: Mesh, *orders: Order) -> Mesh:
     """Put quadratic cells into VTK's order, in place.
 
-    Gmsh leaves some shapes of its exports in its own order. So of several orders, that one is
-    taken which puts the nodes nearest to the middles of their corners.
+    Gmsh and VTK leave some shapes of their exports in their own order. So of several orders, that
+    one is taken which puts the nodes nearest to the middles of their corners.
     """
     for shape in np.intersect1d(np.flatnonzero(np.bincount(mesh.shapes)), known.REORDERED):
         cells = np.flatnonzero(mesh.shapes == shape)

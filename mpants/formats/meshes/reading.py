@@ -109,7 +109,7 @@ def _content(name: str) -> bytes:
 def _is_metis(name: str, head: bytes) -> bool:
     if names.is_mesh_name(name) and names.extension(name) not in ("mesh", "e", "g"):
         return False
-    return re.match(rb"(\s|[%#][^\n]*\n)*+[-+]?\d", head) is not None
+    return re.match(rb"(\s|[%#][^\n]*+\n)*[-+]?\d", head) is not None
 
 
 def _parsed(name: str, data: bytes) -> Mesh:

@@ -64,7 +64,7 @@ def _sides(folder: Path) -> tuple[Array, Array, int]:
 def _patches(folder: Path, inner: int, faces: int) -> Patches:
     file = FoamFile(folder / "boundary")
     text = re.sub(COMMENT, b"", file.data[file.at :])
-    found = re.findall(rb"([^\s{}();]++)\s*+\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+)\}", text)
+    found = re.findall(rb"([^\s{}();]++)\s*+\{((?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*\})*)\}", text)
     patches = {name: entries(re.sub(rb"(?s)\w+\s*\{.*\}", b"", body)) for name, body in found}
     if not text.rstrip(b" \t\r\n;").endswith(b")"):
         raise file.cut_short("before its list closes")

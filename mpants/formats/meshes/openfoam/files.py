@@ -12,7 +12,7 @@ from mpants.formats.text.source import read_bytes
 from mpants.jit.arrays import Longs
 
 COMMENT = rb"//[^\n]*+|/\*(?s:.*?)\*/"
-_GAP = rb"(?:\s++|%s)*+" % COMMENT
+_GAP = rb"(?>(?:\s++|%s)*)" % COMMENT
 _HEADER = re.compile(_GAP + rb"FoamFile" + _GAP + rb"\{([^}]*+)\}")
 _LIST = re.compile(_GAP + rb"(\d++)" + _GAP + rb"([({]?)")
 _FIELD = re.compile(rb"(?m)^\s*internalField\s+(?:uniform\s([^;]*);|nonuniform\s+List<(\w+)>)")

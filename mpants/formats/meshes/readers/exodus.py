@@ -56,7 +56,7 @@ def read(cursor: Cursor) -> Mesh:
             f"netCDF cannot read it ({quoted(str(error))}); is it truncated?"
         ) from None
     mesh.original["exodus"] = cursor.data
-    return reorder(mesh, shapes.EXODUS)
+    return reorder(mesh, shapes.EXODUS, shapes.VTK)
 
 
 def _mesh(file: Any) -> Mesh:
