@@ -249,9 +249,11 @@ def assert_straight(grid):
         for side in sides:
             if corners := {3: 2, 9: 4}.get(len(side)) if not cell.IsLinear() else None:
                 assert np.allclose(side[-1], side[:corners].mean(axis=0), atol=1e-4)
-    sizes = vtkCellSizeFilter(input_data=grid)
-    sizes.Update()
-    assert np.isclose(abs(vtk_data(sizes.GetOutput(), "Volume")).sum(), 3, atol=1e-3)
+    assert np.isclose(abs(volumes_of(grid)).sum(), 3, atol=1e-3)
+
+
+def volumes_of(grid):
+    return vtk_data(vtkCellSizeFilter()(grid), "Volume")
 
 
 @pytest.mark.parametrize("order", ORDERS)

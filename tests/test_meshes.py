@@ -171,7 +171,9 @@ def test_four_nodes_of_a_metis_mesh_are_a_tetrahedron_or_a_quadrilateral():
 def test_weights_come_from_the_data_or_from_a_metis_mesh():
     graph = convert(solid(), vertex_weight=("a<b", "gmsh:physical"))
     assert graph.vertex_weights[[1, 30]].tolist() == [[2.5, 2], [1.5, 1]]
-    assert graph._points[0].tolist() == solid().points[block()[1][0]].mean(axis=0).tolist()
+    assert (
+        graph._mesh.positions()[0].tolist() == solid().points[block()[1][0]].mean(axis=0).tolist()
+    )
     assert convert(solid(), nodal=True, vertex_weight="heat").vertex_weights[2] == 1
     with pytest.raises(InputError, match=r"no cell data 'heat'; it has .*gmsh:physical"):
         convert(solid(), vertex_weight="heat")

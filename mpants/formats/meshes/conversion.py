@@ -93,7 +93,7 @@ def graph_of_mesh(mesh: Mesh, reading: Reading) -> Graph:
         if len(rows.indices) == 0 and len(dimensions) > 1:
             notes.append(warning("no two cells are joined; does each have its own copy of a node?"))
     graph = from_rows(rows, chosen_weights(origin, rows, reading), None, notes)
-    return replace(graph, _mesh=origin, _points=origin.positions())
+    return replace(graph, _mesh=origin)
 
 
 def working_cells(mesh: Mesh) -> Longs:

@@ -15,7 +15,7 @@ __all__ = ["HOLDS", "render"]
 _TYPES = {"i1": "char", "i2": "short", "i4": "int", "i8": "long", "f4": "float", "f8": "double"}
 _TYPES |= {f"u{key[1]}": f"unsigned_{name}" for key, name in _TYPES.items() if key[0] == "i"}
 # What a name may hold as it is.
-_PLAIN = "!#$&'()*+,/:;<=>?@[]^`{|}"
+_PLAIN = "!#$&'()+*,/:;<=>?@[]^`{|}"
 
 
 def render(mesh: Mesh) -> bytes:
