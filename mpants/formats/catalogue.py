@@ -40,6 +40,8 @@ FORMATS = {
     "matrix": Format("graphs.adjacency_matrix:read"),
     "gset": Format("graphs.gset:read"),
     "scotch": Format("graphs.scotch:read", "grf src"),
+    "hmetis": Format("nets.hmetis:read", "hgr hmetis"),
+    "patoh": Format("nets.patoh:read", "patoh u"),
     "graphml": _network("graphml", byte_mark=rb"(?s)\W{0,99}?<([?!].*?<)?graphml[\s>]"),
     "gexf": _network("gexf", byte_mark=rb"(?s)\W{0,99}?<([?!].*?<)?gexf[\s>]"),
     "gml": _network(

@@ -16,6 +16,10 @@ from mpants.model.graph import Graph
 from mpants.model.messages import Note, flag
 from mpants.model.options import Reading
 
+# The formats that only an extension shows, and those that hold a matrix or a table.
+_BY_NAME = ("adjlist", "hmetis", "patoh")
+_TWO_SIDED = ("mtx", "hb", "edgelist", "matrix", "parquet", "npz", "mat")
+
 
 def read_graph(path: FilePath, reading: Reading) -> Graph:
     """Read a graph file."""
@@ -56,7 +60,7 @@ def _read_named_mesh(name: str, reading: Reading) -> Graph:
 def parse_graph(name: str, data: bytes, reading: Reading) -> Graph:
     """Read a graph from decompressed bytes."""
     suggested, chosen = catalogue.by_extension(name), reading.format or catalogue.by_bytes(data)
-    has_options = reading.columns or reading.merge or reading.ncommon or reading.nodal
+    has_options = any((reading.columns, reading.merge, reading.ncommon, reading.nodal, reading.nets))
     may_be_plain = (chosen or suggested or "metis") == "metis" and not has_options
     if may_be_plain and (graph := plain_metis.read(data)):
         return graph
@@ -78,12 +82,15 @@ def parse_graph(name: str, data: bytes, reading: Reading) -> Graph:
 
 
 def _parse_text(source: Source, suggested: str | None, reading: Reading) -> Graph:
-    implied = "edgelist" if reading.columns else "adjlist" if suggested == "adjlist" else None
+    implied = "edgelist" if reading.columns else suggested if suggested in _BY_NAME else None
+    if reading.nets:
+        from mpants.formats.nets import matrices
+
+        chosen = reading.format or implied or (suggested if suggested != "edgelist" else None)
+        _check_options(source.name, chosen or "edgelist", reading)
+        return matrices.read(source, replace(reading, format=chosen))
     if chosen := reading.format or implied:
         return _read_as(chosen, source.name, reading, source)
-    if catalogue.extension_of(source.name) in ("hgr", "hmetis"):
-        remedy = f"if every net has two pins, say {flag('format', 'edgelist')}"
-        raise source.error(None, f"this is a hypergraph of hMETIS, and no graph; {remedy}")
     from mpants.formats import bare_rows
 
     if not bare_rows.is_counted(source):
@@ -110,6 +117,8 @@ def _check_options(name: str, chosen: str, reading: Reading) -> None:
     """Refuse the options that this format has no use for."""
     if reading.columns and not FORMATS[chosen].has_columns:
         raise FormatError(f"{name}: {flag('columns')} applies to edge lists only")
+    if reading.nets and chosen not in _TWO_SIDED:
+        raise FormatError(f"{name}: {flag('nets')} applies to matrices and tables, not to {chosen}")
     if (reading.ncommon or reading.nodal) and chosen != "mesh":
         option, remedy = flag("nodal" if reading.nodal else "ncommon"), flag("format", "mesh")
         raise FormatError(f"{name}: {option} applies to meshes only; if it is one, say {remedy}")

@@ -115,6 +115,9 @@ class Graph:
         """The number of edges."""
         return len(self.indices) // 2
 
+    def _arrays(self) -> tuple[NDArray[Any] | None, ...]:
+        return self.indptr, self.indices, self.edge_weights, self.vertex_weights
+
     def __repr__(self) -> str:
         return f"Graph(vertices={self.vertices}, edges={self.edges})"
 
@@ -217,7 +220,7 @@ def from_rows(
 def fingerprint(graph: Graph) -> str:
     """Hash the structure and the weights; not the labels, nor the format they came in."""
     digest = hashlib.sha256()
-    for array in (graph.indptr, graph.indices, graph.edge_weights, graph.vertex_weights):
+    for array in graph._arrays():
         digest.update(b"%d;" % (-1 if array is None else array.size))
         if array is not None:
             digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)

@@ -9,6 +9,7 @@ from mpants.formats.detect import check_columns, read_graph
 from mpants.formats.objects.kinds import is_a, is_edge_view, is_frame, is_network, is_sparse
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
+from mpants.model.hypergraph import Hypergraph
 from mpants.model.options import Reading
 
 
@@ -36,6 +37,12 @@ def as_graph(
         inner = replace(reading, vertices=None, vertex_weight=None)
     if isinstance(given, str | os.PathLike):
         graph = read_graph(given, _with_columns(inner, source, target, weight))
+    elif reading.nets and not isinstance(given, Hypergraph):
+        from mpants.formats.nets.objects import from_object
+
+        if weight is not None:
+            raise InputError("weight= does not go with nets=: a pin has no weight")
+        graph = from_object(given, reading, (source, target))
     elif is_a(given, "meshio", "Mesh"):
         from mpants.formats.meshes import from_meshio
 
@@ -85,6 +92,7 @@ def _converted(given: Any, reading: Reading, ends: tuple[Hashable, Hashable], we
         raise InputError("weight= must be a name here; only an array of edges takes an array")
     if isinstance(given, Graph):
         bare = {"edge_weights": None, "vertex_weights": None, "_vertex_sizes": None}
+        bare |= {"net_weights": None} if isinstance(given, Hypergraph) else {}
         return replace(given, **bare) if reading.unweighted else given  # type: ignore[arg-type]
     if is_sparse(given):
         return matrices.from_sparse(given, reading, named)

@@ -23,6 +23,7 @@ from mpants.jit.arrays import Floats, Longs
 from mpants.model.checks import checked_loads
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
+from mpants.model.hypergraph import degrees_of
 from mpants.model.messages import flag, note
 
 MOST_CATEGORIES = 32
@@ -44,7 +45,7 @@ def named(
         if name in attributes.names and str(name).lower() not in listed:
             columns += _columns(attributes, attributes.names.index(name), graph, notes)
         elif name in ("degree", "count") and name not in listed:
-            columns.append(1.0 + np.diff(graph.indptr) * (name == "degree"))
+            columns.append(1.0 + degrees_of(graph) * (name == "degree"))
         elif table:
             columns += _columns(table, column_number(table, name), graph, notes)
         else:

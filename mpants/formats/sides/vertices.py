@@ -27,6 +27,7 @@ from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph, arc_tails, assemble, from_rows
 from mpants.model.limits import check_size
+from mpants.model.hypergraph import Hypergraph, with_nets_of
 from mpants.model.messages import note
 from mpants.model.options import Reading
 
@@ -204,8 +205,9 @@ def _renumbered(graph: Graph, rows: Longs, vertices: int, labels: Sequence[Any] 
         vertices, rows[tails[once]], rows[graph.indices[once]], weights, None, base=0
     )
     attributes = (graph._columns or {}).items()
+    plain = from_rows(built, moved(graph.vertex_weights, 1), labels, graph.notes)
     return replace(
-        from_rows(built, moved(graph.vertex_weights, 1), labels, graph.notes),
+        with_nets_of(graph, rows, plain) if isinstance(graph, Hypergraph) else plain,
         _source=graph._source,
         _spelling=graph._spelling,
         _vertex_sizes=moved(graph._vertex_sizes, 1),
