@@ -20,6 +20,7 @@ from mpants.model.options import Inputs, Reading
 from mpants.model.progress import Progress
 from mpants.model.subdomain import Subdomain
 from mpants.result import Result
+from mpants.run.distributed import solve_distributed
 from mpants.run.judging import check_only_reading, judge
 from mpants.run.request import Request, default_k, options_from, plain_options
 from mpants.run.returning import returned
@@ -101,6 +102,7 @@ def partition(
     connected: bool = False,
     checkpoint: FilePath | None = None,
     comm: Any = None,
+    distributed: bool = False,
     no_mpi: bool = False,
     progress: Callable[[Progress], object] | None = None,
     source: Hashable = None,
@@ -126,7 +128,8 @@ def partition(
     or an array. The keywords follow the command's options; docs/library.md lists them.
 
     With `comm` the call is collective: rank 0's arguments count, only rank 0 calls `progress`, and
-    every rank gets the result, or the exception.
+    every rank gets the result, or the exception. If it is `distributed`, each rank passes its own
+    rows instead, and gets their parts; see docs/solvers.md.
     """
     given, graphs = dict(locals()), list[Graph]()
 
@@ -145,10 +148,11 @@ def partition(
 
     hooks = Hooks(progress=progress)
     with for_library(), World() if comm is None or no_mpi else MpiWorld(comm) as world:
-        result = solve(world, load, hooks)
-        if result is not None:
-            result = replace(result, _graph=graphs[0])
-        result = returned(world, result)
+        if distributed:
+            result = solve_distributed(world, given, hooks)
+        else:
+            found = solve(world, load, hooks)
+            result = returned(world, found and replace(found, _graph=graphs[0]))
     if missed := [note.text for note in result.notes if isinstance(note, Miss)]:
         warnings.warn("; ".join(missed), UnmetWarning, stacklevel=_caller_level())
     return result

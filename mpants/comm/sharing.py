@@ -14,6 +14,7 @@ from mpants.comm.mpi import MpiWorld
 from mpants.comm.world import T, World
 from mpants.model.errors import InputError
 from mpants.model.limits import memory_bytes
+from mpants.model.messages import note
 
 # A smaller graph is copied. It adds little to a rank's memory, and a search that fits in the
 # cores' own caches ran a sixth slower on a Xeon when they read the same pages.
@@ -74,7 +75,7 @@ def _check_memory(ranks: int, size: int, windowed: bool) -> None:
 def _window(world: MpiWorld, size: int, say: Callable[[str], None]) -> NDArray[np.uint8] | None:
     def fall_back(cause: str) -> None:
         if world.rank == 0:
-            say(f"note: {cause}, so every rank holds its own copy")
+            say(note(f"{cause}, so every rank holds its own copy"))
 
     node, mpi = world.node, world.mpi
     if not world.minloc([shared_memory_free() > _WINDOW_ROOM * size + (node.size << 20)])[0][0]:

@@ -60,7 +60,9 @@ def _read_named_mesh(name: str, reading: Reading) -> Graph:
 def parse_graph(name: str, data: bytes, reading: Reading) -> Graph:
     """Read a graph from decompressed bytes."""
     suggested, chosen = catalogue.by_extension(name), reading.format or catalogue.by_bytes(data)
-    has_options = any((reading.columns, reading.merge, reading.ncommon, reading.nodal, reading.nets))
+    has_options = any(
+        (reading.columns, reading.merge, reading.ncommon, reading.nodal, reading.nets)
+    )
     may_be_plain = (chosen or suggested or "metis") == "metis" and not has_options
     if may_be_plain and (graph := plain_metis.read(data)):
         return graph

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from mpants.comm.network import meeting_work
 from mpants.comm.team import Team
 from mpants.problem.csr import Csr
 
@@ -20,8 +21,6 @@ WORK_A_SECOND = 500_000_000
 SLICE = 500_000
 LONE = Team()
 _ARCS_A_SLICE = 200_000
-# A message is counted as 5 microseconds for each step of a tree, and 1 GB/s.
-MESSAGE_WORK, BYTES_A_UNIT = 2500, 2
 
 
 def complete(task: Task[T], between: Callable[[], None] = lambda: None) -> T:
@@ -84,12 +83,14 @@ class Worker:
         arrived = self.now()
         while (joined := self.team.meet(arrays, arrived)) is None:
             yield 0
-        waited = max(round((self.team.seconds - self.now()) * WORK_A_SECOND), 0)
-        steps = (1 + len(arrays)) * (self.team.size - 1).bit_length()
-        sent = MESSAGE_WORK * steps + sum(array.nbytes for array in joined) // BYTES_A_UNIT
+        waited, sent = self.waited(), meeting_work(self.team, joined)
         self.team.seconds += sent / WORK_A_SECOND
         yield waited + sent
         return joined
+
+    def waited(self) -> int:
+        """Return the work that the slowest member was ahead by at the last meeting."""
+        return max(round((self.team.seconds - self.now()) * WORK_A_SECOND), 0)
 
     @contextmanager
     def alone(self) -> Iterator[None]:

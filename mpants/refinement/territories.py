@@ -10,7 +10,7 @@ import numpy as np
 
 from mpants.coarsening.hierarchy import Coarsening, coarsen
 from mpants.coarsening.regions import grown_regions
-from mpants.jit.arrays import HUGE, NONE, Floats, Ids
+from mpants.jit.arrays import HUGE, NONE, Floats, Ids, Longs
 from mpants.problem.accounts import AWAY, Accounts
 from mpants.problem.contraction import grouped
 from mpants.problem.csr import Csr
@@ -63,8 +63,7 @@ def anneal_together(
     parts, k, border = ledger.part, len(ledger.accounts), annealer.border
     # These change little within a level.
     lengths = np.bincount(tiling.tile[border], minlength=tiles).astype(np.float64) + 1e-3
-    stakes = np.maximum(np.bincount(parts[border], minlength=k), 1.0)
-    least = LEAST_SHARE * min(k / (PARTS_A_MEMBER * team.size), 1.0)
+    stakes = np.bincount(parts[border], minlength=k)
     goals = np.full(team.size, lengths.sum() / team.size)
     land = Territories(tiling.tile, *grouped(tiling.tile, tiles), np.empty(tiles, np.uint32))
     annealer.boundary.gain_cache["queued"], ledger.totals["best_cut"] = 1, -HUGE
@@ -82,16 +81,17 @@ def anneal_together(
         order = np.argsort(worker.shared_rng.exponential(size=tiles) / lengths).astype(np.uint32)
         yield 10 * tiles + grown_regions(tiling.graph, land.owner, order, lengths, goals)
         yield from _survey(annealer, land, team.rank, opening=True)
-        share = np.clip(np.bincount(parts[annealer.border], minlength=k) / stakes, least, 1.0)
+        share = shares_of(np.bincount(parts[annealer.border], minlength=k), stakes, team.size)
         share = np.resize(share, len(truth))
         if annealer.table:
+            share[k * len(annealer.table.slopes) :] = 1
             share[AWAY:] = 1 / team.size
-        _localise(annealer.accounts, truth, share)
+        localise(annealer.accounts, truth, share)
         cut, stop = int(ledger.totals["cut"][0]), min(team.seconds + interval, until)
         stiffness = yield from _anneal_until(annealer, schedule, worker, (began, until), stop)
         yield from _survey(annealer, land, team.rank, opening=False)
         yield from _merge(annealer, truth, cut, worker)
-        _update_prices(truth, stiffness)
+        reprice(truth, stiffness)
     annealer.accounts[:] = truth
 
 
@@ -119,7 +119,13 @@ def _survey(annealer: Annealer, land: Territories, owner: int, *, opening: bool)
         )
 
 
-def _localise(accounts: Accounts, true: Accounts, share: Floats) -> None:
+def shares_of(own: Longs, stakes: Longs, members: int) -> Floats:
+    """Return the share of each part's boundary that a member answers for."""
+    least = LEAST_SHARE * min(len(stakes) / (PARTS_A_MEMBER * members), 1.0)
+    return np.clip(own / np.maximum(stakes, 1), least, 1.0)
+
+
+def localise(accounts: Accounts, true: Accounts, share: Floats) -> None:
     """Let the accounts count this member's changes alone."""
     accounts["load"], accounts["price"] = 0, true["price"]
     accounts["scale"] = true["scale"] / share
@@ -137,7 +143,7 @@ def _anneal_until(
     )
     heat = schedule.hot + (schedule.cold - schedule.hot) * progress
     stiffness = schedule.soft * (schedule.hard / schedule.soft) ** progress**2
-    steady = Schedule(STAGES, heat, heat, stiffness, stiffness, 0.0)
+    steady = Schedule(STAGES, heat, heat, stiffness, stiffness, 0.0, typical=schedule.typical)
     while True:
         limit = min(max(round((stop - worker.now()) * WORK_A_SECOND), 2 * CALL_WORK), SLICE)
         yield CALL_WORK + annealer.run(steady, limit, worker)
@@ -164,7 +170,8 @@ def _merge(annealer: Annealer, truth: Accounts, cut: int, worker: Worker) -> Tas
     yield MEETING_WORK + 2 * len(moved) + 8 * len(ledger.accounts)
 
 
-def _update_prices(accounts: Accounts, stiffness: float) -> None:
+def reprice(accounts: Accounts, stiffness: float) -> None:
+    """Move the prices towards the pressure of the true loads."""
     own = stiffness * accounts["scale"]
     shifted = accounts["load"] + accounts["price"] / own
     pressure = own * (shifted - np.clip(shifted, accounts["lower"], accounts["upper"]))

@@ -1,6 +1,7 @@
 """The round loop: search, exchange, and decide whether to stop."""
 
 import time
+import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
@@ -90,7 +91,8 @@ class Island:
         else:
             self._work = round(self.account.rounds * length * WORK_A_SECOND)
             rounds = rounds or self.account.rounds + QUICK_ROUNDS
-            worker.now, worker.end = lambda: self._work / WORK_A_SECOND, rounds * length
+            island = weakref.proxy(self)  # A cycle would keep the graph until a collection.
+            worker.now, worker.end = lambda: island._work / WORK_A_SECOND, rounds * length
         worker.team.seconds = worker.now() if self.rule.counted else self.account.seconds
 
     def _verdict(self, after_round: Callable[[], None]) -> Stop:

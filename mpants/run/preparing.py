@@ -1,6 +1,5 @@
 """What rank 0 does before the search: pose the problem, and find where to start from."""
 
-import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -64,12 +63,6 @@ class Prepared:
         """Give the problem up, so that this copy is freed once the node shares one."""
         problem, self.problem = self.problem, None
         return problem
-
-
-def is_resuming(request: Request) -> bool:
-    """Say whether a checkpoint holds a partition, so that a stop must wait until it is read."""
-    path = request.inputs.checkpoint
-    return isinstance(path, str | os.PathLike) and os.path.isfile(path)
 
 
 def prepare(

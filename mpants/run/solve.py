@@ -1,129 +1,117 @@
 """One run from end to end: rank 0 prepares, all ranks search, and rank 0 reports."""
 
 import copy
-import math
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 
 from mpants.comm.sharing import share
+from mpants.comm.span import Span
 from mpants.comm.team import form_team
 from mpants.comm.threads import ThreadWorld, on_threads
 from mpants.comm.world import World
-from mpants.jit.arrays import Longs
-from mpants.jit.compiler import Watch, watched
-from mpants.model.errors import InputError, MpantsError
-from mpants.model.messages import flag, note
+from mpants.jit.arrays import Ids
+from mpants.jit.compiler import watched
+from mpants.model.errors import InputError
+from mpants.model.messages import flag
 from mpants.model.options import Options
 from mpants.model.progress import Progress
 from mpants.problem.problem import Candidate, Problem
-from mpants.problem.tasks import Worker
+from mpants.problem.tasks import Worker, complete
 from mpants.result import Result
 from mpants.run.exchange import Exchange
+from mpants.run.hooks import Hooks, Surroundings, stream, too_early
 from mpants.run.loop import Island, round_seconds
-from mpants.run.preparing import Prepared, Settings, is_resuming, prepare
+from mpants.run.preparing import Prepared, Settings, prepare
 from mpants.run.request import Request
 from mpants.run.saving import Saver
+from mpants.run.spreading.holding import Holding, is_resuming, take_hold
+from mpants.run.spreading.search import Begun, search_spread
 from mpants.run.stopping import Clock, Stop, StopRule, patience_for, reserve_for
-from mpants.run.summary import conclude
+from mpants.run.summary import Course, conclude
 from mpants.run.unread import Unread
 from mpants.search import catalogue
 from mpants.search.base import Method
 from mpants.search.multilevel.teams import count_teams
 from mpants.search.underway import Underway
+from mpants.spread.crew import Crew
 
-
-class Stopped(MpantsError):
-    """A signal, or the job's end, came before any partition."""
-
-
-@dataclass
-class Hooks:
-    """How a run meets its surroundings. Only `interrupted` is used on ranks other than 0."""
-
-    say: Callable[[str], None] = lambda message: None
-    progress: Callable[[Progress], object] | None = None
-    write: Callable[[Longs], None] | None = None
-    # Takes the partition file's text piece by piece, where no rank has all the parts.
-    write_lines: Callable[[Iterable[bytes]], None] | None = None
-    interrupted: Callable[[], bool] = lambda: False
-    # The start of the program and the end of its batch job, on time.monotonic.
-    started: float = field(default_factory=time.monotonic)
-    job_end: float = math.inf
-
-
-def stream(seed: int, *key: int) -> np.random.Generator:
-    """Return the random stream of a rank or a team; a resumed run gets new ones."""
-    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key))
+__all__ = ["Hooks", "solve"]
 
 
 def solve(world: World, load: Callable[[], Request | Unread], hooks: Hooks) -> Result | None:
     """Search on every rank; return the result on rank 0. Only rank 0 calls `load`."""
-    run = _Run(hooks, world.rank)
-    with watched(run.watch), ExitStack() as resources:
-        prepared = world.together(
-            lambda: None if world.rank else run.prepare(load(), world, resources)
+    around = Surroundings(hooks, world.rank)
+    with watched(around.watch):
+        loaded = world.together(lambda: None if world.rank else _checked(load(), world))
+        workers = loaded.options.workers if loaded else 1
+        if (threads := world.cores if isinstance(workers, str) else workers) == 1:
+            return Run(world, around).from_start(loaded)
+
+        def serve(one: World) -> Result | None:
+            own = Surroundings(hooks, one.rank) if one.rank else around
+            own.watch = around.watch
+            return Run(one, own).from_start(None if one.rank else loaded)
+
+        return on_threads(threads, serve)
+
+
+def _checked(loaded: Request | Unread, world: World) -> Request | Unread:
+    if loaded.options.workers != 1 and world.size > 1:
+        raise InputError(
+            f"{flag('workers')} needs a lone process, but there are {world.size} ranks"
         )
-        if run.threads == 1:
-            return run.search(world, prepared)
-        return on_threads(
-            run.threads,
-            lambda one: (
-                _Run(hooks, one.rank).search(one, None) if one.rank else run.search(one, prepared)
-            ),
-        )
+    return loaded
 
 
-def _too_early(stop: Stop) -> Stopped:
-    cause = "a signal" if stop == Stop.SIGNAL else "the end of the job"
-    return Stopped(f"stopped by {cause} before any partition was found")
-
-
-class _Run:
+class Run:
     """The state that one rank's steps share."""
 
-    def __init__(self, hooks: Hooks, rank: int) -> None:
-        self.hooks, self.rank, self.threads = hooks, rank, 1
-        self.watch = Watch(self._before_compiling)
-        self.notes: list[str] = []
-        self.timing: dict[str, float] = {}
-        self._has_compiled = self._has_partition = False
+    def __init__(self, world: World, around: Surroundings) -> None:
+        self.world, self.around, self.hooks, self.say = world, around, around.hooks, around.say
+        self.span, self.timing = Span(world), dict[str, float]()
 
-    def say(self, message: str) -> None:
-        self.notes.append(message)
-        self.hooks.say(message)
+    def from_start(self, loaded: Request | Unread | None) -> Result | None:
+        """Spread the graph where that pays, and else go on with rank 0's."""
+        world, around = self.world, self.around
+        around.has_partition = world.announce(loaded is not None and is_resuming(loaded.inputs))
+        if world.size == 1:
+            assert loaded is not None
+            request = world.together(loaded.read) if isinstance(loaded, Unread) else loaded
+            return self.replicated(Begun(request))
+        held = take_hold(loaded, around.has_partition, Crew(world, around.check_stop))
+        if isinstance(held, Holding):
+            return self.from_spread(held)[0]
+        return self.replicated(held and Begun(held))
 
-    def check_stop(self) -> None:
-        """Give up before the search, on a signal or at the job's end, unless there is a result."""
-        if self._has_partition:
-            return
-        if self.hooks.interrupted():
-            raise _too_early(Stop.SIGNAL)
-        if time.monotonic() > self.hooks.job_end:
-            raise _too_early(Stop.JOB_END)
+    def from_spread(self, holding: Holding) -> tuple[Result | None, Ids | None]:
+        """Return the result, and this member's parts if the run has stayed spread to its end."""
+        outcome, parts = search_spread(holding, self.around, self.span)
+        if parts is None:
+            holding.share = holding.share.emptied()
+            return self.replicated(cast("Begun | None", outcome)), None
+        return cast("Result | None", outcome), parts
 
-    def _before_compiling(self) -> None:
-        self.check_stop()
-        if not self._has_compiled and self.rank == 0:
-            self.hooks.say(note("compiling the kernels for this machine; later runs skip this"))
-        self._has_compiled = True
+    def replicated(self, begun: Begun | None) -> Result | None:
+        """Search with the whole graph on every node."""
+        with ExitStack() as resources:
+            prepared = self.world.together(lambda: begun and self._prepare(begun, resources))
+            return self._search(self.world, prepared)
 
-    def prepare(self, request: Request | Unread, world: World, resources: ExitStack) -> Prepared:
-        """Do rank 0's work before the search."""
-        request = request.read() if isinstance(request, Unread) else request
-        workers = request.options.workers
-        if workers != 1 and world.size > 1:
-            raise InputError(
-                f"{flag('workers')} needs a lone process, but there are {world.size} ranks"
-            )
-        self.threads = world.cores if isinstance(workers, str) else workers
-        self._has_partition = is_resuming(request)
-        return prepare(request, self.say, self.check_stop, resources)
+    def _prepare(self, begun: Begun, resources: ExitStack) -> Prepared:
+        prepared = prepare(begun.request, self.say, self.around.check_stop, resources)
+        if begun.first is not None and not prepared.starts:
+            assert prepared.problem is not None
+            start = complete(prepared.problem.judge(prepared.translation.inward(begun.first)))
+            prepared.starts.append(start)
+            prepared.settings.start_scores.append(start.score)
+            prepared.settings.account.history += begun.history
+        return prepared
 
-    def search(self, world: World, prepared: Prepared | None) -> Result | None:
+    def _search(self, world: World, prepared: Prepared | None) -> Result | None:
         """Go from rank 0's preparations to its result."""
         island, starts = self._set_out(world, prepared)
         saver = prepared and Saver(prepared, self.say, self.hooks.write, starts)
@@ -135,7 +123,7 @@ class _Run:
         if stop in (Stop.SIGNAL, Stop.JOB_END):
             world.together(lambda: _wrap_up(island, saver))
         if world.announce(island.exchange.best is None):
-            world.fail(_too_early(stop))
+            world.fail(too_early(stop))
         # What a team spends in its meetings is inside the search's slices.
         team = island.exchange.method.team.world
         met = team.waiting_seconds if team.size > 1 else 0.0
@@ -144,16 +132,30 @@ class _Run:
         means = (max(total, 0) / world.size for total in sums)
         self.timing |= dict(zip(("search", "waiting", "exchange"), means, strict=True))
         self.timing["writing"] = saver.seconds if saver else 0.0
-        figures = stop, self.timing, reseeds, self.say, self.notes
-        return world.together(lambda: prepared and conclude(prepared, island, *figures))
+        phases = self._spanned(island).by_phase()
+        self.timing |= {"first": island.first_seconds, "span": sum(phases.values())}
+        if prepared is None:
+            return world.together(lambda: None)
+        how = prepared.settings.method, stop, island.clock(), island.account, round(reseeds), world
+        course = Course(*how, island.exchange.method.settings | {"span": phases}, self.timing)
+        return world.together(
+            lambda: conclude(prepared, island, course, self.say, self.around.notes)
+        )
+
+    def _spanned(self, island: Island) -> Span:
+        """End the span once there is a partition, which all ranks learn in the same round."""
+        if island.exchange.best:
+            self.span.end("first pass")
+            self.span.stop()
+        return self.span
 
     def _set_out(self, world: World, prepared: Prepared | None) -> tuple[Island, list[Candidate]]:
         """Hand rank 0's problem to all ranks, load the kernels, and start the clocks together."""
-        watch, hooks = self.watch, self.hooks
+        watch, hooks = self.around.watch, self.hooks
         settings = world.announce(prepared and prepared.settings)
         assert settings is not None
         account = settings.account if prepared else copy.deepcopy(settings.account)
-        self._has_partition = bool(settings.start_scores)
+        self.around.has_partition = bool(settings.start_scores)
         problem: Problem = share(world, prepared and prepared.take_problem(), self.say)
         starts = []
         for i, score in enumerate(settings.start_scores):
@@ -169,6 +171,7 @@ class _Run:
         clock, arcs = Clock(), len(problem.graph.indices)
         clock.set(seconds)
         account.seconds, world.waiting_seconds, world.bytes_sent = seconds, 0.0, 0
+        self.span.end("reading")
         options = settings.options
         rule = StopRule(options, patience_for(problem.n, arcs), seconds + left, reserve_for(arcs))
         exchange = Exchange(world, method, options.exchange)
@@ -197,6 +200,7 @@ class _Run:
 
     def _after_round(self, island: Island, saver: Saver | None) -> None:
         """Let rank 0 save and report."""
+        self._spanned(island)
         if saver is None:
             return
         saver.tend(island)

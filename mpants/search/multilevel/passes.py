@@ -9,7 +9,7 @@ from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import WORK_A_SECOND, Task, Worker
 from mpants.refinement.annealing import open_annealer
 from mpants.refinement.territories import Tiling, anneal_together
-from mpants.search.multilevel.phases import Pass
+from mpants.search.multilevel.phases import Pass, pass_for
 from mpants.search.multilevel.schedules import Style, closing_of
 
 # A team shares a level that has this many vertices for each member; smaller ones are mostly rim.
@@ -23,7 +23,7 @@ def multilevel_pass(
     problem: Problem, parents: Sequence[Ids], style: Style, worker: Worker
 ) -> Task[Candidate]:
     """Start afresh, or from the first parent without ever joining what any parent separates."""
-    return drive(Pass(problem, style, worker), parents, None)
+    return drive(pass_for(problem, style, worker), parents, None)
 
 
 def drive(state: Pass, parents: Sequence[Ids], tiling: Tiling | None) -> Task[Candidate]:

@@ -1,0 +1,1 @@
+"""A run that begins, and may end, with the graph's rows spread over its members."""

@@ -1,0 +1,120 @@
+"""Anneal a spread level. Each member moves its own vertices, and sees its ghosts a step late.
+
+A member that holds the share s of a part's boundary sees s of its excess, under 1 / s of the
+penalty, as in `refinement/territories.py`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mpants.jit.arrays import HUGE, Floats, Ids
+from mpants.problem.accounts import AWAY, Accounts
+from mpants.problem.csr import Csr
+from mpants.problem.tasks import SLICE, WORK_A_SECOND, Task, Worker
+from mpants.refinement.annealing import CALL_WORK, STAGES, Annealer, BoundaryStats, open_annealer
+from mpants.refinement.sweeping import Schedule
+from mpants.refinement.territories import localise, reprice, shares_of
+from mpants.spread.ghosts import follow_ghosts, ghost_rows
+from mpants.spread.goal import Goal
+from mpants.spread.knobs import T
+from mpants.spread.levels import Level
+from mpants.spread.messages import Array, Halo, added, listed
+
+# The sweeps from one exchange of the ghosts to the next.
+STEP_SWEEPS = int(T("STEP", 2))
+# A step that follows the clock has this much work a boundary arc, and at least this much in all.
+STEP_AN_ARC, SHORTEST_STEP = T("SAA", 1.5), T("SS", 300_000)
+FEWEST_STEPS = 6
+# Weight passes between members only as fast as the penalty lets loads waver.
+SOFTEN = T("SOFTEN", 0.5)
+# The interpreter's share of a step, in units of work.
+STEP_WORK = 30_000
+
+
+@dataclass
+class SpreadAnnealer:
+    """A member's annealer, with the `truth` of all members' accounts and the `stats` of all."""
+
+    own: Annealer
+    halo: Halo
+    ghost_rows: Csr
+    seen: Array
+    truth: Accounts
+    share: Floats
+    stats: BoundaryStats
+    degree: float
+
+    def follow(
+        self, schedule: Schedule, until: float | None, is_late: Callable[[], bool], worker: Worker
+    ) -> Task[bool]:
+        """Go by the sweeps, or else end at a given time. Say if a member was late, which ends it."""
+        schedule, team = schedule._replace(soft=SOFTEN * schedule.soft), worker.team
+        steps, began = max(round(schedule.sweeps / STEP_SWEEPS), 2), worker.agreed()
+        seconds = step = 0
+        if until is not None:
+            degree = self.degree + 4
+            work = max(STEP_AN_ARC * degree * self.stats.boundary / team.size, SHORTEST_STEP)
+            seconds = max(min(work / WORK_A_SECOND, (until - began) / FEWEST_STEPS), 1e-9)
+        while True:
+            done = step / (steps - 1)
+            if until is not None:
+                done = (worker.agreed() - began) / max(until - began - 2 * seconds, 1e-9)
+            progress, step = min(done, 1.0) ** schedule.bend, step + 1
+            heat = schedule.hot + (schedule.cold - schedule.hot) * progress
+            stiffness = schedule.soft * (schedule.hard / schedule.soft) ** progress**2
+            steady = schedule._replace(hot=heat, cold=heat, soft=stiffness, hard=stiffness)
+            yield from self._step(steady._replace(price_rate=0.0), seconds, worker)
+            late = yield from self._exchange(is_late(), worker)
+            reprice(self.truth, stiffness)
+            if late or done >= 1:
+                return late
+
+    def _step(self, steady: Schedule, seconds: float, worker: Worker) -> Task[None]:
+        own, stop = self.own, worker.agreed() + seconds
+        localise(own.accounts, self.truth, self.share)
+        own.boundary.cursor["sweep"] = 0
+        if not self.halo.own:
+            return
+        if not seconds:
+            yield from own.follow(steady._replace(sweeps=STEP_SWEEPS), worker)
+        while seconds:
+            limit = min(max(round((stop - worker.now()) * WORK_A_SECOND), 2 * CALL_WORK), SLICE)
+            yield CALL_WORK + own.run(steady._replace(sweeps=STAGES), limit, worker)
+            seconds *= worker.now() < stop
+
+    def _exchange(self, is_late: bool, worker: Worker) -> Task[bool]:
+        """Pool the changes of the loads, and let the ghosts follow their owners."""
+        own, parts = self.own, self.own.ledger.part
+        changes = np.append(own.accounts["load"], is_late)
+        (now,), _, sums = yield from self.halo.fetch(worker, parts, changes, self.seen.dtype)
+        moved, self.seen = np.flatnonzero(now != self.seen), now
+        ghosts, targets = (self.halo.own + moved).astype(np.uint32), now[moved].astype(np.uint32)
+        work = follow_ghosts(self.ghost_rows, parts, own.boundary, own.tallies, ghosts, targets)
+        self.truth["load"] += sums[:-1]
+        yield STEP_WORK + work + len(now) // 4
+        return bool(sums[-1])
+
+
+def open_spread_annealer(
+    level: Level, goal: Goal, own_parts: Ids, prices: Floats | None, worker: Worker
+) -> Task[SpreadAnnealer]:
+    """Survey a partition."""
+    halo, k, members = level.halo, goal.k, worker.team.size
+    seen = yield from halo.extended(worker, own_parts.astype(np.min_scalar_type(k - 1)))
+    own = yield from open_annealer(goal.problem_on(level), seen.astype(np.uint32), prices, False)
+    own.ledger.totals["best_cut"] = -HUGE
+    rows, truth = ghost_rows(level.graph, halo.own), own.accounts.copy()
+    yield len(level.graph.indices) + 4 * len(rows.indices)
+    stakes = np.bincount(seen[own.border], minlength=k)
+    sums = yield from added(worker, np.append(truth["load"], stakes))
+    truth["load"] = sums[: len(truth)]
+    share = np.resize(shares_of(stakes, sums[len(truth) :], members), len(truth))
+    if own.table:
+        share[AWAY:] = 1 / members
+    degree = len(level.graph.indices) / max(halo.own, 1)
+    lengths, *typical, cuts, degrees = (yield from listed(worker, *own.stats, degree)).T
+    strength, edges, degree = np.average([*typical, degrees], 1, lengths + 1e-9).tolist()
+    stats = BoundaryStats(int(lengths.sum()), strength, edges, cuts.sum())
+    return SpreadAnnealer(own, halo, rows, seen[halo.own :], truth, share, stats, degree)

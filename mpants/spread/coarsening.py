@@ -1,0 +1,116 @@
+"""Coarsen a spread level until it is small enough for every member to hold."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mpants.coarsening.hierarchy import USELESS, Census, Coarsening, census_of, next_rule
+from mpants.comm.span import Span
+from mpants.jit.arrays import Ids
+from mpants.problem.tasks import Task, Worker
+from mpants.spread.cells import regions
+from mpants.spread.clustering import cluster_across, cluster_within, merged, sides
+from mpants.spread.knobs import T
+from mpants.spread.levels import Level, Move, moved
+from mpants.spread.messages import added, listed
+
+# A level is small if a look at it costs this much, or this much for each member; or if it has only
+# so many times the vertices of the coarsest.
+SMALL, SMALL_A_MEMBER, NEARLY_COARSEST = T("SMALL", 60_000), T("SAM", 1000), 2
+# Shares of the edges that join two members, where 1 is that of shuffled numbers. Past the first, a
+# mesh moves into regions, and a network is clustered across the members; past the second, any level.
+SCATTERED, MIXED = 0.03, 0.5
+# A network has hubs: its degrees deviate by this share of their mean.
+SKEWED = 0.75
+_SAMPLED_ARCS = 2000
+
+
+class Merge(NamedTuple):
+    """A level, each own vertex's in the next coarser one, and all members' work on the level."""
+
+    level: Level
+    home: Ids
+    work: int
+
+
+def mixing_of(level: Level, worker: Worker) -> Task[float]:
+    """Return how far the edges join different members, from a sample of each one's."""
+    piece, members, arcs = level.piece, worker.team.size, len(level.piece.indices)
+    sample = worker.rng.integers(max(arcs, 1), size=min(arcs, _SAMPLED_ARCS))
+    weights = np.ones(len(sample)) if piece.weights is None else piece.weights[sample] + 1e-9
+    foreign = weights[piece.indices[sample] >= piece.own].sum() / max(weights.sum(), 1e-9)
+    arcs, foreign = (yield from listed(worker, arcs, arcs * foreign)).sum(axis=0)
+    return float(foreign / max(arcs, 1) * members / max(members - 1, 1))
+
+
+def has_hubs(level: Level, worker: Worker) -> Task[bool]:
+    """Say whether a level is a network, which has no compact regions."""
+    degrees = np.diff(level.piece.indptr).astype(float)
+    own = len(level.piece.indices), np.einsum("i,i", degrees, degrees)
+    arcs, squares = (yield from listed(worker, *own)).sum(axis=0)
+    return bool(squares * level.n > (1 + SKEWED**2) * arcs**2)
+
+
+def settled(level: Level, worker: Worker, span: Span) -> Task[tuple[Level, Move | None]]:
+    """Move the vertices into one region a member, unless they lie so already or there are none."""
+    if (yield from has_hubs(level, worker)) or (yield from mixing_of(level, worker)) <= SCATTERED:
+        return level, None
+    keys, ranges = yield from regions(level, worker)
+    span.end("finding regions")
+    level, move, _ = yield from moved(level, keys, ranges, worker)
+    span.end("moving")
+    return level, move
+
+
+def _census(level: Level, worker: Worker) -> Task[tuple[Census, int]]:
+    """Return all members' totals, and the work of one look at the level."""
+    n, weight, arcs, *rest = (
+        (yield from listed(worker, *census_of(level.graph, level.piece.own))).sum(axis=0).tolist()
+    )
+    return Census(round(n), weight, round(arcs), *rest), round(arcs + 4 * n)
+
+
+def coarsen(
+    level: Level, k: int, how: Coarsening, worker: Worker, span: Span
+) -> Task[tuple[list[Merge | Move], Level]]:
+    """Return the steps from the finest level on, with at least one merge; and the small level."""
+    steps, small = list[Merge | Move](), max(SMALL, SMALL_A_MEMBER * worker.team.size)
+    (census, work), cap, stalled = (yield from _census(level, worker)), 0.0, False
+    most_mixing = SCATTERED if (yield from has_hubs(level, worker)) else MIXED
+    while work > small and level.n * how.cap > NEARLY_COARSEST * census.weight:
+        (rule, cap), side = next_rule(how, census, cap), sides(level, k)
+        across = (yield from mixing_of(level, worker)) > most_mixing or stalled
+        if T("V", 0):
+            print(
+                worker.team.rank,
+                level.n,
+                level.piece.own,
+                len(level.halo.names),
+                level.piece.work,
+                work,
+                across,
+                cap,
+            )
+        if across:
+            label = yield from cluster_across(level, side, rule, worker)
+            span.end("clustering")
+            level, move, ends = yield from moved(level, label, level.halo.starts, worker)
+            steps.append(move)
+            sizes = np.diff(ends)
+            count = int(np.count_nonzero(sizes))
+            home = np.repeat(np.arange(count, dtype=np.uint32), sizes[sizes > 0])
+            span.end("moving")
+        else:
+            home, count = yield from cluster_within(level, side, rule, worker)
+            span.end("clustering")
+        if stalled := (yield from added(worker, [count]))[0] > USELESS * level.n:
+            if across and cap >= how.cap:
+                break
+            continue
+        steps.append(Merge(level, home, work))
+        level = yield from merged(level, home, count, worker)
+        census, work = yield from _census(level, worker)
+        span.end("contracting")
+    if not any(isinstance(step, Merge) for step in steps):
+        steps.append(Merge(level, np.arange(level.piece.own, dtype=np.uint32), work))
+    return steps, level

@@ -1,0 +1,1 @@
+"""Reading and writing that the members share. Only plain, faultless files are read here."""

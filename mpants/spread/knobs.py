@@ -1,0 +1,3 @@
+import os
+
+T = lambda name, value: float(os.environ.get(name, value))
