@@ -92,7 +92,7 @@ def coarsen(
     cap = 0.0
     while how.cap >= 2 and (cap < how.cap or len(side) < SLOW * len(levels[-1].home)):
         n, graph = len(side), problem.graph
-        if size_of(graph) <= how.enough:
+        if problem.work <= how.enough:
             break
         rule, cap = next_rule(how, census_of(graph, n), cap)
         home, count = yield from cluster(graph, side, rule, max(how.communities, 1), worker)
@@ -106,11 +106,6 @@ def coarsen(
         if fine.any():
             side[home] = fine
     return levels, problem, side
-
-
-def size_of(graph: Csr) -> int:
-    """Return the work of one look at a graph."""
-    return len(graph.indices) + 4 * len(graph.fixed)
 
 
 def lined_up(graph: Csr, count: int, worker: Worker) -> tuple[Ids, Longs]:

@@ -41,7 +41,7 @@ class Merged(NamedTuple):
 def slices(starts: Ids) -> Iterator[tuple[int, int, int]]:
     """Slice a pass over the rows of nets or of vertices: (start, stop, pins)."""
     count, pins = len(starts) - 1, int(starts[-1])
-    goals = np.arange(_PINS_A_SLICE, pins, _PINS_A_SLICE, np.uint32)
+    goals = np.arange(_PINS_A_SLICE, pins, _PINS_A_SLICE, dtype=np.uint32)
     for start, stop in pairwise([0, *np.searchsorted(starts, goals).tolist(), count]):
         yield start, stop, int(starts[stop] - starts[start])
 
@@ -134,4 +134,5 @@ def contracted_nets(
     for start, stop, size in slices(starts):
         list_nets(starts, pins, indptr[1:], nets, start, stop)
         yield 10_000 + 2 * size
-    return Incidence(*map(frozen, (starts, pins, out.weights[:count], indptr, nets)))
+    weights = frozen(out.weights[:count])
+    return Incidence(frozen(starts), frozen(pins), weights, frozen(indptr), frozen(nets))

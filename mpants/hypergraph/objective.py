@@ -63,6 +63,10 @@ class Nets(_Nets, Objective):
         """Return the objective, with no partition yet."""
         return cls(nets, once, nets.pins[:0], *_IDLE)
 
+    @property
+    def pins(self) -> int:
+        return len(self.nets.pins)
+
     def loaders(self) -> list[Callable[[], object]]:
         return [one.load for one in (net_cost, count_pins, queue_boundary, merge_nets, list_nets)]
 
@@ -112,7 +116,7 @@ class Nets(_Nets, Objective):
         if k == 2:
             return np.uint32(1 - part[v])
         first, stop = signed(self.nets.indptr[v]), signed(self.nets.indptr[v + 1])
-        at, spare = first + below(bits, stop - first), draw(counter)[1]
+        at, spare = first + signed(below(bits, stop - first)), draw(counter)[1]
         wanted, voters = ~(ONE << np.uint64(part[v] % BITS)), 0
         for _ in range(0 if chance(bits, ANYWHERE) else stop - first):
             row = self.counts.rows[self.nets.nets[np.uint32(at)]]

@@ -10,7 +10,7 @@ from mpants.jit.arrays import Floats, Ids
 from mpants.model import rows as csr
 from mpants.model.errors import InputError
 from mpants.model.limits import check_size
-from mpants.model.messages import Aside, flag, warning
+from mpants.model.messages import Aside, Note, flag, warning
 
 MERGE_RULES = {None: csr.REFUSE, "sum": csr.SUM, "max": csr.MAX, "min": csr.MIN}
 
@@ -86,7 +86,7 @@ def assemble(
     return rows, loops // 2
 
 
-def loop_note(loops: int) -> list[str]:
+def loop_note(loops: int) -> list[Note]:
     """Return the warning about dropped self-loops, if one is due."""
     return [warning(f"dropped {loops} self-loop{'s' * (loops > 1)}", Aside)] if loops else []
 

@@ -39,7 +39,12 @@ class SeparatorSearch:
         crew, world = self.crew, self.crew.world
         # Runs of attempts go to rising ranks, so that ties fall alike on any number of them.
         own = np.array_split(np.arange(FIRST_ATTEMPTS), world.size)[world.rank].tolist()
-        world.together(lambda: [self._try(hash((crew.seed, one)) >> 3) for one in own])
+
+        def attempts() -> None:
+            for one in own:
+                self._try(hash((crew.seed, one)) >> 3)
+
+        world.together(attempts)
         self.size = crew.share_best(self.size, self.sides)
         if (end := crew.end_first_pass()) is not None:
             self._tend()

@@ -102,7 +102,7 @@ class Crew:
                 return False
 
         failures: list[BaseException] = []
-        is_done = False
+        is_done = 0
         while not (is_done or self.stop):
             try:
                 has_work = round_has_work()

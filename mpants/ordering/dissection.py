@@ -82,7 +82,7 @@ class Dissector:
         piece, vertices, ends = self.cutter.cut(tree.order)
         n, work = piece.size, CALL_WORK + piece.size + len(piece.indices)
         self.crew.work += work
-        if n > plan.leaf and len(ends) > 1 and np.diff(ends, prepend=0).max() > plan.leaf:
+        if n > plan.leaf and len(ends) > 1 and _sizes(ends).max() > plan.leaf:
             places, ranges = by_component(ends, plan.leaf)
             tree.order[:] = vertices[places]
             return 0.0, ranges
@@ -110,10 +110,15 @@ class Dissector:
             yield
 
 
-def by_component(ends: Ids, leaf: int) -> tuple[Ids, list[Range]]:
+def _sizes(ends: Ids) -> Ids:
+    sizes = ends.copy()
+    sizes[1:] -= ends[:-1]
+    return sizes
+
+
+def by_component(ends: Ids, leaf: int) -> tuple[NDArray[np.intp], list[Range]]:
     """Return the places that put the small components last, as one piece; and all the ranges."""
-    sizes = np.diff(ends, prepend=0)
-    is_large = np.repeat(sizes > leaf, sizes)
-    places = np.concatenate([np.flatnonzero(is_large), np.flatnonzero(~is_large)])
-    bounds = sorted({0, *np.cumsum(sizes[sizes > leaf]).tolist(), len(places)})
-    return places.astype(np.uint32), list(pairwise(bounds))
+    sizes = _sizes(ends)
+    is_large = (sizes > leaf).repeat(sizes)
+    bounds = sorted({0, *sizes[sizes > leaf].cumsum().tolist(), len(is_large)})
+    return (~is_large).argsort(kind="stable"), list(pairwise(bounds))

@@ -8,6 +8,8 @@ from mpants.jit.arrays import HUGE, Ids
 from mpants.ordering.crew import dealt
 from mpants.ordering.dissection import Dissector, Plan, Range, Tree, pool, unordered
 from mpants.ordering.minimum_fill import Greed, minimum_fill
+from mpants.ordering.pieces import Piece
+from mpants.ordering.plans import SMALL
 
 # The ranks go level by level until there are about so many pieces for each.
 PIECES_A_RANK = 4
@@ -16,29 +18,37 @@ GREEDY_COST, LEVEL_COST = 2.0, 0.5
 
 
 def dissect_together(dissector: Dissector, plan: Plan) -> tuple[Tree, Ids]:
-    """Return the graph's tree, and its greedy order, which is one more job to deal out."""
+    """Return the graph's tree, and a greedy order if that has a chance, or else an empty one."""
     crew, n = dissector.crew, dissector.graph.size
     world, tree = crew.world, unordered(np.arange(n, dtype=np.uint32))
-    largest = n if world.size == 1 else max(n // (PIECES_A_RANK * world.size), plan.leaf)
+    largest = max(n // (2 if world.size == 1 else PIECES_A_RANK * world.size), plan.leaf)
     ranges = [(0, n)]
     while large := [(start, stop) for start, stop in ranges if stop - start > largest]:
         ranges = [(start, stop) for start, stop in ranges if stop - start <= largest]
         ranges += _split_together(dissector, tree, plan, large)
     costs = [LEVEL_COST * (b - a) * math.log2(2 + (b - a) / plan.leaf) for a, b in ranges]
-    *owners, greedy_rank = dealt([*costs, GREEDY_COST * n], world.size)
+    has_chance = n > plan.leaf and not _is_large_mesh(dissector.graph, tree)
+    *owners, greedy_rank = dealt([*costs, GREEDY_COST * n * has_chance], world.size)
     own = [one for one, owner in zip(ranges, owners, strict=True) if owner == world.rank]
 
     def work() -> Ids:
         for one in own:
             for _ in dissector.dissect(tree.within(*one), plan):
                 pass
-        if world.rank == greedy_rank and n > plan.leaf and not crew.must_rush():
+        if world.rank == greedy_rank and has_chance and not crew.must_rush():
             return minimum_fill(dissector.graph, Greed())
         return tree.order[:0]
 
     greedy = world.together(work)
     pool(world, tree, own)
     return tree, world.join(greedy, world.gather([len(greedy)])[:, 0])
+
+
+def _is_large_mesh(graph: Piece, tree: Tree) -> bool:
+    """Recognise even degrees, and a top separator that is no larger than a cube's."""
+    n, degrees = graph.size, np.diff(graph.indptr)
+    top = int(np.count_nonzero(tree.span > n // 2))
+    return bool(n >= SMALL and 0 < top**3 <= n**2 and degrees.std() <= degrees.mean() / 2)
 
 
 def _split_together(

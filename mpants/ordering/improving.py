@@ -76,7 +76,9 @@ class Improving:
         effort, took = seconds / (self.pace * n), 0.0
         while crew.now() + took / 2 < end:
             began, trial = crew.now(), unordered(tree.order)
-            yield from self.dissector.dissect(trial, trial_plan(n, effort, crew.rng))
+            yield from self.dissector.dissect(
+                trial, trial_plan(self.dissector.graph, n, effort, crew.rng)
+            )
             if (cost := self._costs(trial).sum()) < least:
                 least = self._costs(tree).sum()  # Another rank may have bettered it meanwhile.
             if cost < least:
@@ -92,7 +94,7 @@ class Improving:
     def _parts(self, tree: Tree) -> dict[Range, float]:
         """Make each component below the separator a range; return them, and their operations."""
         n = len(tree.order)
-        below = tree.within(0, n - np.count_nonzero(tree.span == n))
+        below = tree.within(0, n - int(np.count_nonzero(tree.span == n)))
         piece, vertices, ends = self.dissector.cutter.cut(below.order)
         if n <= SMALLEST or (len(below.order) == n and len(ends) == 1):
             return {}

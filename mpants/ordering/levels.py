@@ -85,8 +85,8 @@ def _cluster(levels: Levels, first: int, stop: int, cap: int, seed: int) -> None
         levels.mate,
         levels.slot,
     )
-    for v in range(first, stop):
-        home[v], mate[v], held[v] = v, NONE, levels.size[v]
+    for u in range(first, stop):
+        home[u], mate[u], held[u] = u, NONE, levels.size[u]
     counter, waiting, hub = np.uint64(seed), np.uint32(NONE), np.uint32(NONE)
     for block in range(first, stop, _BLOCK):
         counter, bits = draw(counter)

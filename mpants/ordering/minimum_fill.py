@@ -15,12 +15,13 @@ from mpants.jit.arrays import NONE, Ids, record, signed
 from mpants.jit.compiler import inline, kernel
 from mpants.jit.rng import draw
 from mpants.ordering.heap import Heap, make_heap, pop, put
-from mpants.ordering.pieces import Piece
+from mpants.ordering.pieces import DENSE, Piece
 
 # A vertex lists its `cliques` and then its other neighbours; a clique lists its vertices.
 # `weight` is 0 for a clique and for a vertex that `follows` another. A clique's `degree` is its
 # vertices' weight, or 0 once another has absorbed it; `outside` is the share of that weight which
-# is not in the newest clique.
+# is not in the newest clique. `dense` has a bit for each dense row beside a vertex: they are in no
+# list, since their own would be searched at every step.
 NODE = record(
     start="i8",
     length="i4",
@@ -33,6 +34,7 @@ NODE = record(
     last="u4",
     alike="u4",
     mark="u4",
+    dense="i8",
 )
 Nodes = Annotated[NDArray[np.void], NODE, 1, False]
 
@@ -62,25 +64,35 @@ class _Quotient(NamedTuple):
 def _set_up(piece: Piece, quotient: _Quotient) -> int:
     """List each vertex's neighbours, the halo's too; return the end of the lists."""
     nodes, lists, n = quotient.nodes, quotient.lists, len(piece.indptr) - 1
-    end = len(piece.indices)
+    end, dense = len(piece.indices), 0
     for u in piece.indices:
         nodes[u]["outside"] += 1
     for v in range(len(nodes)):
         node = nodes[v]
         node["weight"], node["follower"], node["last"] = piece.weights[v], NONE, v
-        node["start"] = piece.indptr[v] if v < n else end
+        node["start"], quotient.heap.slot[v] = piece.indptr[v] if v < n else end, NONE
         end += node["outside"] * (v >= n)
-        quotient.heap.slot[v] = NONE
+        if v >= n and node["outside"] > DENSE * math.sqrt(n):
+            node["dense"], node["weight"], dense = 1 << (dense & 63), 0, dense + 1
     for v in range(n):
         node = nodes[v]
         node["length"] = piece.indptr[v + 1] - piece.indptr[v]
         for arc in range(piece.indptr[v], piece.indptr[v + 1]):
             lists[arc] = u = piece.indices[arc]
-            node["degree"] += piece.weights[u]
+            node["degree"] += nodes[u]["weight"]
             if u >= n:
+                node["dense"] |= nodes[u]["dense"]
                 lists[nodes[u]["start"] + nodes[u]["length"]] = v
                 nodes[u]["length"] += 1
     return end
+
+
+@inline
+def _count_bits(bits: int) -> int:
+    count = 0
+    while bits:
+        bits, count = bits & (bits - 1), count + 1
+    return count
 
 
 @inline
@@ -157,7 +169,8 @@ def _merge_alike(quotient: _Quotient, v: np.uint32, n: int, mark: int) -> None:
     u = node["alike"]
     while u != NONE:
         twin = nodes[u]
-        if twin["weight"] > 0 and twin["length"] == node["length"] and (u < n) == (v < n):
+        is_like = twin["length"] == node["length"] and twin["dense"] == node["dense"]
+        if twin["weight"] > 0 and is_like and (u < n) == (v < n):
             at, stop = twin["start"], twin["start"] + twin["length"]
             while at < stop and nodes[lists[at]]["mark"] == np.uint32(mark):
                 at += 1
@@ -182,7 +195,9 @@ def eliminate(piece: Piece, quotient: _Quotient, greed: Greed, order: Ids) -> No
     for v in range(n):
         counter, bits = draw(counter)
         tie = 1 << 23 | (signed(bits >> np.uint64(41)) if greed.seed else n - v)
-        key = _key(nodes[v]["degree"], 0, nodes[v]["weight"], greed, tie)
+        key = _key(
+            nodes[v]["degree"] + _count_bits(nodes[v]["dense"]), 0, nodes[v]["weight"], greed, tie
+        )
         put(heap, np.uint32(v), -1 if v < greed.forced else key)
     placed, step, marks = 0, 0, 0
     while placed < n:
@@ -197,7 +212,8 @@ def eliminate(piece: Piece, quotient: _Quotient, greed: Greed, order: Ids) -> No
         for v in members:
             node = nodes[v]
             beyond, code = _prune(quotient, v, pivot, step)
-            if beyond == 0 and v < n:  # Eliminating it now costs no fill.
+            node["dense"] |= clique["dense"]
+            if beyond == 0 and v < n and node["dense"] == clique["dense"]:  # It adds no fill now.
                 clique["degree"] -= node["weight"]
                 _follow(nodes, pivot, v)
             else:
@@ -217,8 +233,9 @@ def eliminate(piece: Piece, quotient: _Quotient, greed: Greed, order: Ids) -> No
                 covered = clique["degree"] - node["weight"]
                 node["degree"] = min(node["degree"] + covered, 1 << 30)
                 if v < n:
-                    tie = ~step & 0x7FFFFF
-                    put(heap, v, _key(node["degree"], covered, node["weight"], greed, tie))
+                    degree = node["degree"] + _count_bits(node["dense"])
+                    covered += _count_bits(clique["dense"])
+                    put(heap, v, _key(degree, covered, node["weight"], greed, ~step & 0x7FFFFF))
         clique["length"] = end - clique["start"]
         while pivot != NONE:
             order[placed], placed, pivot = pivot, placed + 1, nodes[pivot]["follower"]

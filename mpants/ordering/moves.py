@@ -97,7 +97,7 @@ def _improve(levels: Levels, level: int, moves: Moves, aim: Aim, patience: int, 
         other, logged, idle, tie = 1 - to, 0, 0, 1 << 29
         for u in members[:count]:
             counter, bits = draw(counter)
-            _enter(levels, heap, u, other, tie + below(bits, 1 << 29))
+            _enter(levels, heap, u, other, tie + signed(below(bits, 1 << 29)))
         best = 0, size, gaining, losing
         while heap.items[0] and idle < min(patience, 8 + 2 * count):
             u = pop(heap)

@@ -9,6 +9,8 @@ from mpants.jit.arrays import NONE, FrozenIds, Ids, frozen
 from mpants.jit.compiler import kernel
 
 Ints = Annotated[NDArray[np.int32], np.dtype(np.int32), 1, False]
+# A dense row has this many times more entries than the root of the matrix's size.
+DENSE = 10
 _WAITING = NONE - 1
 
 

@@ -1,7 +1,7 @@
 """Shrink a graph to the core that is worth dissecting.
 
 Trees that hang on it go first, at no fill. Vertices with the same neighbours, each other included,
-become one. Dense rows go last.
+become one. Dense rows go last, and are the core's halo.
 """
 
 import math
@@ -12,10 +12,7 @@ import numpy as np
 from mpants.jit.arrays import NONE, Ids, Longs, signed
 from mpants.jit.compiler import kernel
 from mpants.jit.rng import draw
-from mpants.ordering.pieces import Cutter, Piece, make_piece
-
-# A dense row has this many times more entries than both the mean and the root of the size.
-DENSE = 10
+from mpants.ordering.pieces import DENSE, Cutter, Piece, make_piece
 
 
 @kernel
@@ -85,24 +82,19 @@ def reduce(graph: Piece) -> tuple[Piece, Reduction]:
     leader, mark = np.empty((2, core.size), np.uint32)
     _find_twins(core, leader, np.empty(core.size, np.int64), mark)
     core.weights[:] = np.bincount(leader, core.weights, core.size)
-    core, node = _keeping(core, core.weights > 0)
+    node: np.ndarray = np.arange(core.size, dtype=np.uint32)
+    if (leader != node).any():
+        core, leaders = _among(core, leader == node)
+        node[leaders] = np.arange(core.size)
+        node = node[leader]
     degrees = np.diff(core.indptr)
     is_dense = degrees > DENSE * max(math.sqrt(core.size), len(core.indices) / max(core.size, 1))
-    dense = np.flatnonzero(is_dense)
-    core, renamed = _keeping(core, ~is_dense)
-    renamed[dense[np.argsort(degrees[dense], kind="stable")]] = core.size + np.arange(len(dense))
+    if len(dense := np.flatnonzero(is_dense)):
+        core, sparse, _ = Cutter(core).cut(np.flatnonzero(~is_dense).astype(np.uint32))
+        node = np.argsort(np.append(sparse, dense[np.argsort(degrees[dense], kind="stable")]))[node]
     nodes = np.full(graph.size, NONE, np.uint32)
-    nodes[kept] = renamed[node[leader]]
+    nodes[kept] = node
     return core, Reduction(peeled, nodes, len(dense))
-
-
-def _keeping(graph: Piece, is_kept: np.ndarray) -> tuple[Piece, Ids]:
-    """Return the graph among the kept vertices, and their new numbers."""
-    number = np.arange(graph.size, dtype=np.uint32)
-    if not is_kept.all():
-        graph, kept = _among(graph, is_kept)
-        number[kept] = np.arange(len(kept))
-    return graph, number
 
 
 def _among(graph: Piece, is_kept: np.ndarray) -> tuple[Piece, Ids]:

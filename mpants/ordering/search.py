@@ -10,15 +10,17 @@ from mpants.ordering.crew import Crew
 from mpants.ordering.dissection import CALL_WORK, Dissector, Tree
 from mpants.ordering.first import dissect_together
 from mpants.ordering.improving import Improving
-from mpants.ordering.multisection import multisections, regreedy, skeleton
+from mpants.ordering.multisection import multisection, regreedy, skeleton
 from mpants.ordering.pieces import Piece
-from mpants.ordering.plans import LEAF, any_greed, first_plan
+from mpants.ordering.plans import any_greed, first_plan
 
 # Reports are this many seconds apart, or further, so that they take no more than this share.
 REPORT_SECONDS, REPORT_SHARE = 2.0, 0.05
 # The tree gets this share of the time, unless a greedy order has under so much of its operations.
 TREE_SHARE, HOPELESS = 0.9, 0.85
 
+# Multisections of an improved tree free the separators of pieces down to this size.
+FINEST = 64
 # An order, and each vertex's depth as a separator.
 Best = tuple[Ids, np.ndarray]
 
@@ -38,11 +40,11 @@ class OrderSearch:
         crew, dissector, n = self.crew, Dissector(self.graph, self.crew), self.graph.size
         if n == 0:
             return self.best
-        began = crew.now()
-        tree, greedy = dissect_together(dissector, first_plan(n, crew.seed))
+        began, plan = crew.now(), first_plan(self.graph, crew.seed)
+        tree, greedy = dissect_together(dissector, plan)
         end = crew.end_first_pass()
         pace = (crew.now() - began) * crew.world.size / n
-        nested = self._offer_all(tree, greedy)
+        nested = self._offer(tree, plan.leaf, greedy, is_alone=end is None and not len(greedy))
         if end is None:
             return self.best
         self._tend()
@@ -51,30 +53,30 @@ class OrderSearch:
             tree_end = crew.now() + TREE_SHARE * (end - crew.now())
             while not crew.stop and crew.world.announce(crew.now() + pace * n / 4 < tree_end):
                 improving.sweep(tree_end, lambda: self._tend(improving))
-                self._offer_all(tree, greedy[:0])
+                self._offer(tree, FINEST, greedy[:0])
                 crew.work += n + CALL_WORK
         crew.run(self._vary_tails(end), self._tend)
         self.cost = crew.share_best(self.cost, self.order)
         return self.best
 
-    def _offer_all(self, tree: Tree, greedy: Ids) -> float:
-        """Judge a tree, its multisections and a greedy order; return the tree's best cost."""
+    def _offer(self, tree: Tree, least: int, greedy: Ids, *, is_alone: bool = False) -> float:
+        """Judge a tree's multisection, and a greedy order if there is one; return the tree's cost.
+
+        What `is_alone` need not be counted.
+        """
         graph, world = self.graph, self.crew.world
 
-        def from_tree() -> tuple[float, Ids]:
-            nested = [(0.0, tree.order)]
-            return max([*nested, *multisections(graph, tree, LEAF)], key=lambda one: one[0])
+        def work() -> tuple[Ids, list[float]]:
+            # With a second rank, that one counts meanwhile.
+            counts = world.rank == 1 % world.size and not is_alone
+            orders = tree.order, greedy
+            costs = [column_costs(graph, one).sum() if counts and len(one) else 0 for one in orders]
+            saved, order = (0.0, tree.order) if world.rank else multisection(graph, tree, least)
+            return order.copy(), [saved, *costs]
 
-        # With a second rank, that one counts while the first makes the multisections.
-        saved, order = world.together(lambda: (0.0, tree.order) if world.rank else from_tree())
-        costs = world.together(
-            lambda: [
-                column_costs(graph, one).sum() if world.rank == 1 % world.size and len(one) else 0
-                for one in (tree.order, greedy)
-            ]
-        )
-        saved, nested, greedy_cost = world.sum([saved, *costs])
-        world.broadcast(order := order.copy(), 0)
+        order, figures = world.together(work)
+        saved, nested, greedy_cost = world.sum(figures)
+        world.broadcast(order, 0)
         if nested - saved < self.cost:
             self.cost, self.order[:], self.depths[:] = nested - saved, order, tree.depths()
         if 0 < greedy_cost < self.cost:
@@ -94,10 +96,10 @@ class OrderSearch:
             top = skeleton(self.graph, order[start:])
             crew.work += n + len(self.graph.indices)
             for _ in range(min(n // top.size + 2, 8)):
-                saved, places = regreedy(top, n - start, any_greed(crew.rng))
-                if costs.sum() - saved < self.cost:
+                before, after, places = regreedy(top, n - start, any_greed(crew.rng))
+                if (cost := costs.sum() - before + after) < self.cost:
                     new = np.concatenate([order[:start], order[start:][places]])
-                    self.cost, self.order[:] = costs.sum() - saved, new
+                    self.cost, self.order[:] = cost, new
                 crew.work += 3 * (CALL_WORK + top.size + len(top.indices))
                 yield
 
@@ -109,7 +111,7 @@ class OrderSearch:
             self.cost = crew.share_best(self.cost, self.order)
         elif is_due and not crew.stop:
             improving.pool()
-            self._offer_all(improving.tree, self.order[:0])
+            self._offer(improving.tree, FINEST, self.order[:0])
         if is_due and not crew.stop:
             is_news, self._reported = self.cost < self._reported and crew.world.rank == 0, self.cost
             crew.meet(has_reached=crew.world.together(lambda: is_news and self.report(self.best)))

@@ -55,7 +55,7 @@ def extra_weights(
     """Scale the later weights, and widen the bounds that their totals or their giants rule out."""
     tables: list[tuple[Longs, ...]] = []
     for weights, one in zip(columns, bounds, strict=True):
-        sizes, unit = integer_weights(weights, np.size(weights))
+        sizes, unit = integer_weights(weights, 1 if weights is None else weights.size)
         total, heaviest = int(sizes.sum()), int(sizes.max())
         lower, upper = integer_bounds(one.lower / unit, one.upper / unit, total)
         if (lower > upper).any() or not lower.sum() <= total <= upper.sum(dtype=float):

@@ -34,6 +34,11 @@ class Objective(Compiled):
         return False
 
     @property
+    def pins(self) -> int:
+        """How many pins its nets have."""
+        return 0
+
+    @property
     def nesting(self) -> list[tuple[int, int]]:
         """For nested groups of parts: each level's parts a group and distance, inner first."""
         return []

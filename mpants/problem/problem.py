@@ -73,6 +73,11 @@ class Problem:
         return len(self.lower)
 
     @property
+    def work(self) -> int:
+        """What one look at every vertex costs."""
+        return len(self.graph.indices) + self.objective.pins + 4 * self.n
+
+    @property
     def is_plain(self) -> bool:
         """Whether only the first weight is bounded."""
         return not (self.extra or self.migration or self.apart)

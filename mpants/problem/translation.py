@@ -141,9 +141,9 @@ def translate(
 def _weighed(graph: Graph, bounds: Bounds, options: Options) -> tuple[list[Floats | None], Bounds]:
     """Return the weights to balance, and their bounds. The first also sizes the clusters."""
     weights, columns = graph.vertex_weights, weight_columns(graph)
-    if weights is None or np.count_nonzero(columns[0]) > SPARSE * len(weights) * bool(
-        bounds.others
-    ):
+    if weights is None or (first := columns[0]) is None:
+        return columns, bounds
+    if np.count_nonzero(first) > SPARSE * len(weights) * bool(bounds.others):
         return columns, bounds
     if not weights.any():  # Weightless vertices satisfy any bounds; even counts are more useful.
         counted = replace(graph, vertex_weights=np.ones_like(weights))

@@ -32,7 +32,9 @@ class MeshPieces:
             hosts[origin.cells] = -1
             guests = np.flatnonzero(hosts >= 0)
             starts = starts_of(np.bincount(hosts[guests], minlength=len(parts)))
-            self.attached = Lists(starts, guests[np.argsort(hosts[guests], kind="stable")])
+            self.attached = Lists(
+                starts, guests[np.argsort(hosts[guests], kind="stable")].astype("u4")
+            )
 
     def piece(self, one: Subdomain) -> Mesh:
         """Return a mesh whose first cells, or first points if it is nodal, are the vertices."""

@@ -64,3 +64,8 @@ def exactness_advice(problem: Problem, best: Candidate) -> Iterator[Note]:
             f"exact vertex weights are costly here; a little slack saves {saving:.0%}"
             f" or more, so consider {flag('tolerance')}"
         )
+
+
+def budget_note(budget: float, forced: float) -> Note:
+    """Say which budget of moves applies by default."""
+    return note(f"the balance moves {forced:.1%}, so {flag('max_moved', f'{budget:.1%}')} applies")

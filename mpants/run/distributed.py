@@ -53,7 +53,7 @@ def solve_distributed(world: World, given: Mapping[str, Any], hooks: Hooks) -> R
         holding = Holding.of(share := _checked(share, crew), crew)
         parts, result = _searched(run, holding, given, options, loop_note(loops))
     first = holding.starts[world.rank]
-    counts = np.diff(np.clip(starts, first, first + len(parts)))
+    counts = np.diff(starts.clip(first, first + len(parts))).astype(np.int64)
     parts = world.all_to_all(parts, counts)[0].astype(np.int64)
     result = world.announce(result and replace(result, parts=parts[:0], _graph=None))
     assert result is not None
@@ -104,7 +104,9 @@ def _searched(
             collect_sides()
         holding.outline(["weight"] * (options.max_size is not None))
         result, parts = run.from_spread(holding)
-    return holding.dealt(result and result.parts, np.uint32) if parts is None else parts, result
+    if parts is None:
+        parts = holding.dealt(result.parts if result else None, np.uint32)
+    return parts, result
 
 
 def _agreed(world: World, given: Mapping[str, Any]) -> Options:
@@ -158,7 +160,7 @@ def _own_rows(world: World, given: Mapping[str, Any], k: int) -> tuple[Share, Lo
         is_edge = arc_tails(share.indptr) + np.uint32(starts[world.rank]) != share.indices
         if width is not None:  # A matrix's zeros and its diagonal are no edges.
             is_edge &= _stored(given["graph"]) != 0
-        loops = len(is_edge) - np.count_nonzero(is_edge)
+        loops = len(is_edge) - int(np.count_nonzero(is_edge))
         return _only(share, is_edge) if loops else share, loops * (width is None)
 
     share, loops = naming_the_rank(converted)

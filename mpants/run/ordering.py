@@ -131,7 +131,7 @@ def _inverse(permutation: Longs) -> Longs:
 
 def _counted(graph: Graph, permutation: Longs, positions: Longs) -> Ordering:
     nonzeros, operations = factor_size(graph.indptr, graph.indices, permutation.astype(np.uint32))
-    counts = {"nonzeros": nonzeros, "operations": operations}
+    counts: dict[str, Any] = {"nonzeros": nonzeros, "operations": operations}
     return Ordering(permutation=permutation, positions=positions, **counts, **_common_fields(graph))
 
 
@@ -140,7 +140,8 @@ def find(world: World, load: Callable[[], Job[F]], hooks: Hooks) -> F | None:
     run: _Run[F] = _Run(hooks, world.rank)
     with watched(run.watch):
         job = run.job = world.together(lambda: None if world.rank else run.prepare(load(), world))
-        kind, options, shared = share(world, job and (type(job), job.options, job.shared), run.say)
+        own = (type(job), job.options, job.shared) if job else None
+        kind, options, shared = share(world, own, run.say)
         # From both ends, so that two cores share a first compilation.
         world.together(lambda: [one.load() for one in kind.kernels[:: -1 if world.rank % 2 else 1]])
     world.minloc([0])
@@ -154,9 +155,9 @@ def find(world: World, load: Callable[[], Job[F]], hooks: Hooks) -> F | None:
         crew = Crew(one, options.seed, *goals, *ends, hooks.interrupted)
         return kind.search(shared, crew, run.report), crew
 
-    threads = world.cores if options.workers == "auto" else options.workers
+    threads = world.cores if isinstance(options.workers, str) else options.workers
     found, crew = search(world) if threads == 1 else on_threads(threads, search)
-    return world.together(lambda: job and run.conclude(found, crew))
+    return world.together(lambda: run.conclude(found, crew) if job else None)
 
 
 def _reserve_for(graph: Graph) -> float:
@@ -217,5 +218,7 @@ class _Run(Generic[F]):
             self.say(warning("the search was stopped in its first pass, so the result is rough"))
         result, _ = self.job.recount(found)
         facts = result._facts | {"seed": crew.seed, "ranks": crew.world.size}
-        run = {"stop_reason": crew.reason(), "seconds": round(self.seconds(), 3)}
-        return replace(result, notes=tuple(self.notes), _facts=facts, **run)
+        notes, seconds = tuple(self.notes), round(self.seconds(), 3)
+        return replace(
+            result, notes=notes, _facts=facts, stop_reason=crew.reason(), seconds=seconds
+        )

@@ -14,7 +14,7 @@ from mpants.model.balance import SEVERAL_WEIGHTS_IMBALANCE
 from mpants.model.errors import InputError
 from mpants.model.graph import array_fingerprint
 from mpants.model.hypergraph import Hypergraph
-from mpants.model.messages import Note, flag, note, warning
+from mpants.model.messages import flag, note, warning
 from mpants.model.options import Inputs, Options, figures_of
 from mpants.problem.apart import Apart
 from mpants.problem.costs import with_budget, with_objective
@@ -23,6 +23,7 @@ from mpants.problem.tasks import Task, Worker, complete
 from mpants.problem.translation import Translation, obstacle_to_connection, translate
 from mpants.problem.volume import Volume
 from mpants.repair.finishing import finish
+from mpants.run.advice import budget_note
 from mpants.run.checkpoint import Checkpoint, identity
 from mpants.run.loop import Account
 from mpants.run.numbering import Numbering
@@ -67,7 +68,7 @@ class Prepared:
 
 def prepare(
     request: Request,
-    say: Callable[[Note], None],
+    say: Callable[[str], None],
     check_stop: Callable[[], None],
     resources: ExitStack,
 ) -> Prepared:
@@ -95,8 +96,7 @@ def prepare(
         previous = as_parts(inputs.previous, graph, None, previous=True)
         problem, max_moved, forced = with_budget(translated, problem, previous, options.max_moved)
         if options.max_moved is None:
-            budget = flag("max_moved", f"{max_moved:.1%}")
-            say(note(f"the balance moves {forced:.1%}, so {budget} applies"))
+            say(budget_note(max_moved, forced))
     elif options.max_moved is not None:
         raise InputError(f"{flag('max_moved')} needs {flag('previous')}")
     obstacle = obstacle_to_connection(translated) if options.connected else None
@@ -169,7 +169,7 @@ def _without_connection(problem: Problem) -> Problem:
 
 
 def _method_for(
-    options: Options, inputs: Inputs, problem: Problem, say: Callable[[Note], None]
+    options: Options, inputs: Inputs, problem: Problem, say: Callable[[str], None]
 ) -> str:
     """Return the method that the request needs, or else the one that it names."""
     needs = {
@@ -194,7 +194,7 @@ def _method_for(
     return "multilevel"
 
 
-def _read_initial(request: Request, resuming: bool, say: Callable[[Note], None]) -> Longs | None:
+def _read_initial(request: Request, resuming: bool, say: Callable[[str], None]) -> Longs | None:
     """A job that is requeued may have lost its initial partition, and no longer needs it."""
     if request.inputs.initial is None:
         return None
@@ -212,7 +212,7 @@ def _warm_start(
     translated: Translation,
     problem: Problem,
     seed: int,
-    say: Callable[[Note], None],
+    say: Callable[[str], None],
 ) -> Task[Candidate]:
     parts, held = translated.inward(initial), problem.fixed_vertices
     if translated.groups is not None and (translated.outward(parts) != initial).any():

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, final
 
 from mpants.formats.meshes import default_parts
 from mpants.formats.sides.groups import as_groups, listed_groups
@@ -18,6 +18,7 @@ from mpants.model.options import DEFAULT_K, Inputs, Options, parse_levels
 from mpants.problem.capacity import fewest_parts
 
 
+@final
 @dataclass(frozen=True)
 class Request:
     """What the user asked for."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import final
 
 from mpants.formats.objects import as_graph
 from mpants.formats.text.source import FilePath
@@ -10,6 +11,7 @@ from mpants.model.options import Inputs, Options, Reading
 from mpants.run.request import Request
 
 
+@final
 @dataclass(frozen=True)
 class Unread:
     """`options` are those that need no graph, and `request_for` settles the rest.

@@ -49,10 +49,10 @@ class SpreadAnnealer:
     def follow(
         self, schedule: Schedule, until: float | None, is_late: Callable[[], bool], worker: Worker
     ) -> Task[bool]:
-        """Go by the sweeps, or else end at a given time. Say if a member was late, which ends it."""
+        """Go by the sweeps, or else end at a given time. Say if a late member has ended it."""
         schedule, team = schedule._replace(soft=SOFTEN * schedule.soft), worker.team
         steps, began = max(round(schedule.sweeps / STEP_SWEEPS), 2), worker.agreed()
-        seconds = step = 0
+        seconds, step = 0.0, 0
         if until is not None:
             degree = self.degree + 4
             work = max(STEP_AN_ARC * degree * self.stats.boundary / team.size, SHORTEST_STEP)

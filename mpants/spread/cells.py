@@ -122,14 +122,13 @@ def _grown(level: Level, count: int, worker: Worker) -> Task[tuple[Ids, Longs]]:
     first, stop = (count * end // level.n for end in (halo.first, halo.first + piece.own))
     front = worker.rng.choice(piece.own, stop - first, replace=False).astype(np.uint32)
     cell[front], density = np.arange(first, stop), count / level.n
-    out = Outbox(*np.empty((2, 0), np.int64), np.empty(worker.team.size + 2, np.int64))
+    out = _outbox(0, worker.team.size)
     while True:
         longest = 0
         for _ in range(LONGEST_WAVE):
-            while (made := advance(piece.indptr, indices, cell, front, halo.starts, out)) > len(
-                out.claims
-            ):
-                out = Outbox(*np.empty((2, 2 * made), np.int64), out.counts)
+            given = piece.indptr, indices, cell, front, halo.starts
+            while (made := advance(*given, out)) > len(out.claims):
+                out = _outbox(2 * made, worker.team.size)
             (claims,), _, (length,) = yield from swap(
                 worker, [out.sorted[:made]], np.diff(out.counts[:-1]), np.array([len(front)])
             )
@@ -146,6 +145,11 @@ def _grown(level: Level, count: int, worker: Worker) -> Task[tuple[Ids, Longs]]:
         cell[seeds], front = worker.rng.integers(count, size=len(seeds)), np.append(front, seeds)
         if density >= 1 or not (yield from added(worker, [len(free)]))[0]:
             return cell, np.concatenate(contacts)
+
+
+def _outbox(room: int, members: int) -> Outbox:
+    claims, by_owner = np.empty((2, room), np.int64)
+    return Outbox(claims, by_owner, np.empty(members + 2, np.int64))
 
 
 def _graph_of(contacts: Longs, work: Longs) -> Csr:

@@ -92,7 +92,7 @@ def _cheapest(annealer: Annealer, own: int, quota: int, inside: bool, worker: Wo
 def _sample(
     level: Level, goal: Goal, parts: Ids, chosen: Ids, worker: Worker
 ) -> Task[tuple[Problem, Ids, int]]:
-    """Return the sample under the whole graph's bounds, its parts, and where this member's vertices start."""
+    """Return the sample under the whole graph's bounds, its parts, and this member's first."""
     graph, k, own = level.graph, goal.k, level.piece.own
     starts = k + (yield from starts_of(worker, len(chosen)))
     first, count, number = int(starts[worker.team.rank]), int(starts[-1]), parts[:own].copy()

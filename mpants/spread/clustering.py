@@ -46,7 +46,7 @@ def cluster_across(level: Level, side: Longs, rule: Rule, worker: Worker) -> Tas
     register = _Register(level, rule, strengths, label, books + [side] * bool(level.piece.marks))
     for batch in np.array_split(order, BATCHES):
         yield from register.let_choose(batch, worker)
-    if (yield from added(worker, [np.count_nonzero(books[0])]))[0] > LONELY * level.n:
+    if (yield from added(worker, [int(np.count_nonzero(books[0]))]))[0] > LONELY * level.n:
         yield from register.let_choose(None, worker)
     return label
 

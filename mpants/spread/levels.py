@@ -84,7 +84,7 @@ class Level:
     ) -> np.ndarray:
         """Return the own vertices' values, and then the same one for every ghost."""
         own = self.piece.own if own is None else own
-        array = np.empty(own + len(self.halo.names), kind)
+        array: np.ndarray = np.empty(own + len(self.halo.names), kind)
         array[:own], array[own:] = values, ghost
         return array
 
@@ -135,7 +135,7 @@ def moved(level: Level, keys: Ids, ranges: Longs, worker: Worker) -> Task[tuple[
     indices = taken(numbers, indices)
     yield 3 * piece.work
     counts = np.diff(indptr[np.append(0, np.cumsum(route.counts))].astype(np.int64))
-    arcs = [indices] if weights is None else [indices, weights]
+    arcs: list[np.ndarray] = [indices] if weights is None else [indices, weights]
     del keys, numbers, indices, weights
     arcs = (yield from swap(worker, arcs, counts)).arrays
     (degrees,) = (yield from swap(worker, [np.diff(indptr)], route.counts)).arrays

@@ -2,26 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from mpants.coarsening.hierarchy import Coarsening, size_of
+from mpants.coarsening.hierarchy import Coarsening
 from mpants.comm.span import Span
 from mpants.jit.arrays import Floats, Ids
 from mpants.problem.counting import weigh
 from mpants.problem.csr import freeze
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import Task, Worker
-from mpants.search.multilevel.breeding import FIRST
 from mpants.search.multilevel.phases import ATTEMPT_WORK, MOST_ATTEMPTS, SMALLEST_PARTS, Pass
-from mpants.search.multilevel.schedules import (
-    FINEST_EFFORT,
-    TIME_TILT,
-    Style,
-    effort_for,
-    schedule_for,
-)
+from mpants.search.multilevel.schedules import Outline, Style, effort_for, schedule_for, time_share
 from mpants.search.multilevel.starts import Starter
 from mpants.spread.annealing import open_spread_annealer
 from mpants.spread.closing import closed
@@ -37,25 +29,6 @@ from mpants.spread.shares import row_starts
 SMALL_SHARE, CLOSING_SHARE = T("SSH", 0.15), T("CSH", 0.05)
 
 
-class Outline(NamedTuple):
-    """What a schedule needs to know of a level."""
-
-    n: int
-    k: int
-    total: int
-    grain: float
-    work: int
-
-    @property
-    def first_style(self) -> Style:
-        """The style of a run's first pass."""
-        return replace(FIRST, sweeps=T("SW", FIRST.sweeps))
-
-    def later_style(self, seconds: float) -> Style:
-        """The style of a pass that follows the clock."""
-        return replace(FIRST, seconds=seconds, growth=T("LG", 4.0))
-
-
 def outline_of(level: Level, goal: Goal, worker: Worker) -> Task[Outline]:
     """Return the finest level's figures."""
     piece = level.piece
@@ -67,7 +40,7 @@ def outline_of(level: Level, goal: Goal, worker: Worker) -> Task[Outline]:
 
 @dataclass
 class SpreadPass:
-    """One member's part in a pass. Once any member `is_late`, all skip the rest of the annealing."""
+    """One member's part in a pass. Once any `is_late`, all skip the rest of the annealing."""
 
     goal: Goal
     whole: Outline
@@ -99,11 +72,9 @@ class SpreadPass:
             if late and len(sizes) > 1:
                 continue
             annealer = yield from open_spread_annealer(level, goal, parts, prices, worker)
-            outline: Any = whole if len(sizes) == 1 else whole._replace(n=level.n)
-            schedule = schedule_for(
-                whole, outline, style, effort_for(whole.work / step.work, False), annealer.stats
-            )  # type: ignore[arg-type]
-            end = until and worker.agreed() + (until - worker.agreed()) * _time_share(sizes)
+            effort = effort_for(whole.work / step.work, False)
+            schedule = schedule_for(whole, level.n, style, effort, annealer.stats)
+            end = until and worker.agreed() + (until - worker.agreed()) * time_share(sizes)
             late = yield from annealer.follow(schedule, end, self.is_late, worker)
             parts, prices = annealer.own.ledger.part[: level.halo.own], annealer.truth["price"]
             span.end("refining")
@@ -115,20 +86,15 @@ class SpreadPass:
 
     def _search_small(self, level: Level, until: float | None) -> Task[tuple[Ids, Floats]]:
         """Let each member make a pass of its own; return the best one's parts and prices."""
-        worker, (problem, parents) = (
-            self.worker,
-            (yield from _replicated(level, self.goal, self.worker)),
-        )
-        effort = effort_for(self.whole.work / size_of(problem.graph), False) * T("TS", 1)
+        worker, states = self.worker, list[Pass]()
+        problem, parents = yield from _replicated(level, self.goal, worker)
         seconds = until and max(SMALL_SHARE * (until - worker.agreed()), 1e-6)
-        style, states = (
-            replace(self.style, sweeps=effort * self.style.sweeps, seconds=seconds),
-            list[Pass](),
-        )
+        style = replace(self.style, seconds=seconds)
         allowed, spent = ATTEMPT_WORK * self.whole.work / worker.team.size, 0
 
         def descend(parents: Sequence[Ids], style: Style) -> Task[Candidate]:
-            states.append(state := _SmallPass(problem, style, worker))
+            states.append(state := Pass(problem, style, worker))
+            state.whole, state.small = self.whole, 0
             yield from state.descend(parents)
             return Candidate(Score(0, 0, round(state.worth)), state.parts)
 
@@ -147,21 +113,6 @@ class SpreadPass:
         kept = slice(None if is_best else 0)
         parts, prices = yield from worker.meet(state.parts[kept], state.prices[kept])
         return parts[level.halo.first :][: level.halo.own], prices
-
-
-class _SmallPass(Pass):
-    """A pass whose largest level is not the finest, and so is neither cooled nor balanced fully."""
-
-    def coarsen(self, parents: Sequence[Ids]) -> Task[None]:
-        self.small = 0
-        yield from super().coarsen(parents)
-        self.problem = replace(self.problem)
-
-
-def _time_share(works: Sequence[int]) -> float:
-    shares = np.power(works, TIME_TILT)
-    shares[0] *= FINEST_EFFORT
-    return float(shares[-1] / shares.sum())
 
 
 def _replicated(level: Level, goal: Goal, worker: Worker) -> Task[tuple[Problem, list[Ids]]]:

@@ -25,7 +25,7 @@ LIGHT = 20
 
 
 class Scale(NamedTuple):
-    """Of one kind of weight, on all members: the sum, the largest, and what the kernels see as 1."""
+    """Of all members' weights of one kind: the sum, the largest, and the kernels' unit."""
 
     total: float
     heaviest: float
@@ -70,9 +70,9 @@ class Posed:
         sizes, moved, strays = share.columns.get("weight"), 0.0, 0
         if (previous := share.columns.get("previous")) is not None:
             has_moved = (previous >= 0) & (previous != parts)
-            moved = np.count_nonzero(has_moved) if sizes is None else sizes[has_moved].sum()
+            moved = float((has_moved if sizes is None else sizes[has_moved]).sum())
         if (fixed := share.columns.get("fixed")) is not None:
-            strays = np.count_nonzero((fixed >= 0) & (fixed != parts))
+            strays = int(np.count_nonzero((fixed >= 0) & (fixed != parts)))
         own = np.bincount(parts, minlength=k)
         loads = counts = yield from added(worker, own)
         if sizes is not None:

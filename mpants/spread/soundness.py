@@ -26,7 +26,8 @@ def sort_rows(indptr: FrozenIds, indices: Ids, weights: Floats) -> None:
             gap = np.uint64(3) * gap + np.uint64(1)
         while gap:
             for arc in range(first + gap, stop):
-                head, weight, at = indices[arc], weights[arc] if len(weights) else 0.0, arc
+                head, at = indices[arc], np.uint64(arc)
+                weight = weights[arc] if len(weights) else 0.0
                 while at >= first + gap and indices[at - gap] > head:
                     indices[at] = indices[at - gap]
                     if len(weights):

@@ -9,7 +9,7 @@ from mpants.formats.text.source import Source
 from mpants.jit.arrays import Floats, Ids
 from mpants.model.errors import InputError
 from mpants.model.graph import WeightConflict, assemble
-from mpants.model.messages import flag, note
+from mpants.model.messages import Note, flag, note
 from mpants.model.options import Reading
 from mpants.model.rows import Rows, same_weights
 
@@ -22,7 +22,7 @@ def not_square(shape: tuple[int, ...]) -> str:
     return f"a graph needs a square matrix, not {' x '.join(map(str, shape))}{remedy}"
 
 
-def repeat_note(repeats: int, reading: Reading) -> list[str]:
+def repeat_note(repeats: int, reading: Reading) -> list[Note]:
     """Return the note on rows that name an edge again and add nothing to it, if one is due."""
     if repeats == 0 or reading.merge or reading.unweighted:
         return []

@@ -56,7 +56,7 @@ def _is_matrix(value: Any) -> bool:
 
 
 def _flattened(struct: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    variables = {}
+    variables: dict[str, Any] = {}
     for key, value in struct.items():
         is_struct = isinstance(value, dict)
         variables |= _flattened(value, f"{prefix}{key}.") if is_struct else {prefix + key: value}

@@ -64,7 +64,7 @@ def with_lengths(lists: Lists) -> Longs:
 
 def prefixed(stream: Array, count: int) -> tuple[Longs, Array]:
     """Split `count` lists that each follow their length; return the lengths and the items."""
-    numbers, heads, at = memoryview(np.ascontiguousarray(stream, np.int64)), [], 0
+    numbers, heads, at = np.ascontiguousarray(stream, np.int64).data, [], 0
     while at < len(numbers) and numbers[at] >= 0:
         heads.append(at)
         at += numbers[at] + 1

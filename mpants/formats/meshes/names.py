@@ -96,7 +96,7 @@ def packed(path: Path) -> Path:
 def default_output(path: FilePath) -> str | None:
     """Return where `decomposePar` looks for a case's partition."""
     folder = poly_mesh(path)
-    return folder and os.path.normpath(folder / os.pardir / "cellDecomposition")
+    return os.path.normpath(folder / os.pardir / "cellDecomposition") if folder else None
 
 
 def companions(path: FilePath) -> list[str]:

@@ -26,8 +26,8 @@ from mpants.formats.tables.table import Row, Table
 from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph, arc_tails, assemble, from_rows
-from mpants.model.limits import check_size
 from mpants.model.hypergraph import Hypergraph, with_nets_of
+from mpants.model.limits import check_size
 from mpants.model.messages import note
 from mpants.model.options import Reading
 

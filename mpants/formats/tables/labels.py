@@ -26,7 +26,7 @@ _SCIENTIFIC = re.compile(r"-?[0-9](\.[0-9]+)?[eE]\+(0?[0-9]|1[0-4])")
 
 
 class CaseConflict(InputError):
-    """Two words that differ only in letter case or a last full stop. `at` is the place of the later one."""
+    """Two words that differ only in letter case or a last full stop; the later one is `at`."""
 
     def __init__(self, one: object = "", other: object = "", at: int = 0) -> None:
         how = "case" if str(one).lower() == str(other).lower() else "case or a full stop"

@@ -13,7 +13,6 @@ from mpants.jit.arrays import Longs
 from mpants.model.errors import FormatError, InputError
 from mpants.model.graph import Graph
 from mpants.model.hypergraph import Hypergraph
-from mpants.model.messages import Note
 from mpants.model.options import Inputs
 from mpants.run.request import Request
 from mpants.run.spreading import scope
@@ -45,7 +44,7 @@ class Holding:
     stays_spread: bool = False
     before_gathering: Callable[[], None] = lambda: None
     source: str | None = None
-    notes: tuple[Note, ...] = ()
+    notes: tuple[str, ...] = ()
     sides: dict[str, Longs] = field(default_factory=dict)
 
     @classmethod
@@ -96,7 +95,7 @@ class Holding:
     def dealt(self, values: Array | None, kind: type) -> Array:
         """Return this member's range of rank 0's values."""
         counts = np.diff(self.starts) * (values is not None)
-        sent = np.empty(0, kind) if values is None else values.astype(kind, copy=False)
+        sent: Array = np.empty(0, kind) if values is None else values.astype(kind, copy=False)
         return self.crew.world.all_to_all(sent, counts)[0]
 
     def deal_sides(self) -> None:
@@ -108,7 +107,7 @@ class Holding:
         if self.request and self.request.inputs.checkpoint is not None:
             self.sides = sides
 
-    def _settle(self, rows: Share, notes: tuple[Note, ...]) -> None:
+    def _settle(self, rows: Share, notes: tuple[str, ...]) -> None:
         def request() -> Request | None:
             if self.request_for is None:
                 return None

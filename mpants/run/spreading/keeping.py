@@ -9,12 +9,12 @@ import numpy as np
 
 from mpants.jit.arrays import Ids
 from mpants.model.errors import MpantsError
-from mpants.model.messages import flag, note, warning
+from mpants.model.messages import note, warning
 from mpants.model.options import Options
 from mpants.model.verdict import Figures, verdict_on
 from mpants.problem.problem import Score
 from mpants.result import Result
-from mpants.run.advice import idleness_advice, verdict_advice
+from mpants.run.advice import budget_note, idleness_advice, verdict_advice
 from mpants.run.checkpoint import Checkpoint, identity
 from mpants.run.hooks import Surroundings
 from mpants.run.loop import Account
@@ -36,7 +36,8 @@ class Keeper:
         self, holding: Holding, problem: Posed, options: Options, around: Surroundings
     ) -> None:
         self.holding, self.problem, self.options, self.around = holding, problem, options, around
-        self.world, self.checkpoint = holding.crew.world, None
+        self.world = holding.crew.world
+        self.checkpoint: Checkpoint | None = None
         self.is_valid = self.is_written = self._has_checkpoint = self._has_warned = False
         self.seconds, self._fingerprint = 0.0, ""
 
@@ -49,7 +50,7 @@ class Keeper:
     def resume(self, resources: ExitStack) -> tuple[Account, Ids | None]:
         """Lock the checkpoint; return its progress, and this member's range of its best."""
         request, world = self.holding.request, self.world
-        self._has_checkpoint = world.announce(request and request.inputs.checkpoint is not None)
+        self._has_checkpoint = world.announce(bool(request and request.inputs.checkpoint))
         if not self._has_checkpoint:
             return Account(), None
         fingerprint = self.fingerprint
@@ -93,7 +94,7 @@ class Keeper:
             best = self.holding.collected(parts.astype(np.min_scalar_type(self.options.k - 1)))
             checkpoint = self.checkpoint
             self._attempt(
-                lambda: checkpoint and checkpoint.save(self._tied_to, account, [best], None)
+                lambda: checkpoint.save(self._tied_to, account, [best], None) if checkpoint else None
             )
 
     def write(self, parts: Ids, *, is_last: bool) -> None:
@@ -146,11 +147,8 @@ class Keeper:
         advice = [*holding.notes, *idleness_advice(self.problem.bounds, figures.loads)]
         if budget:
             course.settings["max_moved"] = budget[0]
-            advice += [
-                note(
-                    f"the balance moves {budget[1]:.1%}, so {flag('max_moved', f'{budget[0]:.1%}')} applies"
-                )
-            ] * (options.max_moved is None)
+            if options.max_moved is None:
+                advice.append(budget_note(*budget))
         advice += verdict_advice(verdict, figures, budget and budget[0], None)
         for message in (*advice, *lateness_advice(course.timing["first"], options)):
             say(message)

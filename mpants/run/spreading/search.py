@@ -5,6 +5,7 @@ import time
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from functools import partial
+from typing import final
 
 from mpants.comm.span import Span
 from mpants.jit.arrays import Ids, Longs
@@ -23,13 +24,14 @@ from mpants.run.spreading.holding import Holding
 from mpants.run.spreading.keeping import Keeper
 from mpants.run.stopping import Stop, StopRule, patience_for
 from mpants.run.summary import Course
-from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS
+from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS, first_style
 from mpants.search.multilevel.budget import CAUTION
 from mpants.search.multilevel.schedules import Style
 from mpants.spread.coarsening import settled
+from mpants.spread.knobs import T
 from mpants.spread.messages import added
 from mpants.spread.passes import SpreadPass, outline_of, score_of
-from mpants.spread.posing import Posed, posed
+from mpants.spread.posing import LIGHT, Posed, posed
 
 # Each pass is so many times as long as the last, or takes all the time if that is under twice this.
 GROWTH = 4
@@ -41,6 +43,7 @@ class _GivenUp(MpantsError):
     """The run is to stop, and a later pass has not got as far as a partition."""
 
 
+@final
 @dataclass(frozen=True, eq=False)
 class Begun:
     """What rank 0 hands to the search on the whole graph. There may be no `first` partition."""
@@ -64,12 +67,8 @@ def search_spread(
         span.end("posing")
     if problem is None:
         if not holding.fits:
-            world.fail(
-                InputError(
-                    "the graph does not fit on one node, and spread over several it needs bounds that"
-                    " can hold, and parts that weigh 20 times the heaviest vertex or more"
-                )
-            )
+            needs = f"bounds that can hold, and parts of {LIGHT} times the heaviest vertex or more"
+            world.fail(InputError(f"the graph does not fit on one node; spread, it needs {needs}"))
         request = holding.gather()
         return request and Begun(request), None
     with ExitStack() as resources:
@@ -116,7 +115,7 @@ class _Search:
         self.level, self.move = crew.run(settled(level, worker, self.span))
         if (parent := self.level.piece.marks.get("parent")) is not None:
             best = Candidate(crew.run(score_of(self.level, goal, parent, worker)), parent)
-        best = best or self._pass(self.whole.first_style)
+        best = best or self._pass(first_style(self.whole))
         if holding.fits and not goal.is_met(best.score.violation):
             self.around.has_partition, request = False, holding.gather()
             return request and Begun(request), None
@@ -124,13 +123,13 @@ class _Search:
         self.timing["first"] = self.account.history[0][0]
         while (stop := self._stop()) == Stop.NOT_YET and not self.options.quick:
             left = self.world.announce(self._seconds_left())
-            if holding.fits and (self.rule.counted or left > LONE_SECONDS * holding.edges):
+            if holding.fits and not T("STAY",0) and (self.rule.counted or left > LONE_SECONDS * holding.edges):
                 first, request = holding.collected(parts), holding.gather()
                 return request and Begun(request, first, tuple(self.account.history)), None
             if left < seconds / 2 and not self.rule.counted and best.score.violation == 0:
                 stop = self.rule.by_clock(self.rule.deadline)
                 break
-            length = min(GROWTH * length if length else GROWTH * seconds, LONGEST_PASS_SECONDS)
+            length = min(GROWTH * length if length else T("G0",4) * seconds, LONGEST_PASS_SECONDS)
             found = self._improved(best, left if left < 2 * length else length, left)
             if found is not best:
                 best, parts = found, self._record(found)
@@ -196,7 +195,7 @@ class _Search:
             seconds = min(seconds, CAUTION * left)
         self.crew.run(added(self.crew.worker, [0]))  # It sets the agreed time.
         with suppress(_GivenUp):
-            return better(best, self._pass(self.whole.later_style(seconds), best.parts))
+            return better(best, self._pass(Style(0, T("LW",0.14), T("LR",5), T("LG",4), seconds=seconds), None if T("FRESH",0) else best.parts))
         return best
 
     def _record(self, best: Candidate) -> Ids:

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpants.coarsening.hierarchy import size_of
 from mpants.jit.arrays import Ids
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Task, Worker
@@ -16,7 +15,7 @@ from mpants.search.multilevel.budget import QUICK_SWEEPS, Costs, longest_useful_
 from mpants.search.multilevel.operators import Operator, draw_style, rework_regions
 from mpants.search.multilevel.passes import best_of_team, drive
 from mpants.search.multilevel.phases import Pass, pass_for
-from mpants.search.multilevel.schedules import Style
+from mpants.search.multilevel.schedules import Outline, Style
 from mpants.search.multilevel.starts import Starter
 
 # The first pass, and the only one of --quick: coarse steps, so that a partition exists early.
@@ -40,6 +39,12 @@ LONGEST_PASS_SECONDS = 900.0
 FLAT_SHARE, REGION_PARTS = 1 / 6, 6
 
 
+def first_style(whole: Outline) -> Style:
+    """Return the style of a run's first pass."""
+    effort = 1 + SMALL_PART * whole.k / whole.work
+    return replace(FIRST, sweeps=FIRST.sweeps * min(effort, MOST_EFFORT))
+
+
 class Breeder:
     """Every child goes to `offer`."""
 
@@ -60,8 +65,7 @@ class Breeder:
 
     def first(self, starts: Sequence[Ids]) -> Task[Candidate]:
         """Make a partition soon, from a given one if there is one."""
-        effort = 1 + SMALL_PART * self.problem.k / size_of(self.problem.graph)
-        style = replace(FIRST, sweeps=FIRST.sweeps * min(effort, MOST_EFFORT))
+        style = first_style(Outline.of(self.problem))
         if starts:
             task = self.run(starts, replace(style, warmth=WARM_START))
         else:

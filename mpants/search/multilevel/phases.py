@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpants.coarsening.hierarchy import Coarsening, Level, coarsen, size_of
+from mpants.coarsening.hierarchy import Coarsening, Level, coarsen
 from mpants.initial.bisection import bisect_recursively
 from mpants.initial.starts import grown_from
 from mpants.jit.arrays import Floats, Ids, Longs
@@ -16,7 +16,7 @@ from mpants.refinement.annealing import Annealer, open_annealer
 from mpants.refinement.sweeping import Schedule
 from mpants.repair.connecting import connect_level
 from mpants.repair.finishing import finish
-from mpants.search.multilevel.schedules import Style, effort_for, rest_of, schedule_for, time_share
+from mpants.search.multilevel.schedules import Outline, Style, effort_for, rest_of, schedule_for, time_share
 from mpants.search.underway import Stage, Underway
 
 # With unequal shares, clusters are sized for a part at most this many times the smallest.
@@ -41,14 +41,14 @@ class Pass:
 
     def __init__(self, problem: Problem, style: Style, worker: Worker) -> None:
         self.problem, self.style, self.worker = problem, style, worker
-        self.level, self.finer = problem, list[Level]()
+        self.level, self.finer, self.whole = problem, list[Level](), Outline.of(problem)
         self.parts = self.kept = np.empty(0, np.uint32)
         self.prices: Floats = np.empty(0)
         self.worth = 0.0
         # Whether the level has just been split, and whether moves must keep the parts whole.
         self.fresh = self.guarded = False
         # A fresh pass leaves the levels up to this size to `split`.
-        self.small = int(SMALL * size_of(problem.graph))
+        self.small = int(SMALL * problem.work)
         self.began = worker.agreed()
         self.until = None if style.seconds is None else self.began + style.seconds
         # The share of this level that an earlier run did, and the times of the rest.
@@ -71,7 +71,7 @@ class Pass:
         level, self.fresh = self.level, True
         if self.style.from_fixed:
             self.parts = yield from grown_from(level, level.graph.fixed, self.worker)
-        elif size_of(level.graph) <= self.small:
+        elif level.work <= self.small:
             with self.worker.alone():
                 best = yield from self._best_attempt()
             self.parts, self.prices = best.parts, best.prices
@@ -104,8 +104,8 @@ class Pass:
             self.guarded |= yield from connect_level(problem, level.graph, self.parts)
         prices = self.prices if len(self.prices) else None
         annealer = yield from open_annealer(level, self.parts, prices, self.guarded)
-        effort = effort_for(size_of(problem.graph) / size_of(level.graph), self.fresh)
-        schedule = schedule_for(problem, level, self.style, effort, annealer.stats)
+        effort = effort_for(self.whole.work / level.work, self.fresh)
+        schedule = schedule_for(self.whole, level.n, self.style, effort, annealer.stats)
         return annealer, rest_of(schedule, self.skipped**schedule.bend)
 
     def close(self, annealer: Annealer) -> None:
@@ -114,8 +114,8 @@ class Pass:
 
     def plan_level(self, until: float) -> float:
         """Return when this level must be done, for the pass to end at a given time."""
-        now, levels = self.worker.now(), [*(one.problem for one in self.finer), self.level]
-        self.span = now, now + (until - now) * time_share(levels, self.skipped)
+        now, works = self.worker.now(), [*(one.problem.work for one in self.finer), self.level.work]
+        self.span = now, now + (until - now) * time_share(works, self.skipped)
         return self.span[1]
 
     def underway(self) -> Underway | None:
@@ -145,7 +145,7 @@ class Pass:
         """Pass through the small levels again and again: a narrow cut is found there or never."""
         level = replace(self.level, connected=False)
         style = replace(self.style, sweeps=ATTEMPT_SWEEPS, seconds=None)
-        attempts, spent, allowed = list[Pass](), 0, ATTEMPT_WORK * size_of(self.problem.graph)
+        attempts, spent, allowed = list[Pass](), 0, ATTEMPT_WORK * self.problem.work
         for count in range(1, MOST_ATTEMPTS + 1):
             attempts.append(Pass(level, style, self.worker))
             attempts[-1].small = 0
@@ -158,7 +158,7 @@ class Pass:
 
     def _tries(self) -> int:
         """Try each first split as often as is cheap beside the coarsening."""
-        fine, coarse = (size_of(one.graph) for one in (self.problem, self.level))
+        fine, coarse = self.problem.work, self.level.work
         affordable = (SPLIT_ARCS + fine // 4) // (coarse * self.problem.k.bit_length())
         return min(max(affordable, FEWEST_TRIES), MOST_TRIES)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,7 @@ COARSE_COLD, FINEST_COLD = 0.4, 0.15
 TILT = 0.2
 # The first level of a fresh pass and the finest level get this many times the effort.
 FRESH_EFFORT, FINEST_EFFORT = 3, 2
-# In a pass that follows the clock, a level's share of the time is this power of its arcs.
+# In a pass that follows the clock, a level's share of the time is this power of its size.
 TIME_TILT = 0.5
 # Shapes change only near the hot end, so schedules of more than so many sweeps linger there.
 BEND, BENT_FROM = 2.0, 200
@@ -63,18 +64,33 @@ def effort_for(shrinkage: float, fresh: bool) -> float:
     return shrinkage**TILT * (FRESH_EFFORT if fresh else 1)
 
 
+class Outline(NamedTuple):
+    """What schedules need to know of the finest level. `work` is that of one look at it."""
+
+    n: int
+    k: int
+    total: int
+    grain: float
+    work: int
+
+    @staticmethod
+    def of(problem: Problem) -> "Outline":
+        """Sum up a problem."""
+        return Outline(problem.n, problem.k, problem.total, problem.grain, problem.work)
+
+
 def schedule_for(
-    problem: Problem, level: Problem, style: Style, effort: float, stats: BoundaryStats
+    problem: Outline, n: int, style: Style, effort: float, stats: BoundaryStats
 ) -> Schedule:
-    """Plan one level. It gets `effort` times the style's sweeps."""
-    size = max(problem.total / level.n, 1.0)
+    """Plan a level of n vertices. It gets `effort` times the style's sweeps."""
+    size = max(problem.total / n, 1.0)
     hot = style.warmth * stats.strength
     soft = STIFFNESS * hot * problem.k / max(stats.boundary, problem.k) / size**2
     soft = max(soft, PULL * stats.cut / max(problem.total, 1) ** 2)
     sweeps = style.sweeps * effort
     bend = BEND if sweeps > BENT_FROM or style.seconds else 1.0
     cold, hard = COARSE_COLD * hot, soft
-    if level is problem:
+    if n == problem.n:
         cold, hard = min(FINEST_COLD * problem.grain, hot / 2), max(problem.grain / size**2, soft)
         sweeps *= FINEST_EFFORT
     rate = PRICE_RATE * (2 if sweeps <= FEW_SWEEPS and not style.seconds else 1)
@@ -93,9 +109,9 @@ def closing_of(schedule: Schedule) -> Schedule:
     return rest_of(schedule, CLOSING_FROM)._replace(bend=1.0)
 
 
-def time_share(levels: Sequence[Problem], progress: float) -> float:
+def time_share(works: Sequence[int], progress: float = 0.0) -> float:
     """Return the last level's share of the time that is left for these, the finest first."""
-    shares = np.power([1 + len(level.graph.indices) for level in levels], TIME_TILT)
+    shares = np.power(works, TIME_TILT)
     shares[0] *= FINEST_EFFORT
     shares[-1] *= 1 - progress + 1e-9
     return float(shares[-1] / shares.sum())

@@ -72,7 +72,8 @@ class DimacsFile:
         weights = np.ones(len(lines) * (self.weighted and (self.directed or is_weighted.any())))
         if len(weights):
             weights[is_weighted] = table.weights(first[is_weighted] + 2)
-        return Edges(*(table.vertices(first + end, self.vertices) for end in (0, 1)), weights)
+        tails, heads = (table.vertices(first + end, self.vertices) for end in (0, 1))
+        return Edges(tails, heads, weights)
 
 
 @dataclass(frozen=True)
@@ -160,9 +161,9 @@ def _edges_in(body: Body, convert: Callable[[Block], Edges], worker: Worker) -> 
 
 
 def _assembled(edges: Edges, n: int, worker: Worker, *, directed: bool = False) -> Task[Assembled]:
-    """Merge the repeats of an edge. Those of a `directed` arc come first, and then both ways add."""
+    """Merge the repeats of an edge. Those of a `directed` arc go first; then both ways add."""
     members, is_edge = worker.team.size, edges.tails != edges.heads
-    own = len(is_edge), len(is_edge) - np.count_nonzero(is_edge), len(edges.weights)
+    own = len(is_edge), len(is_edge) - int(np.count_nonzero(is_edge)), len(edges.weights)
     lines, loops, weighted = (yield from added(worker, own)).tolist()
     if loops:
         edges = Edges(*(one[is_edge[: len(one)]] for one in edges))

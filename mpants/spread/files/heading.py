@@ -24,19 +24,19 @@ SMALLEST_BYTES, HEAD_BYTES = 1 << 20, 1 << 14
 
 _REST, _COUNT, _END = rb"[\t -~]*+\r?\n", rb"[ \t]++(\d{1,18})", rb"[ \t]*+\r?\n"
 _METIS = re.compile(
-    rb"(?:%(?!%*+[ \t]*+(?i:MatrixMarket))" + _REST + rb")*+[ \t]*+(\d{1,18})" + _COUNT
+    rb"(?>(?:%(?!%*+[ \t]*+(?i:MatrixMarket))" + _REST + rb")*)[ \t]*+(\d{1,18})" + _COUNT
     + rb"(?:[ \t]++0?([01]?[01])(?:[ \t]++[01])?)?" + _END
 )  # fmt: skip
 _DIMACS = re.compile(
-    rb"(?:c" + _REST + rb"|\r?\n)*+p (edges?|col|sp)" + _COUNT * 2 + _END + rb"(?=[cea][ \t\r\n])"
+    rb"(?:c" + _REST + rb"|\r?\n)*p (edges?|col|sp)" + _COUNT * 2 + _END + rb"(?=[cea][ \t\r\n])"
 )
 _MATRIX = re.compile(
     rb"%%MatrixMarket matrix coordinate (pattern|real|integer|complex)"
     rb" (?:general|(?:skew-)?symmetric|hermitian)" + _END
-    + rb"(?:%" + _REST + rb")*+[ \t]*+(\d{1,18})[ \t]++\2" + _COUNT + _END
+    + rb"(?:%" + _REST + rb")*[ \t]*+(\d{1,18})[ \t]++\2" + _COUNT + _END
 )  # fmt: skip
 _LIST = re.compile(
-    rb"(?:#" + _REST + rb")*+(?:[A-Za-z]" + _REST + rb")?(?=(\d{1,10})([ \t,])(\d{1,10})\r?\n)"
+    rb"(?:#" + _REST + rb")*(?:[A-Za-z]" + _REST + rb")?(?=(\d{1,10})([ \t,])(\d{1,10})\r?\n)"
 )
 _PROMISE = re.compile(rb"Edges: (\d{1,18})")
 

@@ -169,7 +169,7 @@ def subdomains(folder: Path) -> int | None:
 
 def _settings(path: Path, depth: int) -> dict[bytes, bytes]:
     """Return a dictionary's outermost entries, over those of the files that it includes."""
-    text, settings = re.sub(COMMENT, b"", read_bytes(path)), {}
+    text, settings = re.sub(COMMENT, b"", read_bytes(path)), dict[bytes, bytes]()
     for name in re.findall(rb'#s?include(?:IfPresent)?\s+"([^"]+)"', text):
         typed = re.sub(r"^(<case>|\$FOAM_CASE)", "..", name.decode(errors="replace"))
         if depth and (other := path.parent / typed.replace("<system>", ".")).is_file():

@@ -105,7 +105,7 @@ def _section(section: Any, count: int) -> tuple[Array, Array, Array]:
         kinds = np.repeat(by_codes(np.array([code]), _SHAPES, "CGNS"), count)
         return kinds, NODES[kinds], items
     sizes = {code: int(NODES[shape]) for code, shape in _SHAPES.items()}
-    numbers, heads, at = memoryview(items.astype(np.int64)), [], 0
+    numbers, heads, at = items.astype(np.int64).data, [], 0
     while at < len(numbers):
         heads.append(at)
         at += 1 + sizes.get(numbers[at], len(numbers))

@@ -95,7 +95,7 @@ def _binary(cursor: Cursor) -> Grid:
     for is_face in (False, True):
         count, start = int(cursor.numbers(1, "u4")[0]), cursor.at
         values = cursor.numbers((len(cursor.data) - start) // 4, "u4").astype(np.int64)
-        numbers, heads, at = memoryview(values), [], 0
+        numbers, heads, at = values.data, list[int](), 0
         while len(heads) < count and at + 1 < len(numbers):
             heads.append(at)
             at += 2 + numbers[at + 1]
@@ -107,8 +107,8 @@ def _binary(cursor: Cursor) -> Grid:
         for _ in range(cursor.numbers(1, "u4")[0]):
             name, slot = (counted("u1", "u2").tobytes() for _ in range(2))
             groups.append(_group(is_face, name, slot, counted("u4").astype(np.int64)))
-    numbers, sizes, nodes = map(joined, zip(*blocks, strict=True))
-    return points["number"], points["place"], numbers, sizes, nodes, groups
+    names, sizes, nodes = map(joined, zip(*blocks, strict=True))
+    return points["number"], points["place"], names, sizes, nodes, groups
 
 
 def _group(is_face: bool, name: bytes, slot: bytes, members: Array) -> tuple[str, Array]:

@@ -82,7 +82,7 @@ class _File:
         return self.cursor.numbers(count, self.size).tolist()
 
     def _list(self, kind: Any = _INT) -> Array:
-        return self.cursor.numbers(*self._sizes(1), kind)
+        return self.cursor.numbers(self._sizes(1)[0], kind)
 
     def _tagged(self, count: int, width: int) -> tuple[Array, Array]:
         """Read rows of a number and `width` values."""
@@ -164,7 +164,7 @@ class _File:
         size = (cursor.data.find(b"$EndElements", cursor.at) - cursor.at) // 4
         values = cursor.numbers(size, _INT).astype(_INT)
         widths = {code: 1 + int(NODES[shape]) for code, shape in BY_GMSH.items()}
-        numbers, heads, at = memoryview(values), [], 0
+        numbers, heads, at = values.data, [], 0
         while at + 3 <= size and numbers[at] in widths and min(numbers[at + 1 : at + 3]) >= 0:
             heads.append(at)
             at += 3 + numbers[at + 1] * (widths[numbers[at]] + numbers[at + 2])
@@ -173,7 +173,7 @@ class _File:
         if at != size or sizes.sum() != count:
             by_codes(values[at : at + 1], BY_GMSH, "Gmsh")
             raise cursor.error(f"$Elements does not hold the {count} that it counts")
-        codes, tags, firsts = (np.repeat(one, sizes) for one in (codes, tags, starts + 3))
+        codes, tags, firsts = codes.repeat(sizes), tags.repeat(sizes), (starts + 3).repeat(sizes)
         lengths = 1 + tags + NODES[by_codes(codes, BY_GMSH, "Gmsh")]
         firsts += lengths * (np.arange(count) - np.repeat(np.cumsum(sizes) - sizes, sizes))
         return Ragged(values, firsts, lengths), codes, tags

@@ -34,7 +34,8 @@ def read(cursor: Cursor) -> Mesh:
             ]
             layout[-1][2].append((name_of(words[-1]), kinds[0] if kinds[1:] else None, kinds[-1]))
     cursor.byte_order = order
-    found = {name: (_binary if order else _text)(cursor, *rest) for name, *rest in layout}
+    element = _binary if order else _text
+    found = {name: element(cursor, count, fields) for name, count, fields in layout}
     points, faces = found[b"vertex"], found.get(b"face", {})
     lists = [one for name, one in faces.items() if re.fullmatch("vertex_ind(ex|ices)", name)]
     lengths, nodes = lists[0] if lists else (joined([]), joined([]))
@@ -70,7 +71,7 @@ def _binary(cursor: Cursor, count: int, properties: list[Property]) -> Columns:
     data = np.frombuffer(cursor.data, np.uint8)
 
     def take(kind: np.dtype, lengths: Array) -> Array:
-        values = data[spans(at, lengths * kind.itemsize)].view(kind.newbyteorder(cursor.byte_order))
+        values = data[spans(at, lengths * kind.itemsize)].view(cursor.byte_order + kind.str[1:])
         np.add(at, lengths * kind.itemsize, out=at)
         return values.astype(kind)
 

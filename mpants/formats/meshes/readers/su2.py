@@ -1,6 +1,7 @@
 """SU2's meshes. The markers' faces follow the elements, and each marker is a set."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ def read(cursor: Cursor) -> Mesh:
     """Read the mesh."""
     cursor, names = cursor.without(rb"%[^\n]*"), []
     counts: dict[bytes, int] = {}
-    blocks, points = [], np.empty((0, 3))
+    blocks, points = list[Any](), np.empty((0, 3))
     while found := _KEY.search(cursor.data, cursor.at):
         key, cursor.at = found[1], found.end()
         if key == b"MARKER_TAG":

@@ -74,7 +74,7 @@ def _geometry(cursor: Cursor, key: str, words: list[bytes], grid: dict[str, Any]
     elif key == "CELLS" or key in _POLY_DATA:
         grid[key] = _lists(cursor, *cursor.counts(words[1:]))
     elif key == "CELL_TYPES":
-        grid[key] = cursor.numbers(*cursor.counts(words[1:]), "i4")
+        grid[key] = cursor.numbers(cursor.counts(words[1:])[0], "i4")
     elif key in ("DIMENSIONS", "ORIGIN", "SPACING", "ASPECT_RATIO", "DIRECTION"):
         grid[key] = np.array(words[1:], float)
     else:

@@ -65,9 +65,8 @@ class _File:
         self.root = xml_of(cursor, text)
         self.kind, self.compressor = self.root.get("type", ""), self.root.get("compressor")
         self.order = ">" if self.root.get("byte_order") == "BigEndian" else "<"
-        self.size = np.dtype(self.root.get("header_type", "UInt32").lower()).newbyteorder(
-            self.order
-        )
+        size = np.dtype(self.root.get("header_type", "UInt32").lower())
+        self.size = np.dtype(self.order + size.str[1:])
 
     def pieces(self) -> list[Mesh]:
         if self.kind not in _KINDS:
@@ -118,7 +117,7 @@ class _File:
                 content = self._content(memoryview(self.cursor.data)[at:], bool(self.appended[1]))
             else:
                 content = self._content(memoryview(b"".join(text.split())), True)
-            values = np.frombuffer(content, kind.newbyteorder(self.order)).astype(kind)
+            values = np.frombuffer(content, self.order + kind.str[1:]).astype(kind)
             values = np.unpackbits(values) if is_bit else values
         width = int(node.get("NumberOfComponents") or 1)
         return values if width == 1 else values.reshape(-1, width)

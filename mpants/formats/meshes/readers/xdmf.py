@@ -100,7 +100,7 @@ def _cells(cursor: Cursor, topology: Element, geometry: Element) -> Mesh:
 def _mixed(stream: Array) -> tuple[Array, Array, Array]:
     """Each cell has a code, then its size if the code does not fix that, then its nodes."""
     sizes = {code: int(NODES[shape]) for code, shape in SHAPES.items()}
-    numbers, heads, at = memoryview(stream), [], 0
+    numbers, heads, at = stream.data, [], 0
     while at < len(numbers):
         heads.append(at)
         at += 1 + (sizes.get(numbers[at], len(numbers)) or 1 + abs(numbers[at + 1]))

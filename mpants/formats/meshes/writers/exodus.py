@@ -32,8 +32,8 @@ def render(mesh: Mesh) -> bytes:
         if "exodus" in mesh.original:
             with opened(mesh.original["exodus"]) as given, _created(path, given.data_model) as file:
                 _copy(given, file)
-                at_cells, at_points = mesh.cell_data["part"], mesh.point_data["owner"]
-                _add_variables(file, given, {"part": at_cells}, {"owner": at_points})
+                parts, owners = mesh.cell_data["part"], mesh.point_data["owner"]
+                _add_variables(file, given, {"part": parts}, {"owner": owners})
         else:
             with _created(path, "NETCDF3_64BIT_OFFSET") as file:
                 mesh = _add_mesh(file, mesh)
@@ -44,7 +44,7 @@ def render(mesh: Mesh) -> bytes:
         return path.read_bytes()
 
 
-def _created(path: Path, model: str) -> Any:
+def _created(path: Path, model: Any) -> Any:
     return netCDF4.Dataset(path, "w", format=model, diskless=True, persist=True)
 
 

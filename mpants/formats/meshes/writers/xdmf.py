@@ -27,7 +27,7 @@ def render(mesh: Mesh) -> bytes:
     shapes, (starts, nodes) = cells_of(mesh)
     codes = _CODES[shapes]
     if kind := _NAMES.get(int(codes[0])) if (codes == codes[0]).all() else None:
-        stream = nodes.reshape(len(codes), -1)
+        stream: np.ndarray = nodes.reshape(len(codes), -1)
     else:
         heads = np.column_stack([codes, np.diff(starts)])
         is_kept = np.column_stack([codes > 0, codes <= _LAST_COUNTED])
