@@ -20,6 +20,11 @@ LARGE = (
     " SuiteSparse (https://sparse.tamu.edu) and soc-Slashdot0902 from SNAP"
     " (https://snap.stanford.edu/data/), each in METIS's format"
 )
+VARIED = (
+    "cnr-2000 from the Laboratory for Web Algorithmics (https://law.di.unimi.it), cit-HepPh,"
+    " as-caida and the Facebook pages of MUSAE from SNAP, and the KKT matrices of Maros and"
+    " Mészáros's BOYD2 and CONT-300, each in METIS's format"
+)
 MESHES = "the example meshes of scikit-fem, SfePy and METIS"
 GENERATED = "`python -m benchmarks.generate 1000000 mesh.graph`"
 

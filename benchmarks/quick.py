@@ -1,96 +1,87 @@
-"""One quick pass against METIS at 3% imbalance: in this process, or as whole processes."""
+"""One quick pass against KaMinPar and pymetis: 3% imbalance, one core, the graph in memory."""
 
 import argparse
 import os
-import sys
 import time
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
+from statistics import geometric_mean
 
 import numpy as np
 
 import mpants
-from benchmarks import contest, graph_files, recount, workloads
-from benchmarks.contest import Contest, Run
+from benchmarks import contest, graph_files, workloads
+from benchmarks.contest import Contest
+from benchmarks.recount import load
 from benchmarks.single_call import IMBALANCE
 from benchmarks.table import Parts, Table, mean_score
 
-Rivals = tuple[Callable[[], Run], Callable[[], Run]]
+PEERS = ("KaMinPar", "pymetis")
+Call = Callable[[int, int], Parts]
 
 
-def timed(call: Callable[[], Parts]) -> Run:
-    """Time a call in this process."""
-    wall, cpu = time.perf_counter(), time.process_time()
-    parts = call()
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    return Run(np.array(parts, np.int64), wall, cpu)
-
-
-def library(match: Contest, k: int) -> Rivals:
-    """Return the calls of pymetis and of `quick=True`, each from the same scipy matrix."""
+def rivals_on(match: Contest, least: int | None) -> list[Call]:
+    """Return the peers' calls and then mpants', each of k and a seed."""
+    import kaminpar
     import pymetis
 
-    matrix = workloads.matrix_of(match.instance)
+    matrix, graph = workloads.matrix_of(match.instance), mpants.read(match.path)
+    loaded = kaminpar.load_graph(str(match.path), kaminpar.GraphFileFormat.METIS)
 
-    def theirs() -> Parts:
+    def karlsruhe(k: int, seed: int) -> Parts:
+        kaminpar.reseed(seed)
+        caps = [int((1 + IMBALANCE) * -(-graph.vertices // k))] * k
+        return kaminpar.KaMinPar(1, kaminpar.default_context()).compute_partition(loaded, caps)
+
+    def metis(k: int, seed: int) -> Parts:
         adjacency = pymetis.CSRAdjacency(matrix.indptr, matrix.indices)
         # Few parts would get recursive bisection, whose default slack is not 3%.
-        return pymetis.part_graph(k, adjacency, recursive=False).vertex_part
+        options = {"recursive": False, "options": pymetis.Options(seed=seed)}
+        return pymetis.part_graph(k, adjacency, **options).vertex_part
 
-    def ours() -> Parts:
-        return mpants.partition(matrix, k, imbalance=IMBALANCE, quick=True).parts
+    def ours(k: int, seed: int) -> Parts:
+        options = {"imbalance": IMBALANCE, "min_size": least, "seed": seed}
+        return mpants.partition(graph, k, quick=True, **options).parts
 
-    return partial(timed, theirs), partial(timed, ours)
-
-
-def process(match: Contest, k: int) -> Rivals:
-    """Return the runs of gpmetis and of `mpants gpmetis`, with the same arguments."""
-    output = Path(f"{match.path}.part.{k}")
-
-    def run(*program: str) -> Run:
-        output.unlink(missing_ok=True)
-        return contest.whole_process([*program, match.path, k], lambda: contest.read_parts(output))
-
-    return partial(run, "gpmetis"), partial(run, sys.executable, "-m", "mpants", "gpmetis")
+    return [karlsruhe, metis, ours]
 
 
-# Each task's rivals, and its peer's name.
-TASKS = {"library": (library, "pymetis"), "process": (process, "gpmetis")}
-
-
-def race(rivals: Rivals, repeats: int) -> list[Run]:
-    """Take turns, so that the machine's drift cancels, and return each one's fastest run."""
-    turns = [[rival() for rival in rivals] for _ in range(repeats)]
-    return [min(runs, key=lambda run: run.wall) for runs in zip(*turns, strict=True)]
+def timed(call: Call, k: int, seed: int) -> tuple[Parts, float]:
+    """Time a call in this process."""
+    began, parts = time.perf_counter(), call(k, seed)
+    seconds = time.perf_counter() - began
+    return np.array(parts, np.int64), seconds
 
 
 def main() -> None:
-    """Print the table."""
+    """Print mean cuts, and least times as shares of each peer's."""
     parser = argparse.ArgumentParser(description=__doc__)
-    graph_files.add_argument(parser, graph_files.LARGE, graph_files.WALSHAW, graph_files.GENERATED)
-    parser.add_argument("--task", choices=TASKS, default="library")
-    parser.add_argument("-k", nargs="+", type=int, default=[32])
-    parser.add_argument("--repeats", type=int, default=5, help="the first also loads the kernels")
-    options = parser.parse_args()
-    rivals_on, peer = TASKS[options.task]
-    if options.task == "library":
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    table, ratios = Table(["Graph", "k", f"{peer}, s", "mpants, s", "Time ratio"], [peer]), []
+    graph_files.add_argument(parser, graph_files.LARGE, graph_files.VARIED)
+    parser.add_argument("-k", nargs="+", type=int, default=[2, 32, 1024])
+    parser.add_argument("--floor", action="store_true", help="keep mpants' default least size")
+    contest.add_options(parser, seeds=[0, 1, 2])
+    options, shares = parser.parse_args(), []
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    table = Table(["Graph", "k", "Seconds", *(f"Time over {peer}'s" for peer in PEERS)], PEERS)
     for path in options.graphs:
-        with contest.contest_on(recount.load(path), options) as match:
+        with contest.contest_on(load(path), options) as match:
+            rivals = rivals_on(match, None if options.floor else 1)
             for k in options.k:
-                runs = race(rivals_on(match, k), options.repeats)
-                balanced = partial(match.balanced, k=k)
-                theirs, ours = (mean_score([r.parts], match.instance.cut, balanced) for r in runs)
-                ratios.append(runs[1].wall / runs[0].wall)
-                times = [*(f"{run.wall:.4f}" for run in runs), f"{ratios[-1]:.2f}"]
-                table.add([match.instance.name, k, *times], [theirs], ours)
+                # They take turns, so that the machine's drift cancels.
+                turns = [[timed(rival, k, seed) for rival in rivals] for seed in options.seeds]
+                runs, valid = list(zip(*turns, strict=True)), partial(match.balanced, k=k)
+                *peers, ours = (
+                    mean_score([parts for parts, _ in own], match.instance.cut, valid)
+                    for own in runs
+                )
+                *theirs, seconds = (min(seconds for _, seconds in own) for own in runs)
+                shares.append([seconds / one for one in theirs])
+                times = [f"{seconds:.3f}", *(f"{share:.2f}" for share in shares[-1])]
+                table.add([match.instance.name, k, *times], peers, ours)
     table.close()
-    print(
-        f"Time against {peer}: {min(ratios):.2f} to {max(ratios):.2f};",
-        f"no slower on {sum(ratio <= 1 for ratio in ratios)} of {len(ratios)}",
-    )
+    for peer, own in zip(PEERS, zip(*shares, strict=True), strict=True):
+        slower = f"slower on {sum(share > 1 for share in own)} of {len(own)}"
+        print(f"Time over {peer}'s: {geometric_mean(own):.2f}, worst {max(own):.2f}, {slower}")
 
 
 if __name__ == "__main__":

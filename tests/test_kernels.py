@@ -216,14 +216,14 @@ def test_contract_and_group(sample):
 @given(samples(most_parts=2), st.integers(1, 9), st.sampled_from([0.0, 0.01]), st.integers(0, 4))
 def test_clustering(sample, cap, repulsion, anchored):
     graph, n, side = sample.problem.graph, len(sample.parts), sample.array.astype(np.int64)
-    order, strengths = lined_up(graph, n, Worker(np.random.default_rng(cap)))
+    order, books = lined_up(graph, n, Worker(np.random.default_rng(cap)))
+    strengths, weight, books["side"] = books["volume"].copy(), books["weight"], side
     around = [naive.neighbours(sample.edges, v) for v in range(n)]
     assert strengths.tolist() == [sum(one.values()) for one in around]
     assert sorted(order) == list(range(n))
     degrees = np.diff(graph.indptr)[order] + 1
     assert (np.maximum.accumulate(degrees) <= 2 * degrees).all()
-    label, weight = np.arange(n, dtype=np.uint32), graph.vertex_weights.copy()
-    clusters = coarsen.make_clusters(label, strengths, weight, strengths.copy(), side)
+    clusters = coarsen.make_clusters(label := np.arange(n, dtype=np.uint32), books)
     rule = coarsen.Rule(cap, 0.001, repulsion, anchored)
     for v in order:
         before = label[v]
@@ -232,7 +232,7 @@ def test_clustering(sample, cap, repulsion, anchored):
         coarsen.propagate(graph, clusters, np.array([v], "u4"), rule)
         best = ratings[before] if stays else max(ratings.values())
         assert ratings[label[v]] == pytest.approx(best, rel=1e-3)
-    assert clusters.volume.tolist() == naive.loads(strengths, label, n)
+    assert books["volume"].tolist() == naive.loads(strengths, label, n)
     expected = naive_search.group_leftovers(graph, sample.sizes, side, cap, label.tolist())
     coarsen.group_leftovers(graph, clusters, np.full(n + 1, NONE, np.uint32), cap, n)
     assert label.tolist() == expected

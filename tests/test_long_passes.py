@@ -64,7 +64,7 @@ def test_a_resumed_run_goes_on_from_where_the_pass_was(monkeypatch, workers):
 
 def test_a_signal_in_the_first_pass_still_gives_a_partition(monkeypatch):
     def project(self):
-        projected.append(original(self))
+        projected.extend([original(self)] * (self.problem.n == MESH.vertices))
 
     projected, original = [], phases.Pass.project
     monkeypatch.setattr(phases.Pass, "project", project)

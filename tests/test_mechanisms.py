@@ -49,14 +49,6 @@ def test_minimum_cuts_follow_the_passes_on_roads(monkeypatch):
     assert sum(after.score < before.score for (_, before, _), _, after in polished) >= 2
 
 
-def core_and_periphery(vertices):
-    """Every vertex joins four others, nearly all of them in a small core."""
-    rng, pull = np.random.default_rng(0), np.arange(1, vertices + 1) ** -0.8
-    heads = rng.choice(vertices, 4 * vertices, p=pull / pull.sum())
-    ends = np.sort(np.column_stack([np.arange(4 * vertices) // 4, heads]))
-    return rng.permutation(vertices)[np.unique(ends[ends[:, 0] != ends[:, 1]], axis=0)]
-
-
 def test_the_small_levels_are_passed_through_several_times(monkeypatch):
     attempts, kept = (
         record(monkeypatch, Pass, "descend"),

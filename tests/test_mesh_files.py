@@ -42,7 +42,8 @@ NASTRAN = f"""SOL 101
 CEND
 BEGIN BULK
 $ A comment
-{lines("GRID    {:<8}        {}.0+0   {}.D0    {}.", POINTS[:7])}GRID*   8                               3.0             1.0             *A
+{lines("GRID    {:<8}        {}.0+0   {}.D0    {}.", POINTS[:7])}\
+GRID*   8                               3.0             1.0             *A
 *A      0.0
 CQUAD4  11      1       1       3       4       2       45.0
 ctria3,13,1,3,5,4
@@ -66,7 +67,8 @@ FILES = {
     "a.bdf": NASTRAN,
     "a.f3grid": FLAC3D,
     "a.obj": lines("v {1} {2} {3}")
-    + "vn 0 0 1\nf 1/1 3/1 4/1 2/1\ng mid\nusemtl f\nf 3//1 5//1 \\\n4//1\nf -5 -4 -3\ng\nf 5 7 8 6\n",
+    + "vn 0 0 1\nf 1/1 3/1 4/1 2/1\ng mid\nusemtl f\n"
+    + "f 3//1 5//1 \\\n4//1\nf -5 -4 -3\ng\nf 5 7 8 6\n",
     "a.off": f"OFF # A comment\n8 4 0\n{lines('{1} {2} {3}')}4 0 2 3 1\n3 2 4 3 .5 .5 .5\n3 3 4 5\n"
     "4 4 6 7 5\n",
     "a.su2": "% A comment\nNDIME= 2\nNPOIN= 8 8\n"
@@ -209,7 +211,7 @@ def test_a_metis_mesh_is_joined_by_its_faces_or_refused():
 
 
 def test_beams_and_shells_are_balanced_unless_they_bound_a_cell():
-    points, cells = block()
+    _, cells = block()
     more = [("triangle", [cells[0][:3], [0, 1, 27]]), ("line", [[27, 28], [0, 1], [1, 27]])]
     graph = convert(meshio.Mesh(np.zeros((29, 3)), [("tetra", cells), *more]))
     around = [at for at, cell in enumerate(cells) if {0, 1} <= {*cell}]

@@ -304,7 +304,8 @@ def test_gmshs_exports_give_the_same_graph(end, options, order):
 def test_gmshs_medit_which_has_no_hybrid_solids(cubes, order):
     box(order, cubes=cubes)
     gmsh.write("a.mesh")
-    assert dual_of(graph := mpants.read("a.mesh")) == gmsh_dual()
+    graph = mpants.read("a.mesh")
+    assert dual_of(graph) == gmsh_dual()
     save(graph, "a.vtu")
     assert_straight(vtk_read("a.vtu"))
 

@@ -161,7 +161,7 @@ def test_parquet():
         ("0,1\n1,0\n1,1\n1,0\n", "matrix", "square"),
         ("0,1,1\n1,0\n1,1,0\n", "matrix", "line 2: .*square"),
         (",a,b\na,0,1\nb,NA,0\n", "matrix", "line 3: the value 'NA' is not a number"),
-        (",a,b,c,d\na,0,1,1,0\nb,1,0,x,0\nc,1,1,0,1\nd,0,0,1,0\n", None, "--format matrix"),
+        (",a,b,c,d\na,0,1,1,0\nb,1,0,x,0\nc,1,1,0,1\nd,0,0,1,0\n", None, "line 3.*'x'"),
         ('a,b\nb,"c\n', "adjlist", "line 2: a quoted field"),
         ("a,b\n,c\n", "adjlist", "line 2: .*no vertex"),
         ("*Vertices 2\n*Edges\n1 3\n", None, "line 3: vertex '3'"),

@@ -59,7 +59,7 @@ def test_names_and_exceptions():
         (
             mpants.partition,
             "graph k",
-            f"{READING} {NAMING} {PROBLEM} {RUNNING} {SEARCH} comm progress",
+            f"{READING} {NAMING} {PROBLEM} {RUNNING} {SEARCH} comm distributed progress",
         ),
         (mpants.Graph.from_edges, "edges", "vertices weights vertex_weights labels merge"),
         (mpants.Graph.from_csr, "indptr indices", "weights vertex_weights labels merge"),
@@ -107,7 +107,7 @@ def test_json_keys():
     graph = write_col(grid(4, 4))
     summary = cli(graph, 2, "--rounds", 1, "--json", "--json-file", "run", "-o", "out").summary
     check(SUMMARY, summary)
-    check("reading compiling writing search waiting exchange", summary["timing"])
+    check("reading compiling writing search waiting exchange first span", summary["timing"])
     check(FIGURES, cli("evaluate", graph, "out", "--json").summary)
     (study,) = cli("scaling", "run", "--json").summary["worth_studies"]
     check("graph fingerprint settings target measure rows", study)

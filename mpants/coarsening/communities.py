@@ -23,8 +23,8 @@ def find_communities(graph: Csr, resolution: float, worker: Worker) -> Task[tupl
     yield 2 * len(graph.indices)
     while True:
         n = len(graph.fixed)
-        rule = Rule(HUGE, float(HUGE), repulsion, 0, weights_are_strengths=True)
-        label, count = yield from cluster(graph, np.zeros(n, np.int64), rule, ROUNDS, worker)
+        rule = Rule(HUGE, float(HUGE), repulsion, 0, ROUNDS, weights_are_strengths=True)
+        label, count = yield from cluster(graph, np.zeros(n, np.int64), rule, worker)
         community = label[community]
         if count > SETTLED * n:
             return community, count

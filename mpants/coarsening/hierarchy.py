@@ -5,15 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mpants.coarsening import propagation
-from mpants.coarsening.propagation import Rule
-from mpants.jit.arrays import NONE, Ids, Longs
+from mpants.coarsening.propagation import BOOK, Books, Rule
+from mpants.jit.arrays import NONE, Ids, Longs, records
 from mpants.problem.contraction import contracted
 from mpants.problem.csr import Csr
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import Task, Worker, spans
 
-# Vertices are shuffled only within blocks of this size, which keeps a large graph's locality.
-BLOCK = 4096
+# Vertices are shuffled only within blocks, which keeps their locality: of the first size, or of the
+# second in a level of more vertices than the third, which outgrows the cache.
+BLOCK, SMALL_BLOCK, CACHED = 4096, 64, 100_000
 # A level that keeps more than this share of the vertices is not worth its annealing. At the last
 # cap, coarsening ends with the first level that keeps the second share.
 USELESS, SLOW = 0.92, 0.8
@@ -27,6 +28,8 @@ COMMUNITY_DAMPING = 4.0
 RESOLUTION = 3.0
 # The damping, in mean vertices, for each unit by which a level's skew exceeds a lattice's.
 SKEW_DAMPING = 4.0
+# A level with more skew than this has hubs.
+HUBS = 3.0
 # Degrees past this many times the mean are all of one class.
 HIGHEST_CLASS = 256
 
@@ -43,12 +46,14 @@ class Coarsening(NamedTuple):
 
     With rounds of `communities`, vertices follow their heaviest connection instead of the lightest
     cluster, and may change their minds. A level whose size is `enough` or less is the last.
+    A finest level with hubs gets `hub_rounds`.
     """
 
     cap: float
     growth: float
     communities: int
     enough: int = 0
+    hub_rounds: int = 1
 
 
 class Census(NamedTuple):
@@ -77,11 +82,12 @@ def next_rule(how: Coarsening, level: Census, last_cap: float) -> tuple[Rule, fl
     """
     mean, degree = max(level.weight, 1) / level.n, max(level.arcs, 1) / level.n
     skew = max(level.squares / level.n / degree**2, 1.0) ** 2
-    cap = min(max(how.growth * skew * mean, CAP_RISE * last_cap, 2), how.cap)
-    damping = 1e-3 + SKEW_DAMPING * (skew - 1) * mean
+    cap = min(max(how.growth * skew**1.5 * mean, CAP_RISE * last_cap, 2), how.cap)
+    damping = 1e-3 + SKEW_DAMPING * (skew - 1) * skew * mean
     damping += COMMUNITY_DAMPING * int(cap) * (how.communities > 0)
-    anchored = 0 if how.communities else int(2 * degree / skew)
-    return Rule(int(cap), damping, RESOLUTION / max(level.volume, 1), anchored), cap
+    rounds = max(how.communities, how.hub_rounds if skew > HUBS and not last_cap else 1)
+    anchored = 0 if rounds > 1 else int(2 * degree / skew)
+    return Rule(int(cap), damping, RESOLUTION / max(level.volume, 1), anchored, rounds), cap
 
 
 def coarsen(
@@ -95,7 +101,7 @@ def coarsen(
         if problem.work <= how.enough:
             break
         rule, cap = next_rule(how, census_of(graph, n), cap)
-        home, count = yield from cluster(graph, side, rule, max(how.communities, 1), worker)
+        home, count = yield from cluster(graph, side, rule, worker)
         if count > USELESS * n:
             if cap >= how.cap:
                 break
@@ -108,31 +114,34 @@ def coarsen(
     return levels, problem, side
 
 
-def lined_up(graph: Csr, count: int, worker: Worker) -> tuple[Ids, Longs]:
-    """Return the order in which the first vertices choose, and their strengths, padded with 0."""
+def lined_up(graph: Csr, count: int, worker: Worker) -> tuple[Ids, Books]:
+    """Return the order in which the first vertices choose, and their books, padded with zeros."""
     degree = int(graph.indptr[count]) / max(count, 1)
     degrees = np.arange(1, min(HIGHEST_CLASS * (degree + 1), len(graph.fixed), BLOCK) + 2)
     classes = np.round(np.log2(degrees / (degree + 1)))
     classes = (classes - classes[0]).astype(np.uint32)
-    shuffle = worker.shared_rng.permutation(max(min(count, BLOCK), 1)).astype(np.uint32)
-    order, strengths = np.empty(count, np.uint32), np.zeros(len(graph.fixed), np.int64)
-    propagation.line_up(graph, shuffle, classes, np.zeros(classes[-1] + 2, "u4"), order, strengths)
-    return order, strengths
+    block = SMALL_BLOCK if count > CACHED else max(min(count, BLOCK), 1)
+    shuffle = worker.shared_rng.permutation(block).astype(np.uint32)
+    order, books = np.empty(count, np.uint32), records(len(graph.fixed), BOOK)
+    propagation.line_up(graph, shuffle, classes, np.zeros(classes[-1] + 2, "u4"), order, books)
+    return order, books
 
 
-def cluster(
-    graph: Csr, side: Longs, rule: Rule, rounds: int, worker: Worker, count: int | None = None
-) -> Task[tuple[Ids, int]]:
-    """Return the clusters of the first `count` vertices, or of all, and their number."""
-    n = len(side)
-    order, strengths = lined_up(graph, count := n if count is None else count, worker)
-    label, weight = np.arange(n, dtype=np.uint32), graph.vertex_weights.copy()
-    strengths = weight.copy() if rule.weights_are_strengths else strengths
-    clusters = propagation.make_clusters(label, strengths, weight, strengths.copy(), side)
-    for _ in range(rounds):
+def cluster(graph: Csr, side: Longs, rule: Rule, worker: Worker) -> Task[tuple[Ids, int]]:
+    """Return the clusters of the first vertices, which have a side, and their number."""
+    n, count = len(graph.fixed), len(side)
+    order, books = lined_up(graph, count, worker)
+    if side.any():
+        books["side"][:count] = side
+    books["side"][count:] = -1
+    if rule.weights_are_strengths:
+        books["volume"] = books["weight"]
+    label = np.arange(n, dtype=np.uint32)
+    clusters = propagation.make_clusters(label, books)
+    for _ in range(rule.rounds):
         for start, stop, work in spans(graph, count, count / n):
             propagation.propagate(graph, clusters, order[start:stop], rule)
             yield 10_000 + 3 * work
-    if not rule.weights_are_strengths and np.count_nonzero(weight[:count]) > LONELY * count:
+    if not rule.weights_are_strengths and np.count_nonzero(books["weight"]) > LONELY * count:
         propagation.group_leftovers(graph, clusters, np.full(n + 1, NONE, "u4"), rule.cap, count)
     return label[:count], propagation.renumber(label[:count], np.full(n, NONE, np.uint32))

@@ -1,26 +1,28 @@
 """Cluster vertices by label propagation."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from mpants.jit.arrays import NONE, Ids, Longs, signed
-from mpants.jit.compiler import kernel
+from mpants.jit.arrays import NONE, Ids, record, signed
+from mpants.jit.compiler import inline, kernel
+from mpants.jit.prefetch import prefetch
 from mpants.problem.csr import Csr
+
+# A cluster's volume is the weight of its vertices' arcs. It never spans two sides. Between two
+# visits its tally is 0.
+BOOK = record(weight="i8", volume="i8", side="i8", tally="i8")
+Books = Annotated[NDArray[np.void], BOOK, 1, False]
+# Where vertices have this many neighbours, those lie far apart, and are asked for ahead.
+SCATTERED_DEGREE, AHEAD = 8, 2
 
 
 class Clusters(NamedTuple):
-    """Each vertex's cluster and strength; each cluster's weight, volume and side; scratch space.
-
-    A strength is the weight of a vertex's arcs, and a volume their sum. No cluster spans two sides.
-    """
+    """Each vertex's cluster, each cluster's book, and scratch space that is one entry longer."""
 
     label: Ids
-    strength: Longs
-    weight: Longs
-    volume: Longs
-    side: Longs
-    tally: Longs
+    books: Books
     seen: Ids
 
 
@@ -35,22 +37,18 @@ class Rule(NamedTuple):
     damping: float
     repulsion: float
     anchored: int
+    rounds: int = 1
     weights_are_strengths: bool = False
 
 
-def make_clusters(
-    label: Ids, strength: Longs, weight: Longs, volume: Longs, side: Longs
-) -> Clusters:
+def make_clusters(label: Ids, books: Books) -> Clusters:
     """Add the scratch space."""
-    tally, seen = np.zeros(len(weight), np.int64), np.empty(len(weight) + 1, np.uint32)
-    return Clusters(label, strength, weight, volume, side, tally, seen)
+    return Clusters(label, books, np.empty(len(books) + 1, np.uint32))
 
 
 @kernel
-def line_up(
-    graph: Csr, shuffle: Ids, classes: Ids, starts: Ids, order: Ids, strengths: Longs
-) -> None:
-    """List the first vertices by rising class of degree, and fill in their strengths.
+def line_up(graph: Csr, shuffle: Ids, classes: Ids, starts: Ids, order: Ids, books: Books) -> None:
+    """List the first vertices by rising class of degree, and enter each in its own book.
 
     Within a class, blocks of vertices keep their order and each is shuffled alike. Leaves thus
     choose before their hubs, and a mesh keeps its locality. `starts` begins as zeros.
@@ -61,7 +59,7 @@ def line_up(
         strength = 0
         for arc in range(indptr[v], indptr[v + 1]):
             strength += graph.weights[arc]
-        strengths[v] = strength
+        books[v]["weight"], books[v]["volume"] = graph.vertex_weights[v], strength
     for at in range(1, len(starts)):
         starts[at] += starts[at - 1]
     for block in range(0, len(order), len(shuffle)):
@@ -73,34 +71,56 @@ def line_up(
                 starts[own] += 1
 
 
+@inline
+def _look_ahead(graph: Csr, clusters: Clusters, order: Ids, at: int, is_scattered: bool) -> None:
+    far, near = order[np.uint32(at + 8 * AHEAD)], order[np.uint32(at + 4 * AHEAD)]
+    prefetch(graph.indptr, far)
+    prefetch(graph.vertex_weights, far)
+    prefetch(clusters.label, far)
+    prefetch(clusters.books, far)
+    prefetch(graph.indices, graph.indptr[near])
+    prefetch(graph.weights, graph.indptr[near])
+    if is_scattered:
+        v = order[np.uint32(at + AHEAD)]
+        for arc in range(graph.indptr[v], graph.indptr[v + 1]):
+            prefetch(clusters.books, clusters.label[graph.indices[arc]])
+
+
 @kernel
 def propagate(graph: Csr, clusters: Clusters, order: Ids, rule: Rule) -> None:
     """Let each vertex of `order` join a neighbouring cluster: size-bounded label propagation."""
-    label, strengths, weight, volume, side, tally, seen = clusters
-    for v in order:
-        own, size, count, strength = label[v], graph.vertex_weights[v], np.uint64(0), strengths[v]
-        if weight[own] > size and graph.indptr[v + 1] - graph.indptr[v] <= rule.anchored:
+    label, books, seen = clusters
+    is_scattered = len(graph.indices) > SCATTERED_DEGREE * len(graph.vertex_weights)
+    for at, v in enumerate(order):
+        if at + 8 * AHEAD < len(order):
+            _look_ahead(graph, clusters, order, at, is_scattered)
+        best, size, count, strength = label[v], graph.vertex_weights[v], np.uint64(0), 0
+        own = books[best]
+        if own["weight"] > size and graph.indptr[v + 1] - graph.indptr[v] <= rule.anchored:
             continue
         for arc in range(graph.indptr[v], graph.indptr[v + 1]):
             seen[count] = other = label[graph.indices[arc]]
-            count += np.uint64((tally[other] == 0) & (graph.weights[arc] > 0))
-            tally[other] += graph.weights[arc]
-        weight[own] -= size
-        volume[own] -= strength
+            count += np.uint64((books[other]["tally"] == 0) & (graph.weights[arc] > 0))
+            books[other]["tally"] += graph.weights[arc]
+            strength += graph.weights[arc]
+        strength = size if rule.weights_are_strengths else strength
+        own["weight"] -= size
+        own["volume"] -= strength
         push = rule.repulsion * strength
-        best, highest = own, (tally[own] - push * volume[own]) / (weight[own] + rule.damping)
+        highest = (own["tally"] - push * own["volume"]) / (own["weight"] + rule.damping)
         for other in seen[:count]:
-            fits = (weight[other] + size <= rule.cap) & (side[other] == side[own])
-            rating = (tally[other] - push * volume[other]) / (weight[other] + rule.damping)
+            book = books[other]
+            fits = (book["weight"] + size <= rule.cap) & (book["side"] == own["side"])
+            rating = (book["tally"] - push * book["volume"]) / (book["weight"] + rule.damping)
             rating = rating if fits else -np.inf
             # Without a random tie-break, clusters lean towards the low-numbered neighbours.
             rating *= 1 + 1e-6 * ((signed(other) * 40503 + order[0] * signed(v)) >> 3 & 255)
             best = other if rating > highest else best
             highest = max(highest, rating)
-            tally[other] = 0
+            book["tally"] = 0
         label[v] = best
-        weight[best] += size
-        volume[best] += strength
+        books[best]["weight"] += size
+        books[best]["volume"] += strength
 
 
 @kernel
@@ -109,22 +129,23 @@ def group_leftovers(graph: Csr, clusters: Clusters, waiting: Ids, cap: int, coun
 
     `waiting` starts as NONE and has one more entry than there are clusters.
     """
-    label, weight, side = clusters.label, clusters.weight, clusters.side
+    label, books, _ = clusters
     for v in range(np.uint32(count)):
-        own, size = label[v], graph.vertex_weights[v]
-        if weight[own] > size:
+        own, size = books[label[v]], graph.vertex_weights[v]
+        if own["weight"] > size:
             continue
-        hub, heaviest = np.uint32(len(weight)), 0
+        hub, heaviest = np.uint32(len(books)), 0
         for arc in range(graph.indptr[v], graph.indptr[v + 1]):
             if graph.weights[arc] > heaviest:
                 hub, heaviest = label[graph.indices[arc]], graph.weights[arc]
         mate = waiting[hub]
-        if mate != NONE and side[mate] == side[own] and weight[mate] + size <= cap:
-            weight[own] -= size
-            weight[mate] += size
+        book = books[label[v] if mate == NONE else mate]
+        if mate != NONE and book["side"] == own["side"] and book["weight"] + size <= cap:
+            own["weight"] -= size
+            book["weight"] += size
             label[v] = mate
         else:
-            waiting[hub] = own
+            waiting[hub] = label[v]
 
 
 @kernel

@@ -17,8 +17,9 @@ from mpants.model.errors import InputError
 PAIR = np.dtype([("value", np.long), ("rank", np.intc)], align=True)
 # MPI counts are 32-bit, so large arrays travel in pieces of this many elements.
 PIECE = 1 << 28
-# A longer message moves a fragment a poll, so a sleep between polls would throttle it.
-BULK_BYTES = 1 << 16
+# A longer message moves a fragment a poll, so a sleep between polls would throttle it: ranks
+# that have a core each never sleep on one. A poll that takes so long has moved a fragment.
+BULK_BYTES, _COPY_SECONDS = 1 << 16, 2e-5
 
 
 class MpiWorld(World):
@@ -50,17 +51,23 @@ class MpiWorld(World):
             self._poll(request, None, size)
 
     def _poll(self, request: Any, idle: Idle | None, size: int) -> None:
-        waited, began = 0.0, time.thread_time()
-        while not request.Test():
-            start = time.perf_counter()
+        waited, quiet, began = 0.0, 0.0, time.thread_time()
+        while True:
+            start, before = time.perf_counter(), time.thread_time()
+            is_done = request.Test()
+            if size > BULK_BYTES and (copying := time.thread_time() - before) > _COPY_SECONDS:
+                began, quiet, start = began + copying, 0.0, time.perf_counter()
+            if is_done:
+                break
             if idle is None or not idle():
-                if size > BULK_BYTES:
+                if size > BULK_BYTES and (self.cores >= self.root.size or quiet < 1e-4):
                     os.sched_yield()
-                elif waited > 1e-4:
-                    time.sleep(min(waited / 16, 0.005))
-                waited += time.perf_counter() - start
+                elif quiet > 1e-4:
+                    time.sleep(min(quiet / 16, 0.005))
+                pause = time.perf_counter() - start
+                waited, quiet = waited + pause, quiet + pause
         self.waiting_seconds += waited
-        if waited and idle is None and size <= BULK_BYTES:  # Polls copy a long message.
+        if idle is None:
             self.root.polling_seconds += time.thread_time() - began
 
     def minloc(self, values: Sequence[int], idle: Idle | None = None) -> list[tuple[int, int]]:

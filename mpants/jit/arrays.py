@@ -19,6 +19,7 @@ FrozenTable = Annotated[NDArray[np.int64], np.dtype(np.int64), 2, True]
 
 NONE = 0xFFFFFFFF
 HUGE = 1 << 62
+_LINE = 64
 # numba turns a mix of unsigned and signed 64-bit integers into a float, so convert first.
 signed: Callable[[Any], int] = cast("Any", np.int64)
 
@@ -26,6 +27,12 @@ signed: Callable[[Any], int] = cast("Any", np.int64)
 def record(**fields: str) -> np.dtype[np.void]:
     """Make the dtype of a C struct, whose fields then share a cache line."""
     return np.dtype(list(fields.items()), align=True)
+
+
+def records(count: int, kind: np.dtype[np.void]) -> NDArray[np.void]:
+    """Return zeroed records that start on a cache line, so that none straddles two."""
+    block = np.zeros(count * kind.itemsize + _LINE, np.uint8)
+    return block[-block.ctypes.data % _LINE :][: count * kind.itemsize].view(kind)
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

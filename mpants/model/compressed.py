@@ -1,6 +1,6 @@
 """Compressed rows that a program hands in: `indptr` and `indices`, as scipy and METIS have them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain
 from typing import Any
 
@@ -55,7 +55,7 @@ def plain(rows: Rows) -> Rows | None:
 
 def lenient_rows(
     indptr: ArrayLike, indices: ArrayLike, weights: ArrayLike | None, merge: str | None
-) -> tuple[Rows, list[str]]:
+) -> tuple[Rows, Sequence[str]]:
     """Take each arc for an edge, as in a list of edges. Return the rows and the notes."""
     rows = copied_rows(indptr, indices, weights)
     if merge is None and (ready := plain(rows)):

@@ -42,7 +42,8 @@ def scatter(
     """Sort arcs by tail into rows whose `indptr` starts as zeros; `both` adds their reverses."""
     for arc in range(len(tails)):
         out.indptr[tails[arc] + 2] += 1
-        out.indptr[heads[arc] + 2] += both
+        if both:
+            out.indptr[heads[arc] + 2] += 1
     for row in range(2, len(out.indptr)):
         out.indptr[row] += out.indptr[row - 1]
     for arc in range(len(tails)):

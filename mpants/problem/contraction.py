@@ -6,8 +6,12 @@ import numpy as np
 
 from mpants.jit.arrays import NONE, FrozenIds, Ids, Longs, signed
 from mpants.jit.compiler import kernel
+from mpants.jit.prefetch import prefetch
 from mpants.problem.csr import Csr, freeze
 from mpants.problem.tasks import Task, spans
+
+# Rows are asked for so many vertices ahead.
+AHEAD = 4
 
 
 class Contracted(NamedTuple):
@@ -54,6 +58,11 @@ def contract(
     for cluster in range(start, stop):
         first, size, pin = end, 0, np.uint32(NONE)
         for member in range(starts[cluster], starts[cluster + 1]):
+            if member + 3 * AHEAD < len(members):
+                prefetch(graph.indptr, members[member + 3 * AHEAD])
+                prefetch(graph.vertex_weights, members[member + 3 * AHEAD])
+                prefetch(graph.indices, graph.indptr[members[member + AHEAD]])
+                prefetch(graph.weights, graph.indptr[members[member + AHEAD]])
             v = members[member]
             size += graph.vertex_weights[v]
             pin = min(pin, graph.fixed[v])

@@ -2,7 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mpants.jit.arrays import FrozenIds, FrozenLongs, Ids, Longs, frozen
+
+# A hub has so many times the mean degree. In a network, hubs have over this share of the arcs.
+HUB_TIMES, HUB_SHARE = 3, 0.05
 
 
 class Csr(NamedTuple):
@@ -20,3 +25,9 @@ def freeze(indptr: Ids, indices: Ids, weights: Longs, vertex_weights: Longs, fix
     return Csr(
         frozen(indptr), frozen(indices), frozen(weights), frozen(vertex_weights), frozen(fixed)
     )
+
+
+def arcs_at_hubs(indptr: Ids, mean_degree: float) -> int:
+    """Count the arcs of the rows that are far longer than the mean."""
+    degrees = np.diff(indptr)
+    return int(degrees[degrees > HUB_TIMES * mean_degree].sum())

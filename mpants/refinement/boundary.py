@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpants.jit.arrays import NONE, Ids, Longs, record
+from mpants.jit.arrays import NONE, Ids, Longs, record, records
 from mpants.jit.compiler import inline, kernel
 from mpants.problem.csr import Csr
 
@@ -42,7 +42,7 @@ def make_boundary(vertices: int, k: int = 0) -> Boundary:
     """Allocate a Boundary for `survey` to fill."""
     ring = np.empty(1 << vertices.bit_length(), np.uint32)
     pull, seen = np.zeros(k, np.int64), np.empty(k + 1, np.uint32)
-    return Boundary(np.empty(vertices, GAIN_ENTRY), ring, np.zeros(1, CURSOR), pull, seen)
+    return Boundary(records(vertices, GAIN_ENTRY), ring, np.zeros(1, CURSOR), pull, seen)
 
 
 @inline

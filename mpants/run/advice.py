@@ -69,3 +69,8 @@ def exactness_advice(problem: Problem, best: Candidate) -> Iterator[Note]:
 def budget_note(budget: float, forced: float) -> Note:
     """Say which budget of moves applies by default."""
     return note(f"the balance moves {forced:.1%}, so {flag('max_moved', f'{budget:.1%}')} applies")
+
+
+def resuming_note(checkpoint: object, seconds: float) -> Note:
+    """Say that a run goes on from its checkpoint."""
+    return note(f"resuming from {checkpoint} after {seconds:.1f} s")

@@ -23,7 +23,7 @@ from mpants.problem.tasks import Task, Worker, complete
 from mpants.problem.translation import Translation, obstacle_to_connection, translate
 from mpants.problem.volume import Volume
 from mpants.repair.finishing import finish
-from mpants.run.advice import budget_note
+from mpants.run.advice import budget_note, resuming_note
 from mpants.run.checkpoint import Checkpoint, identity
 from mpants.run.loop import Account
 from mpants.run.numbering import Numbering
@@ -116,7 +116,7 @@ def prepare(
     account, elites = saved or (Account(), [])
     starts = [complete(problem.judge(translated.inward(elite))) for elite in elites]
     if saved:
-        say(note(f"resuming from {inputs.checkpoint} after {account.seconds:.1f} s"))
+        say(resuming_note(inputs.checkpoint, account.seconds))
     kept = min((one.score for one in starts), default=None)
     between = (lambda: None) if saved else check_stop
     if (initial := _read_initial(request, bool(saved), say)) is not None:

@@ -108,7 +108,9 @@ class Run:
             start = complete(prepared.problem.judge(prepared.translation.inward(begun.first)))
             prepared.starts.append(start)
             prepared.settings.start_scores.append(start.score)
-            prepared.settings.account.history += begun.history
+            if begun.account:
+                account = prepared.settings.account
+                account.history, account.rounds = begun.account.history, begun.account.rounds
         return prepared
 
     def _search(self, world: World, prepared: Prepared | None) -> Result | None:

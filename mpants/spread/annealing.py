@@ -4,7 +4,7 @@ A member that holds the share s of a part's boundary sees s of its excess, under
 penalty, as in `refinement/territories.py`.
 """
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,17 +18,16 @@ from mpants.refinement.sweeping import Schedule
 from mpants.refinement.territories import localise, reprice, shares_of
 from mpants.spread.ghosts import follow_ghosts, ghost_rows
 from mpants.spread.goal import Goal
-from mpants.spread.knobs import T
 from mpants.spread.levels import Level
 from mpants.spread.messages import Array, Halo, added, listed
 
 # The sweeps from one exchange of the ghosts to the next.
-STEP_SWEEPS = int(T("STEP", 2))
+STEP_SWEEPS = 2
 # A step that follows the clock has this much work a boundary arc, and at least this much in all.
-STEP_AN_ARC, SHORTEST_STEP = T("SAA", 1.5), T("SS", 300_000)
+STEP_AN_ARC, SHORTEST_STEP = 1.5, 300_000
 FEWEST_STEPS = 6
 # Weight passes between members only as fast as the penalty lets loads waver.
-SOFTEN = T("SOFTEN", 0.5)
+SOFTEN = 0.5
 # The interpreter's share of a step, in units of work.
 STEP_WORK = 30_000
 
@@ -46,30 +45,30 @@ class SpreadAnnealer:
     stats: BoundaryStats
     degree: float
 
-    def follow(
-        self, schedule: Schedule, until: float | None, is_late: Callable[[], bool], worker: Worker
-    ) -> Task[bool]:
-        """Go by the sweeps, or else end at a given time. Say if a late member has ended it."""
+    def steps(
+        self, schedule: Schedule, until: float | None, worker: Worker
+    ) -> Iterator[tuple[float, Task[None]]]:
+        """Yield the share of the schedule that each step ends at, and its task.
+
+        They go by the sweeps, or else end at a given time. An `exchange` must follow each.
+        """
         schedule, team = schedule._replace(soft=SOFTEN * schedule.soft), worker.team
         steps, began = max(round(schedule.sweeps / STEP_SWEEPS), 2), worker.agreed()
-        seconds, step = 0.0, 0
+        seconds, step, done = 0.0, 0, 0.0
         if until is not None:
             degree = self.degree + 4
             work = max(STEP_AN_ARC * degree * self.stats.boundary / team.size, SHORTEST_STEP)
             seconds = max(min(work / WORK_A_SECOND, (until - began) / FEWEST_STEPS), 1e-9)
-        while True:
+        while done < 1:
             done = step / (steps - 1)
             if until is not None:
-                done = (worker.agreed() - began) / max(until - began - 2 * seconds, 1e-9)
-            progress, step = min(done, 1.0) ** schedule.bend, step + 1
+                done = min((worker.agreed() - began) / max(until - began - 2 * seconds, 1e-9), 1.0)
+            progress, step = done**schedule.bend, step + 1
             heat = schedule.hot + (schedule.cold - schedule.hot) * progress
             stiffness = schedule.soft * (schedule.hard / schedule.soft) ** progress**2
             steady = schedule._replace(hot=heat, cold=heat, soft=stiffness, hard=stiffness)
-            yield from self._step(steady._replace(price_rate=0.0), seconds, worker)
-            late = yield from self._exchange(is_late(), worker)
+            yield done, self._step(steady._replace(price_rate=0.0), seconds, worker)
             reprice(self.truth, stiffness)
-            if late or done >= 1:
-                return late
 
     def _step(self, steady: Schedule, seconds: float, worker: Worker) -> Task[None]:
         own, stop = self.own, worker.agreed() + seconds
@@ -84,8 +83,8 @@ class SpreadAnnealer:
             yield CALL_WORK + own.run(steady._replace(sweeps=STAGES), limit, worker)
             seconds *= worker.now() < stop
 
-    def _exchange(self, is_late: bool, worker: Worker) -> Task[bool]:
-        """Pool the changes of the loads, and let the ghosts follow their owners."""
+    def exchange(self, is_late: bool, worker: Worker) -> Task[bool]:
+        """Pool the changes of the loads, and let the ghosts follow; say if any member is late."""
         own, parts = self.own, self.own.ledger.part
         changes = np.append(own.accounts["load"], is_late)
         (now,), _, sums = yield from self.halo.fetch(worker, parts, changes, self.seen.dtype)

@@ -18,18 +18,18 @@ from mpants.refinement.annealing import Annealer, open_annealer
 from mpants.refinement.sweeping import Schedule
 from mpants.repair.finishing import finish
 from mpants.search.multilevel.passes import best_of_team
+from mpants.search.multilevel.schedules import FINEST_COLD
 from mpants.spread.annealing import SpreadAnnealer
 from mpants.spread.goal import Goal
-from mpants.spread.knobs import T
 from mpants.spread.levels import Level
 from mpants.spread.messages import added, starts_of
-from mpants.spread.numbers import take_rows
 from mpants.spread.shares import row_starts
 
 # Each part puts so many vertices into the sample, and so many more for each vertex's weight that
 # the worst part is off. A sample that does not suffice grows by this factor, so many times.
-LEAST_SAMPLE, SAMPLE_AN_EXCESS, GROWTH, ATTEMPTS = int(T("LS", 32)), T("SE", 4), 4, 4
-SWEEPS = int(T("CS", 30))
+LEAST_SAMPLE, SAMPLE_AN_EXCESS, GROWTH, ATTEMPTS = 32, 4, 4, 4
+# The sample is annealed from a little above the last heat, and from a soft penalty.
+SWEEPS, WARMER, SOFTER, PRICE_RATE = 30, 1.5, 0.03, 0.1
 
 
 def closed(
@@ -51,15 +51,6 @@ def closed(
             repaired = yield from _repaired(problem, start.copy(), size, worker)
             found = yield from finish(problem, repaired, worker)
         found = yield from best_of_team(found, worker)
-        if T("V", 0) and worker.team.rank == 0:
-            print(
-                "closing",
-                worst,
-                quota,
-                problem.n,
-                (yield from problem.judge(start)).score,
-                found.score,
-            )
         if found.score.violation == 0 or (attempt and goal.is_met(found.score.violation)):
             break
     parts[chosen] = found.parts[first : first + len(chosen)]
@@ -98,12 +89,10 @@ def _sample(
     first, count, number = int(starts[worker.team.rank]), int(starts[-1]), parts[:own].copy()
     number[chosen] = np.arange(first, first + len(chosen))
     number = yield from level.halo.extended(worker, number)
-    degrees = graph.indptr[chosen + 1] - graph.indptr[chosen]
-    heads, weights = (np.empty(degrees.sum(), kind) for kind in (np.uint32, np.int64))
-    take_rows(*graph[:3], chosen, np.empty(len(chosen) + 1, np.uint32), heads, weights)
+    indptr, heads, weights = level.rows_of(chosen)
     previous = level.piece.marks.get("previous")
     degrees, heads, weights, sizes, start, homes = yield from worker.meet(
-        degrees,
+        np.diff(indptr),
         number[heads],
         weights,
         graph.vertex_weights[chosen],
@@ -140,9 +129,7 @@ def _bounded(sample: Problem, rest: Longs, moved: int, start: Ids) -> Problem:
 def _repaired(problem: Problem, parts: Ids, size: float, worker: Worker) -> Task[Ids]:
     """Let the loads settle where that is cheapest, at a heat that spoils nothing."""
     annealer = yield from open_annealer(problem, parts, None, False)
-    cold, hard = 0.15 * problem.grain, problem.grain / size**2
-    schedule = Schedule(
-        SWEEPS, T("CH", 1.5) * cold, cold, T("CSOFT", 0.03) * hard, 2 * hard, T("CP", 0.1)
-    )
+    cold, hard = FINEST_COLD * problem.grain, problem.grain / size**2
+    schedule = Schedule(SWEEPS, WARMER * cold, cold, SOFTER * hard, 2 * hard, PRICE_RATE)
     yield from annealer.follow(schedule._replace(typical=annealer.stats.edges), worker)
     return annealer.result().parts

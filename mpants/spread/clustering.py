@@ -1,22 +1,30 @@
 """Cluster a spread level: within each member, or across the members by label propagation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mpants.coarsening.hierarchy import LONELY, cluster, lined_up
-from mpants.coarsening.propagation import Rule, group_leftovers, make_clusters, propagate
-from mpants.jit.arrays import NONE, Bytes, FrozenIds, FrozenLongs, Ids, Longs
+from mpants.coarsening.propagation import (
+    BOOK,
+    Books,
+    Rule,
+    group_leftovers,
+    make_clusters,
+    propagate,
+)
+from mpants.jit.arrays import NONE, Bytes, FrozenIds, FrozenLongs, Ids, Longs, records
 from mpants.jit.compiler import kernel
 from mpants.problem.contraction import contracted
+from mpants.problem.csr import freeze
 from mpants.problem.tasks import Task, Worker, spans
-from mpants.spread.knobs import T
 from mpants.spread.levels import Level, Piece
-from mpants.spread.messages import Route, added, localised, starts_of, swap
+from mpants.spread.messages import Halo, Route, added, localised, starts_of, swap
 from mpants.spread.numbers import taken
 
 # Across the members, the vertices choose in so many batches, and each sees what the last has done.
-BATCHES = int(T("BAT", 4))
+BATCHES = 4
 
 
 def sides(level: Level, k: int) -> Longs:
@@ -32,84 +40,107 @@ def cluster_within(level: Level, side: Longs, rule: Rule, worker: Worker) -> Tas
     if not len(side):
         return np.empty(0, np.uint32), 0
     with worker.alone():
-        padded = level.padded(side, -1, np.int64)
-        return (yield from cluster(level.graph, padded, rule, 1, worker, len(side)))
+        return (yield from cluster(level.graph, side, rule, worker))
 
 
 def cluster_across(level: Level, side: Longs, rule: Rule, worker: Worker) -> Task[Ids]:
     """Return each own vertex's cluster: the global number of the vertex that it began as."""
-    graph, halo, own = level.graph, level.halo, level.piece.own
+    halo, own = level.halo, level.piece.own
     with worker.alone():
-        order, strengths = lined_up(graph, own, worker)
+        order, books = lined_up(level.graph, own, worker)
+    books["side"][:own] = side
     label = np.arange(halo.first, halo.first + own, dtype=np.uint32)
-    books = [graph.vertex_weights[:own].copy(), strengths[:own].copy()]
-    register = _Register(level, rule, strengths, label, books + [side] * bool(level.piece.marks))
-    for batch in np.array_split(order, BATCHES):
-        yield from register.let_choose(batch, worker)
-    if (yield from added(worker, [int(np.count_nonzero(books[0]))]))[0] > LONELY * level.n:
-        yield from register.let_choose(None, worker)
+    strengths = books["volume"][:own].copy()
+    register = _Register(level, level.global_indices(), rule, strengths, label, books[:own])
+    for _ in range(rule.rounds):
+        for batch in np.array_split(order, BATCHES):
+            yield from register.let_choose(batch, worker, is_last=False)
+    weights = books["weight"][:own]
+    if (yield from added(worker, [int(np.count_nonzero(weights))]))[0] > LONELY * level.n:
+        is_lone = (label - halo.first == np.arange(own)) & (
+            weights == level.graph.vertex_weights[:own]
+        )
+        yield from register.let_choose(np.flatnonzero(is_lone).astype("u4"), worker, is_last=True)
     return label
 
 
 @kernel
-def admit(wanted: FrozenIds, sizes: FrozenLongs, weight: Longs, cap: int, admitted: Bytes) -> None:
-    """Let the vertices into the clusters that they want, in turn, while there is room."""
+def admit(
+    wanted: FrozenIds,
+    sizes: FrozenLongs,
+    strengths: FrozenLongs,
+    books: Books,
+    cap: int,
+    admitted: Bytes,
+) -> None:
+    """Enter vertices in the books of the clusters that they want, in turn, while there is room."""
     for at in range(len(wanted)):
-        admitted[at] = weight[wanted[at]] + sizes[at] <= cap
-        weight[wanted[at]] += sizes[at] * admitted[at]
+        book = books[wanted[at]]
+        admitted[at] = (book["weight"] + sizes[at] <= cap) | (sizes[at] <= 0)
+        book["weight"] += sizes[at] * admitted[at]
+        book["volume"] += strengths[at] * admitted[at]
 
 
 @dataclass
 class _Register:
-    """The own vertices' clusters, and the `books` of the clusters that began as those vertices.
-
-    The books are each cluster's weight, its volume, and perhaps its side.
-    """
+    """The own vertices' clusters, and the `books` of the clusters that began as those vertices."""
 
     level: Level
+    heads: Ids
     rule: Rule
     strengths: Longs
     label: Ids
-    books: list[Longs]
+    books: Books
 
-    def let_choose(self, batch: Ids | None, worker: Worker) -> Task[None]:
-        """Let a batch of vertices join clusters. Without one, group those that are still alone."""
-        graph, halo, own = self.level.graph, self.level.halo, len(self.label)
-        local = yield from halo.extended(worker, self.label)
-        known = yield from localised(worker, local, halo.starts, local)
-        theirs = yield from swap(worker, [one[known.wanted] for one in self.books], known.counts)
-        weight, volume, *side = map(np.append, self.books, theirs.arrays)
-        side.append(np.zeros(len(weight), np.int64))
-        clusters = make_clusters(local, self.strengths, weight, volume, side[0])
-        before = local[:own].copy()
-        if batch is None:
-            waiting = np.full(len(weight) + 1, NONE, np.uint32)
-            group_leftovers(graph, clusters, waiting, self.rule.cap, own)
+    def let_choose(self, batch: Ids, worker: Worker, *, is_last: bool) -> Task[None]:
+        """Let some vertices join clusters; in the last batch, those of their own kind.
+
+        A member asks only after the batch's neighbours, so its work shrinks with its share.
+        """
+        level, starts, count = self.level, self.level.halo.starts, len(batch)
+        indptr, heads, weights = level.rows_of(batch, self.heads)
+        seen = yield from localised(worker, heads, starts, heads)
+        labels = yield from seen.extended(worker, self.label)
+        local = np.append(taken(self.label, batch), taken(labels, heads))
+        known = yield from localised(worker, local, starts, local)
+        books = yield from self._books_of(known, worker)
+        sizes = level.graph.vertex_weights[batch]
+        heads = np.arange(count, len(local), dtype=np.uint32)
+        graph, before = freeze(indptr, heads, weights, sizes, batch), local[:count].copy()
+        clusters = make_clusters(local, books)
+        if is_last:
+            waiting = np.full(len(books) + 1, NONE, np.uint32)
+            group_leftovers(graph, clusters, waiting, self.rule.cap, count)
         else:
-            for start, stop, work in spans(graph, len(batch), 1 / BATCHES):
-                propagate(graph, clusters, batch[start:stop], self.rule)
-                yield 10_000 + 3 * work
-        movers = np.flatnonzero(local[:own] != before).astype(np.uint32)
-        yield from self._move(movers, known.global_numbers(taken(local, movers)), worker)
+            order = np.arange(count, dtype=np.uint32)
+            for start, stop, work in spans(graph):
+                propagate(graph, clusters, order[start:stop], self.rule)
+                yield 10_000 + 4 * work
+        movers = np.flatnonzero(local[:count] != before)
+        yield from self._move(batch[movers], known.global_numbers(local[movers]), worker)
+
+    def _books_of(self, known: Halo, worker: Worker) -> Task[Books]:
+        """Return a copy of the own books, and then those of the other clusters that are known."""
+        own, sent = len(self.books), self.books.take(known.wanted).view(np.int64)
+        (theirs,) = (yield from swap(worker, [sent], known.counts * (BOOK.itemsize // 8))).arrays
+        books = records(own + len(known.names), BOOK)
+        np.concatenate([self.books.view(np.int64), theirs], out=books.view(np.int64))
+        return books
 
     def _move(self, movers: Ids, targets: Ids, worker: Worker) -> Task[None]:
         """A cluster's keeper turns away what would overfill it."""
-        halo, (weight, volume, *_) = self.level.halo, self.books
-        loads, first = (
-            (self.level.graph.vertex_weights[movers], self.strengths[movers]),
-            np.uint32(halo.first),
-        )
-        route = Route.to_owners(targets, halo.starts)
-        wanted, sizes, strengths = yield from route.send(worker, targets, *loads)
-        admitted = np.empty(len(wanted), np.uint8)
-        admit(wanted - first, sizes, weight, self.rule.cap, admitted)
-        np.add.at(volume, wanted - first, strengths * admitted)
-        is_in = np.flatnonzero((yield from route.back(worker, admitted)))
+        loads = self.level.graph.vertex_weights[movers], self.strengths[movers]
+        is_in = np.flatnonzero((yield from self._enter(targets, loads, worker)))
         left, self.label[movers[is_in]] = self.label[movers[is_in]], targets[is_in]
-        route = Route.to_owners(left, halo.starts)
-        left, *leaving = yield from route.send(worker, left, *(one[is_in] for one in loads))
-        for book, amounts in zip((weight, volume), leaving, strict=True):
-            np.subtract.at(book, left - first, amounts)
+        yield from self._enter(left, [-one[is_in] for one in loads], worker)
+
+    def _enter(self, clusters: Ids, loads: Sequence[Longs], worker: Worker) -> Task[Bytes]:
+        halo = self.level.halo
+        route = Route.to_owners(clusters, halo.starts)
+        wanted, sizes, strengths = yield from route.send(worker, clusters, *loads)
+        admitted = np.empty(len(wanted), np.uint8)
+        admit(wanted - np.uint32(halo.first), sizes, strengths, self.books, self.rule.cap, admitted)
+        return (yield from route.back(worker, admitted))
 
 
 def merged(level: Level, home: Ids, count: int, worker: Worker) -> Task[Level]:

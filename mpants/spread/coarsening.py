@@ -7,21 +7,19 @@ import numpy as np
 from mpants.coarsening.hierarchy import USELESS, Census, Coarsening, census_of, next_rule
 from mpants.comm.span import Span
 from mpants.jit.arrays import Ids
+from mpants.problem.csr import HUB_SHARE, arcs_at_hubs
 from mpants.problem.tasks import Task, Worker
 from mpants.spread.cells import regions
 from mpants.spread.clustering import cluster_across, cluster_within, merged, sides
-from mpants.spread.knobs import T
 from mpants.spread.levels import Level, Move, moved
 from mpants.spread.messages import added, listed
 
 # A level is small if a look at it costs this much, or this much for each member; or if it has only
 # so many times the vertices of the coarsest.
-SMALL, SMALL_A_MEMBER, NEARLY_COARSEST = T("SMALL", 60_000), T("SAM", 1000), 2
+SMALL, SMALL_A_MEMBER, NEARLY_COARSEST = 60_000, 1000, 2
 # Shares of the edges that join two members, where 1 is that of shuffled numbers. Past the first, a
-# mesh moves into regions, and a network is clustered across the members; past the second, any level.
+# mesh moves into regions, and a network is clustered across members; past the second, any level.
 SCATTERED, MIXED = 0.03, 0.5
-# A network has hubs: its degrees deviate by this share of their mean.
-SKEWED = 0.75
 _SAMPLED_ARCS = 2000
 
 
@@ -45,10 +43,9 @@ def mixing_of(level: Level, worker: Worker) -> Task[float]:
 
 def has_hubs(level: Level, worker: Worker) -> Task[bool]:
     """Say whether a level is a network, which has no compact regions."""
-    degrees = np.diff(level.piece.indptr).astype(float)
-    own = len(level.piece.indices), np.einsum("i,i", degrees, degrees)
-    arcs, squares = (yield from listed(worker, *own)).sum(axis=0)
-    return bool(squares * level.n > (1 + SKEWED**2) * arcs**2)
+    (arcs,) = yield from added(worker, [len(level.piece.indices)])
+    (at_hubs,) = yield from added(worker, [arcs_at_hubs(level.piece.indptr, arcs / level.n)])
+    return bool(at_hubs > HUB_SHARE * arcs)
 
 
 def settled(level: Level, worker: Worker, span: Span) -> Task[tuple[Level, Move | None]]:
@@ -80,17 +77,6 @@ def coarsen(
     while work > small and level.n * how.cap > NEARLY_COARSEST * census.weight:
         (rule, cap), side = next_rule(how, census, cap), sides(level, k)
         across = (yield from mixing_of(level, worker)) > most_mixing or stalled
-        if T("V", 0):
-            print(
-                worker.team.rank,
-                level.n,
-                level.piece.own,
-                len(level.halo.names),
-                level.piece.work,
-                work,
-                across,
-                cap,
-            )
         if across:
             label = yield from cluster_across(level, side, rule, worker)
             span.end("clustering")

@@ -94,6 +94,15 @@ class Level:
             return self
         return replace(self, piece=replace(self.piece, marks=self.piece.marks | {name: values}))
 
+    def rows_of(self, vertices: Ids, indices: Ids | None = None) -> tuple[Ids, Ids, Longs]:
+        """Return some own vertices' rows, with local neighbours unless `indices` has others."""
+        graph = self.graph
+        arcs = int((graph.indptr[vertices + 1] - graph.indptr[vertices]).sum(dtype=np.int64))
+        indptr, heads = np.empty(len(vertices) + 1, np.uint32), np.empty(arcs, np.uint32)
+        weights, indices = np.empty(arcs, np.int64), graph.indices if indices is None else indices
+        take_rows(graph.indptr, indices, graph.weights, vertices, indptr, heads, weights)
+        return indptr, heads, weights
+
     def global_indices(self) -> Ids:
         """Return each arc's head by its global number."""
         return self.halo.global_numbers(self.piece.indices) if self.given is None else self.given
@@ -139,7 +148,9 @@ def moved(level: Level, keys: Ids, ranges: Longs, worker: Worker) -> Task[tuple[
     del keys, numbers, indices, weights
     arcs = (yield from swap(worker, arcs, counts)).arrays
     (degrees,) = (yield from swap(worker, [np.diff(indptr)], route.counts)).arrays
-    indptr, indices, weights = Piece(row_starts(degrees), *arcs).reordered(order)
+    indptr, indices, weights = Piece(
+        row_starts(degrees), arcs[0], arcs[1] if arcs[1:] else None
+    ).reordered(order)
     del arcs, degrees
     sizes, marks = piece.sizes, {}
     if sizes is not None:

@@ -56,7 +56,9 @@ def row_starts(degrees: Array) -> Ids:
 def shifted(share: Share, counts: Longs, worker: Worker) -> Task[Share]:
     """Hand member m the next `counts[m]` rows."""
     lengths = np.diff(share.indptr[np.append(0, np.cumsum(counts))].astype(np.int64))
-    by_arc: list[Array] = [share.indices] if share.weights is None else [share.indices, share.weights]
+    by_arc: list[Array] = (
+        [share.indices] if share.weights is None else [share.indices, share.weights]
+    )
     indptr, named = (
         row_starts((yield from swap(worker, [np.diff(share.indptr)], counts)).arrays[0]),
         {},

@@ -145,10 +145,11 @@ def test_a_balanced_partition_beats_a_lopsided_one_with_a_lower_cut(comm):
 
 
 @pytest.mark.parametrize(("length", "sleeps"), [(8, True), (1 << 20, False)])
-def test_only_a_short_message_is_slept_on(comm, monkeypatch, length, sleeps):
+def test_with_a_core_each_only_a_short_message_is_slept_on(comm, monkeypatch, length, sleeps):
     naps, pause = [], time.sleep
     with MpiWorld(comm) as world:
         monkeypatch.setattr(time, "sleep", naps.append)
+        world.cores = world.size
         own, lengths = np.full(length, comm.rank, np.uint8), np.full(comm.size, length)
         for send in (world.broadcast, lambda array, _: world.join(array, lengths)):
             naps.clear()

@@ -1,6 +1,7 @@
 """Matrix Market files: the graph of A + A^T."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class Entries(NamedTuple):
     is_symmetric: bool
     weights: Floats | None
     lines: NDArray[np.int64]
-    notes: list[str]
+    notes: Sequence[str]
 
 
 def read(source: Source, reading: Reading) -> Graph:

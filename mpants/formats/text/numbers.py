@@ -12,7 +12,7 @@ from mpants.jit.arrays import Floats, Ids
 from mpants.model.errors import FormatError, InputError
 from mpants.model.graph import weight_fault
 from mpants.model.limits import check_size
-from mpants.model.messages import warning
+from mpants.model.messages import Note, warning
 
 Places = NDArray[np.int64] | slice
 # What a reader holds at its peak.
@@ -92,7 +92,7 @@ def check_header(source: Source, line: int, vertices: int, edges: int) -> None:
         raise source.error(line, str(error)) from None
 
 
-def count_notes(source: Source, promised: int, found: int, what: str) -> list[str]:
+def count_notes(source: Source, promised: int, found: int, what: str) -> list[Note]:
     """Hold a file to its header: too few is an error, and too many a warning."""
     if found < promised:
         cause = f"the header promises {promised} {what}, but the file ends after {found}"

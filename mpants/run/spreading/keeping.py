@@ -7,20 +7,22 @@ from contextlib import ExitStack
 
 import numpy as np
 
-from mpants.jit.arrays import Ids
+from mpants.jit.arrays import Ids, Longs
 from mpants.model.errors import MpantsError
-from mpants.model.messages import note, warning
+from mpants.model.messages import warning
 from mpants.model.options import Options
 from mpants.model.verdict import Figures, verdict_on
 from mpants.problem.problem import Score
 from mpants.result import Result
-from mpants.run.advice import budget_note, idleness_advice, verdict_advice
+from mpants.run.advice import budget_note, idleness_advice, resuming_note, verdict_advice
 from mpants.run.checkpoint import Checkpoint, identity
 from mpants.run.hooks import Surroundings
 from mpants.run.loop import Account
 from mpants.run.recount import Recounted
+from mpants.run.saving import LONGEST_SAVE, SAVE_SHARE
 from mpants.run.spreading.holding import Holding
 from mpants.run.summary import Course, Subject, lateness_advice, summary_of
+from mpants.search.underway import Stage, Underway
 from mpants.spread.files.lines import lines_of
 from mpants.spread.messages import Array
 from mpants.spread.posing import Counted, Posed
@@ -39,7 +41,7 @@ class Keeper:
         self.world = holding.crew.world
         self.checkpoint: Checkpoint | None = None
         self.is_valid = self.is_written = self._has_checkpoint = self._has_warned = False
-        self.seconds, self._fingerprint = 0.0, ""
+        self.seconds, self._due, self._fingerprint = 0.0, 0.0, ""
 
     @property
     def fingerprint(self) -> str:
@@ -47,32 +49,39 @@ class Keeper:
         self._fingerprint = self._fingerprint or fingerprint_of(self.holding.share, self.world)
         return self._fingerprint
 
-    def resume(self, resources: ExitStack) -> tuple[Account, Ids | None]:
-        """Lock the checkpoint; return its progress, and this member's range of its best."""
+    def resume(self, resources: ExitStack) -> tuple[Account, Ids | None, Underway | None]:
+        """Lock the checkpoint; return its progress, and this member's range of its partitions."""
         request, world = self.holding.request, self.world
         self._has_checkpoint = world.announce(bool(request and request.inputs.checkpoint))
         if not self._has_checkpoint:
-            return Account(), None
+            return Account(), None, None
         fingerprint = self.fingerprint
 
-        def load() -> tuple[Account, Array | None]:
+        def load() -> tuple[Account, list[Longs], tuple[Longs, Stage] | None]:
             if request is None:
-                return Account(), None
-            self.checkpoint = Checkpoint(request.inputs.checkpoint)
-            resources.callback(self.checkpoint.close)
+                return Account(), [], None
+            self.checkpoint = checkpoint = Checkpoint(request.inputs.checkpoint)
+            resources.callback(checkpoint.close)
             self._tied_to = identity(fingerprint, self.options, **self.holding.sides)
-            account, elites = self.checkpoint.load(self._tied_to, self.holding.vertices) or (
-                Account(),
-                [],
-            )
-            if elites:
-                resumed = f"resuming from {request.inputs.checkpoint} after {account.seconds:.1f} s"
-                self.around.say(note(resumed))
-            return account, elites[0] if elites else None
+            if (saved := checkpoint.load(self._tied_to, self.holding.vertices)) is None:
+                return Account(), [], None
+            self.around.say(resuming_note(request.inputs.checkpoint, saved[0].seconds))
+            return *saved, checkpoint.underway
 
-        account, best = world.together(load)
-        account, resumes = world.announce((account, best is not None))
-        return account, self.holding.dealt(best, np.uint32) if resumes else None
+        account, elites, unfinished = world.together(load)
+        account, resumes, stage = world.announce(
+            (account, bool(elites), unfinished and unfinished[1])
+        )
+        best = self.holding.dealt(elites[0] if elites else None, np.uint32) if resumes else None
+        if stage is None:
+            return account, best, None
+        parts = self.holding.dealt(unfinished[0] if unfinished else None, np.uint32)
+        return account, best, Underway(parts, stage)
+
+    @property
+    def is_due(self) -> bool:
+        """Whether the checkpoint should be written again. This is collective."""
+        return self.world.announce(self._has_checkpoint and time.monotonic() >= self._due)
 
     def recount(self, parts: Ids, score: Score) -> None:
         """Count on the user's rows, and refuse the partition if the search's own count differs."""
@@ -88,14 +97,17 @@ class Keeper:
             )
             self.world.fail(MpantsError(f"internal error: {cause}"))
 
-    def save(self, parts: Ids, account: Account) -> None:
+    def save(self, parts: Ids, account: Account, underway: Underway | None = None) -> None:
         """Write the checkpoint, if there is one."""
-        if self._has_checkpoint:
-            best = self.holding.collected(parts.astype(np.min_scalar_type(self.options.k - 1)))
-            checkpoint = self.checkpoint
-            self._attempt(
-                lambda: checkpoint.save(self._tied_to, account, [best], None) if checkpoint else None
-            )
+        if not self._has_checkpoint:
+            return
+        started, kind = time.monotonic(), np.min_scalar_type(self.options.k - 1)
+        own = [parts, underway.parts] if underway else [parts]
+        rows = [self.holding.collected(one.astype(kind)) for one in own]
+        saved, checkpoint = (account, rows, underway and underway.stage), self.checkpoint
+        self._attempt(lambda: checkpoint.save(self._tied_to, *saved) if checkpoint else None)
+        self.seconds += (cost := time.monotonic() - started)
+        self._due = started + min(cost, LONGEST_SAVE) / SAVE_SHARE
 
     def write(self, parts: Ids, *, is_last: bool) -> None:
         """Write the partition file. The last one is left to the caller, if it gets the parts."""

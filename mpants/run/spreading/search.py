@@ -3,40 +3,40 @@
 import math
 import time
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import final
 
 from mpants.comm.span import Span
-from mpants.jit.arrays import Ids, Longs
+from mpants.jit.arrays import HUGE, Ids, Longs
 from mpants.model.errors import InputError, MpantsError
 from mpants.model.options import Options
 from mpants.model.progress import Progress
 from mpants.problem.problem import Candidate
-from mpants.problem.tasks import WORK_A_SECOND
-from mpants.repair.finishing import better
+from mpants.problem.tasks import WORK_A_SECOND, Task
 from mpants.result import Result
 from mpants.run.hooks import Surroundings, stream
-from mpants.run.loop import round_seconds
+from mpants.run.loop import WRAP_UP_SECONDS, Account, round_seconds
 from mpants.run.request import Request
 from mpants.run.spreading import scope
 from mpants.run.spreading.holding import Holding
 from mpants.run.spreading.keeping import Keeper
 from mpants.run.stopping import Stop, StopRule, patience_for
 from mpants.run.summary import Course
+from mpants.search.auto import SEPARABLE
 from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS, first_style
-from mpants.search.multilevel.budget import CAUTION
 from mpants.search.multilevel.schedules import Style
+from mpants.search.multilevel.teams import is_chained, team_size_for
+from mpants.search.underway import Underway
 from mpants.spread.coarsening import settled
-from mpants.spread.knobs import T
 from mpants.spread.messages import added
 from mpants.spread.passes import SpreadPass, outline_of, score_of
 from mpants.spread.posing import LIGHT, Posed, posed
 
-# Each pass is so many times as long as the last, or takes all the time if that is under twice this.
-GROWTH = 4
-# The search stays spread if less time is left than a lone pass takes, at so many seconds an edge.
-LONE_SECONDS = 4e-7
+# A long pass has this style. Without a limit, each is so many times as long as the last.
+LONG, GROWTH = Style(0, 0.15, resolution=12), 4
+# A lone first pass takes about so many seconds for each unit of a look's work. Members that would
+# form one team stay spread unless they have so many times as long left; on roads, less.
+LONE_SECONDS, AMPLE = 1e-7, 30
 
 
 class _GivenUp(MpantsError):
@@ -50,7 +50,7 @@ class Begun:
 
     request: Request
     first: Longs | None = None
-    history: tuple[list[float], ...] = ()
+    account: Account | None = None
 
 
 def search_spread(
@@ -90,7 +90,7 @@ class _Search:
         self.holding, self.problem, self.options, self.around = holding, problem, options, around
         self.crew, self.world, self.span = holding.crew, holding.crew.world, span
         self.keeper = Keeper(holding, problem, options, around)
-        self.account, self.resumed = self.keeper.resume(resources)
+        self.account, self.resumed, self.underway = self.keeper.resume(resources)
         self._earlier = self.account.seconds
         spent, left = self.world.announce((self._spent(), around.hooks.job_end - time.monotonic()))
         self._earlier += spent - self._spent()
@@ -107,35 +107,56 @@ class _Search:
     def run(self) -> tuple[Result | Begun | None, Ids | None]:
         crew, worker, holding, goal = self.crew, self.crew.worker, self.holding, self.problem.goal
         self._start_afresh()
-        began, length = worker.agreed(), 0.0
-        self.whole = crew.run(outline_of(self.problem.level, goal, worker))
-        level, best = self.problem.level, None
-        if self.resumed is not None:
-            level, self.around.has_partition = level.marked("parent", self.resumed), True
-        self.level, self.move = crew.run(settled(level, worker, self.span))
-        if (parent := self.level.piece.marks.get("parent")) is not None:
-            best = Candidate(crew.run(score_of(self.level, goal, parent, worker)), parent)
-        best = best or self._pass(first_style(self.whole))
+        began, level = worker.agreed(), self.problem.level
+        self.whole = crew.run(outline_of(level, goal, worker))
+        saved = {"best": self.resumed, "parent": self.underway and self.underway.parts}
+        for name, parts in saved.items():
+            level = level.marked(name, parts)
+        level, self.move = crew.run(settled(level, worker, self.span))
+        marks = dict(level.piece.marks)
+        start, parent = marks.pop("best", None), marks.pop("parent", None)
+        self.level = replace(level, piece=replace(level.piece, marks=marks))
+        best = self._pass(first_style(self.whole)) if start is None else self._judged(start)
         if holding.fits and not goal.is_met(best.score.violation):
-            self.around.has_partition, request = False, holding.gather()
-            return request and Begun(request), None
-        parts, seconds = self._record(best), worker.agreed() - began
-        self.timing["first"] = self.account.history[0][0]
+            self.around.has_partition = False
+            return self._hand_over(None)
+        self._record(best)
+        self.timing["first"], length = self.account.history[0][0], worker.agreed() - began
+        shortest = length / 2
         while (stop := self._stop()) == Stop.NOT_YET and not self.options.quick:
-            left = self.world.announce(self._seconds_left())
-            if holding.fits and not T("STAY",0) and (self.rule.counted or left > LONE_SECONDS * holding.edges):
-                first, request = holding.collected(parts), holding.gather()
-                return request and Begun(request, first, tuple(self.account.history)), None
-            if left < seconds / 2 and not self.rule.counted and best.score.violation == 0:
-                stop = self.rule.by_clock(self.rule.deadline)
+            if self._is_worth_replicating(left := self._seconds_left()):
+                return self._hand_over(holding.collected(self.parts))
+            if left < shortest and (best.score.violation == 0 or left <= 0):
+                stop = (
+                    Stop.ROUNDS if self.options.rounds else self.rule.by_clock(self.rule.deadline)
+                )
+                self.account.rounds = self.options.rounds or self.account.rounds
                 break
-            length = min(GROWTH * length if length else T("G0",4) * seconds, LONGEST_PASS_SECONDS)
-            found = self._improved(best, left if left < 2 * length else length, left)
-            if found is not best:
-                best, parts = found, self._record(found)
-            else:
-                self.keeper.save(parts, self.account)
-        return self._concluded(parts, Stop.QUICK if stop == Stop.NOT_YET else stop), parts
+            length = min(GROWTH * length if self.rule.open_ended else left, LONGEST_PASS_SECONDS)
+            style = replace(LONG, seconds=left if left < 2 * length else length)
+            if parent is not None and self.underway:
+                stage = self.underway.stage
+                style = Style.resuming(stage, max(min(stage.seconds, left), shortest))
+            elif 2 * self.keeper.counted.cut > SEPARABLE * self.problem.on_edges.total:
+                # Where so much is cut, coarse levels tell little.
+                style, parent = replace(style, resolution=math.inf), best.parts
+            with suppress(_GivenUp):
+                if (found := self._pass(style, parent)).score < best.score:
+                    self._record(best := found)
+            self.keeper.save(self.parts, self.account)
+            parent = None
+        return self._concluded(self.parts, Stop.QUICK if stop == Stop.NOT_YET else stop), self.parts
+
+    def _is_worth_replicating(self, left: float) -> bool:
+        whole, members, times = self.whole, self.world.size, 1
+        if team_size_for(whole, left) >= members:
+            times = min(2 * members, AMPLE) if is_chained(whole) else AMPLE
+        is_long = self.rule.open_ended or left > times * LONE_SECONDS * whole.work
+        return self.holding.fits and is_long
+
+    def _hand_over(self, first: Longs | None) -> tuple[Begun | None, None]:
+        request = self.holding.gather()
+        return request and Begun(request, first, self.account), None
 
     def _concluded(self, parts: Ids, stop: Stop) -> Result | None:
         world, timing, phases = self.world, self.timing, self.span.by_phase()
@@ -163,8 +184,8 @@ class _Search:
         return round_seconds(self.holding.vertices)
 
     def _pass(self, style: Style, parent: Ids | None = None) -> Candidate:
-        crew, around, goal = self.crew, self.around, self.problem.goal
-        deadline = math.inf if parent is None else self.rule.deadline
+        crew, around, is_first = self.crew, self.around, style.seconds is None
+        deadline = math.inf if is_first else self.rule.deadline
 
         def is_late() -> bool:
             return around.stop_wish() != Stop.NOT_YET or self._clock() > deadline
@@ -173,65 +194,87 @@ class _Search:
             """With parts in hand, a stop hurries the pass instead."""
             if not running.has_parts:
                 around.check_stop()
-                if parent is not None and is_late():
+                if not is_first and is_late():
                     raise _GivenUp
 
-        running = SpreadPass(goal, self.whole, style, crew.worker, self.span, is_late)
-        crew.check = check
+        def until_a_stage() -> Task[Ids | None]:
+            try:
+                while running.stage is None:
+                    yield next(task)
+            except StopIteration as end:
+                return end.value
+            return None
+
+        running = SpreadPass(self.problem.goal, self.whole, style, crew.worker, self.span, is_late)
+        task, crew.check = running.run(self.level.marked("parent", parent)), check
         try:
-            parts = crew.run(running.run(self.level.marked("parent", parent)))
+            while (parts := crew.run(until_a_stage())) is None:
+                self._tend(running)
         finally:
             crew.check = lambda: None
-        around.has_partition = True
-        return Candidate(crew.run(score_of(self.level, goal, parts, crew.worker)), parts)
+        return self._judged(parts)
 
-    def _improved(self, best: Candidate, seconds: float, left: float) -> Candidate:
-        """Make a longer pass from the best partition."""
-        if self.rule.counted:
-            self.account.rounds += (rounds := max(round(min(seconds, left) / self._round), 1))
-            seconds = rounds * self._round
-        else:
-            self.account.rounds += 1
-            seconds = min(seconds, CAUTION * left)
-        self.crew.run(added(self.crew.worker, [0]))  # It sets the agreed time.
-        with suppress(_GivenUp):
-            return better(best, self._pass(Style(0, T("LW",0.14), T("LR",5), T("LG",4), seconds=seconds), None if T("FRESH",0) else best.parts))
-        return best
+    def _tend(self, running: SpreadPass) -> None:
+        """Report, and save the pass. That must not move the counted time."""
+        crew, stage, team = self.crew, running.stage, self.crew.worker.team
+        work, seconds, running.stage = crew.work, team.seconds, None
+        running.grace = min(WRAP_UP_SECONDS, self._seconds_left() / 2)
+        self._report()
+        if self.keeper.is_due and stage:
+            parts = self._as_given(crew.run(running.projected()))
+            self.keeper.save(self.parts, self.account, Underway(parts, stage))
+        crew.work, team.seconds = work, seconds
 
-    def _record(self, best: Candidate) -> Ids:
-        """Recount and save a new best; return its parts for the rows as they were given."""
-        crew, parts = self.crew, best.parts
-        if self.move:
-            parts = crew.run(self.move.undone(crew.worker, parts, self.options.k))
+    def _judged(self, parts: Ids) -> Candidate:
+        crew, self.around.has_partition = self.crew, True
+        return Candidate(
+            crew.run(score_of(self.level, self.problem.goal, parts, crew.worker)), parts
+        )
+
+    def _as_given(self, parts: Ids) -> Ids:
+        crew, move = self.crew, self.move
+        return crew.run(move.undone(crew.worker, parts, self.options.k)) if move else parts
+
+    def _record(self, best: Candidate) -> None:
+        """Recount and save a new best."""
+        parts = self.parts = self._as_given(best.parts)
         self.keeper.recount(parts, best.score)
         self.span.end("recounting")
         if not self.keeper.is_valid:
             self.account.history.clear()
         self.account.history.append([round(self._clock(), 4), self.keeper.counted.cut])
         self.account.seconds = self._clock()
-        self.keeper.save(parts, self.account)
+        if self.resumed is None:
+            self.keeper.save(parts, self.account)
         self.keeper.write(parts, is_last=self.options.quick)
         self.span.end("writing")
         self.span.stop()
-        return parts
+
+    def _report(self) -> None:
+        account, hooks, worker = self.account, self.around.hooks, self.crew.worker
+        account.seconds, cut = self._clock(), account.history[-1][1]
+        account.rounds = int(
+            (worker.agreed() if self.rule.counted else account.seconds) / self._round
+        )
+        account.rounds = self.world.announce(min(account.rounds, self.options.rounds or HUGE))
+        account.steps += round(self.world.sum([worker.steps])[0])
+        worker.steps, state = 0, Progress(account.seconds, account.rounds, account.steps, cut)
+        progress = None if self.world.rank else hooks.progress
+        self.world.together(lambda: progress(state) if progress else None)
 
     def _stop(self) -> Stop:
         """Report the progress, and agree on whether to go on."""
-        account, hooks, worker = self.account, self.around.hooks, self.crew.worker
-        account.seconds, cut = self._clock(), account.history[-1][1]
-        account.steps += round(self.world.sum([worker.steps])[0])
-        worker.steps = 0
-        if progress := hooks.progress if self.world.rank == 0 else None:
-            report = partial(
-                progress, Progress(account.seconds, account.rounds, account.steps, cut)
-            )
-        self.world.together(report if progress else lambda: None)
-        valid = cut if self.keeper.is_valid else None
+        self._report()
+        account = self.account
+        valid = account.history[-1][1] if self.keeper.is_valid else None
         wish = self.rule.by_progress(account.rounds, account.seconds, account.history, valid)
         wish = min(wish, self.around.stop_wish(), self.rule.by_clock(account.seconds))
         return Stop(self.world.minloc([wish])[0][0])
 
     def _seconds_left(self) -> float:
+        """Return the time that is left, and agree on the present."""
+        worker = self.crew.worker
+        self.crew.run(added(worker, [0]))
         if self.options.rounds:
-            return (self.options.rounds - self.account.rounds) * self._round
-        return self.rule.deadline - self._clock()
+            return self.options.rounds * self._round - worker.agreed()
+        return self.world.announce(self.rule.deadline) - worker.agreed()

@@ -11,7 +11,8 @@ from mpants.hypergraph.two_way import improve
 from mpants.jit.arrays import Ids
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import Task
-from mpants.search.multilevel.phases import SMALLEST_PARTS, Pass, sides
+from mpants.search.multilevel.phases import Pass, sides
+from mpants.search.multilevel.schedules import SMALLEST_PARTS
 
 # The coarsest level has this many times the style's vertices a part, and before a first split at
 # least so many in all.

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpants.coarsening.hierarchy import Coarsening, Level, coarsen
+from mpants.coarsening.hierarchy import Level, coarsen
 from mpants.initial.bisection import bisect_recursively
 from mpants.initial.starts import grown_from
 from mpants.jit.arrays import Floats, Ids, Longs
@@ -16,11 +16,16 @@ from mpants.refinement.annealing import Annealer, open_annealer
 from mpants.refinement.sweeping import Schedule
 from mpants.repair.connecting import connect_level
 from mpants.repair.finishing import finish
-from mpants.search.multilevel.schedules import Outline, Style, effort_for, rest_of, schedule_for, time_share
+from mpants.search.multilevel.schedules import (
+    Outline,
+    Style,
+    coarsening_for,
+    rest_of,
+    schedule_for,
+    time_share,
+)
 from mpants.search.underway import Stage, Underway
 
-# With unequal shares, clusters are sized for a part at most this many times the smallest.
-SMALLEST_PARTS = 4
 # The tries of a first split; they may visit this many arcs more than the graph's size allows.
 FEWEST_TRIES, MOST_TRIES, SPLIT_ARCS = 2, 8, 5000
 # The levels below this fraction of the graph's size are passed through several times. That may take
@@ -57,9 +62,8 @@ class Pass:
     def coarsen(self, parents: Sequence[Ids]) -> Task[None]:
         """Never join what any parent separates, and go on from the first one, if there is one."""
         problem, style = self.problem, self.style
-        cap = min(problem.total / problem.k, SMALLEST_PARTS * int(problem.upper.min()))
-        enough = 0 if parents or style.from_fixed else self.small
-        how = Coarsening(cap / style.resolution, style.growth, style.communities, enough)
+        how = coarsening_for(self.whole, int(problem.upper.min()), style)
+        how = how._replace(enough=0 if parents or style.from_fixed else self.small)
         self.finer, self.level, side = yield from coarsen(
             problem, sides(problem, parents), how, self.worker
         )
@@ -104,8 +108,8 @@ class Pass:
             self.guarded |= yield from connect_level(problem, level.graph, self.parts)
         prices = self.prices if len(self.prices) else None
         annealer = yield from open_annealer(level, self.parts, prices, self.guarded)
-        effort = effort_for(self.whole.work / level.work, self.fresh)
-        schedule = schedule_for(self.whole, level.n, self.style, effort, annealer.stats)
+        figures = self.whole, level.n, level.work, self.style, annealer.stats
+        schedule = schedule_for(*figures, fresh=self.fresh)
         return annealer, rest_of(schedule, self.skipped**schedule.bend)
 
     def close(self, annealer: Annealer) -> None:

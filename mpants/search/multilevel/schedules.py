@@ -1,16 +1,22 @@
 """How hot, how stiff and how long the annealing of each level is."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from mpants.coarsening.hierarchy import Coarsening
 from mpants.problem.problem import Problem
 from mpants.refinement.annealing import BoundaryStats
 from mpants.refinement.sweeping import Schedule
 from mpants.search.underway import Stage
 
+# With unequal shares, clusters are sized for a part at most this many times the smallest.
+SMALLEST_PARTS = 4
+# Among hubs, vertices choose their clusters once more for so many parts, up to so many times.
+PARTS_A_ROUND, MOST_ROUNDS = 16, 3
 # The penalty's stiffness, in units at which a part's load wavers as much as its boundary does.
 STIFFNESS = 3.0
 # Where much is cut, the largest part would swallow the others. The stiffness is at least this many
@@ -22,6 +28,9 @@ PRICE_RATE, FEW_SWEEPS = 0.05, 50
 COARSE_COLD, FINEST_COLD = 0.4, 0.15
 # Coarse levels are cheap, and get more sweeps by this power of their shrinkage.
 TILT = 0.2
+# A network's coarse levels are all boundary, and hardly smaller. So their sweeps add up to at most
+# so many looks at the finest level, for each of the style's, times this power of log2(k).
+LOOKS, LOOKS_POWER, FEWEST = 0.08, 1.5, 3
 # The first level of a fresh pass and the finest level get this many times the effort.
 FRESH_EFFORT, FINEST_EFFORT = 3, 2
 # In a pass that follows the clock, a level's share of the time is this power of its size.
@@ -59,9 +68,11 @@ class Style:
         return Style(1, stage.warmth, stage.resolution, seconds=seconds, progress=stage.progress)
 
 
-def effort_for(shrinkage: float, fresh: bool) -> float:
-    """Return the effort on a level that is so many times smaller, or has just been split."""
-    return shrinkage**TILT * (FRESH_EFFORT if fresh else 1)
+def coarsening_for(whole: "Outline", smallest: int, style: Style) -> Coarsening:
+    """Plan the coarsening, where the smallest part may weigh so much."""
+    cap = min(whole.total / whole.k, SMALLEST_PARTS * smallest) / style.resolution
+    rounds = min(1 + whole.k // PARTS_A_ROUND, MOST_ROUNDS)
+    return Coarsening(cap, style.growth, style.communities, hub_rounds=rounds)
 
 
 class Outline(NamedTuple):
@@ -80,14 +91,17 @@ class Outline(NamedTuple):
 
 
 def schedule_for(
-    problem: Outline, n: int, style: Style, effort: float, stats: BoundaryStats
+    problem: Outline, n: int, work: int, style: Style, stats: BoundaryStats, *, fresh: bool = False
 ) -> Schedule:
-    """Plan a level of n vertices. It gets `effort` times the style's sweeps."""
+    """Plan a level of n vertices and so much work a look, which may have just been split."""
     size = max(problem.total / n, 1.0)
     hot = style.warmth * stats.strength
     soft = STIFFNESS * hot * problem.k / max(stats.boundary, problem.k) / size**2
     soft = max(soft, PULL * stats.cut / max(problem.total, 1) ** 2)
-    sweeps = style.sweeps * effort
+    sweeps = style.sweeps * (problem.work / work) ** TILT * (FRESH_EFFORT if fresh else 1)
+    if n < problem.n:
+        looks = LOOKS * style.sweeps * math.log2(max(problem.k, 2)) ** LOOKS_POWER
+        sweeps = min(sweeps, max(looks * problem.work * n / work / (stats.boundary + 1), FEWEST))
     bend = BEND if sweeps > BENT_FROM or style.seconds else 1.0
     cold, hard = COARSE_COLD * hot, soft
     if n == problem.n:

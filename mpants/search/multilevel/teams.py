@@ -2,10 +2,12 @@
 
 import math
 
+from mpants.problem.csr import HUB_SHARE, arcs_at_hubs
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import WORK_A_SECOND
 from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS, TEAM_EFFICIENCY
 from mpants.search.multilevel.budget import longest_useful_sweeps
+from mpants.search.multilevel.schedules import Outline
 
 # Smaller graphs keep one colony a rank, and so do those whose parts are smaller.
 SMALLEST_GRAPH, SMALLEST_PART = 30_000, 16
@@ -14,20 +16,36 @@ SMALLEST_GRAPH, SMALLEST_PART = 30_000, 16
 MEMBER_VERTICES, LARGEST_TEAM = 2500, 64
 # A 3D mesh's boundary, in units of n^(2/3) k^(1/3); and one sweep of all levels, a boundary arc.
 SURFACE, SWEEP_WORK = 4.0, 1.0
+# Below this mean degree, most vertices lie on chains.
+CHAINED_DEGREE = 2.8
 # A run with no limit stalls after about this long.
 USUAL_SECONDS = 20.0
 
 
-def count_teams(problem: Problem, ranks: int, seconds: float | None) -> int:
-    """Make teams as large as still gain from a longer pass; past that, islands gain more."""
-    n, k = problem.n, problem.k
-    if problem.nesting:
-        return math.ceil(ranks / LARGEST_TEAM)
-    degree = len(problem.graph.indices) / n
-    if n < max(SMALLEST_GRAPH, SMALLEST_PART * k) or problem.objective.of_nets:
-        return ranks
+def team_size_for(whole: Outline, seconds: float | None) -> int:
+    """Return the most members that still gain from a longer pass; past that, islands gain more."""
+    n, k = whole.n, whole.k
+    if n < max(SMALLEST_GRAPH, SMALLEST_PART * k):
+        return 1
     seconds = USUAL_SECONDS if seconds is None else max(seconds, 1e-3)
-    sweep = SWEEP_WORK * min(SURFACE * n ** (2 / 3) * k ** (1 / 3), n) * (degree + 4)
+    sweep = SWEEP_WORK * min(SURFACE * n ** (2 / 3) * k ** (1 / 3), n) * whole.work / n
     useful = longest_useful_sweeps(k) * sweep / WORK_A_SECOND
     size = useful / min(seconds, LONGEST_PASS_SECONDS) / TEAM_EFFICIENCY
-    return math.ceil(ranks / max(int(min(size, n / MEMBER_VERTICES, LARGEST_TEAM)), 1))
+    return max(int(min(size, n / MEMBER_VERTICES)), 1)
+
+
+def count_teams(problem: Problem, ranks: int, seconds: float | None) -> int:
+    """Return how many teams share a replicated problem."""
+    if problem.nesting:
+        return math.ceil(ranks / LARGEST_TEAM)
+    arcs, whole = len(problem.graph.indices), Outline.of(problem)
+    # Nearly every vertex of a network lies on a territory's rim, and would stand still.
+    has_hubs = arcs_at_hubs(problem.graph.indptr, arcs / problem.n) > HUB_SHARE * arcs
+    if problem.objective.of_nets or has_hubs or is_chained(whole):
+        return ranks
+    return math.ceil(ranks / min(team_size_for(whole, seconds), LARGEST_TEAM))
+
+
+def is_chained(whole: Outline) -> bool:
+    """Recognise roads, where a population with minimum cuts beats one long pass."""
+    return whole.work < (CHAINED_DEGREE + 4) * whole.n

@@ -1,3 +1,0 @@
-import os
-
-T = lambda name, value: float(os.environ.get(name, value))
