@@ -25,6 +25,7 @@ VARIED = (
     " as-caida and the Facebook pages of MUSAE from SNAP, and the KKT matrices of Maros and"
     " Mészáros's BOYD2 and CONT-300, each in METIS's format"
 )
+CIRCUITS = "ISPD98 and Titan23 (https://github.com/TILOS-AI-Institute/HypergraphPartitioning)"
 MESHES = "the example meshes of scikit-fem, SfePy and METIS"
 GENERATED = "`python -m benchmarks.generate 1000000 mesh.graph`"
 

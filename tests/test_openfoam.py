@@ -1,6 +1,7 @@
 """OpenFOAM's cases, made by hand and, where they are installed, by its own programs."""
 
 import gzip
+import os
 import re
 import shutil
 from collections import Counter
@@ -23,7 +24,8 @@ BOUNDARY = """3 (
     walls { type wall; sample { type cyclic; } nFaces 1; startFace 10; }
 )"""
 EDGES = {(cell, cell + 1): 1 for cell in range(CELLS - 1)} | {(0, 1): 2, (0, CELLS - 1): 1}
-installed = pytest.mark.skipif(not shutil.which("blockMesh"), reason="OpenFOAM is not installed")
+IS_LOADED = shutil.which("blockMesh") and "WM_PROJECT_DIR" in os.environ
+installed = pytest.mark.skipif(not IS_LOADED, reason="OpenFOAM is not installed and loaded")
 
 
 def foam_file(path, kind, body, form="ascii", arch=""):

@@ -66,6 +66,7 @@ class Breeder:
     def first(self, starts: Sequence[Ids]) -> Task[Candidate]:
         """Make a partition soon, from a given one if there is one."""
         style = first_style(Outline.of(self.problem))
+        style = replace(style, communities=int(self.problem.objective.of_nets))
         if starts:
             task = self.run(starts, replace(style, warmth=WARM_START))
         else:

@@ -5,12 +5,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from mpants.hypergraph.clustering import Shrinking, coarsen_nets, join_clusters
+from mpants.hypergraph.communities import communities_of
 from mpants.hypergraph.flows import recut_bisection, recut_nets
+from mpants.hypergraph.objective import nets_of
 from mpants.hypergraph.splitting import Effort, improved, split_recursively
 from mpants.hypergraph.two_way import improve
 from mpants.jit.arrays import Ids
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import Task
+from mpants.refinement.annealing import Annealer
+from mpants.refinement.sweeping import Schedule
 from mpants.search.multilevel.phases import Pass, sides
 from mpants.search.multilevel.schedules import SMALLEST_PARTS
 
@@ -21,6 +25,8 @@ FINER, FEWEST_VERTICES = 4, 1000
 HEAVIEST_CLUSTER = 2.5
 LEVEL_FACTOR, LEVEL_DAMPING = 3.5, 2.0
 EFFORT = Effort(hierarchies=3, starts=6)
+# Nets hold a vertex in steps of whole nets, so the penalty is stiffer and the end colder.
+STIFFER, COLDER = 2.0, 0.6
 # Minimum cuts are repeated while they gain, up to so many times.
 MOST_CUTS = 3
 
@@ -34,15 +40,23 @@ class NetPass(Pass):
         share = min(problem.total / problem.k, SMALLEST_PARTS * int(problem.upper.min()))
         cap = HEAVIEST_CLUSTER * share * problem.k / goal
         how = Shrinking(goal, cap, LEVEL_FACTOR, LEVEL_DAMPING)
-        self.finer, self.level, side = yield from coarsen_nets(
-            problem, sides(problem, parents), how, self.worker
-        )
+        side = sides(problem, parents)
+        if not parents and self.style.communities:
+            community = yield from communities_of(nets_of(problem).nets, self.worker)
+            side = side + (int(side.max()) + 1) * community.astype(np.int64)
+        self.finer, self.level, side = yield from coarsen_nets(problem, side, how, self.worker)
         if parents:
             self.parts = (side % problem.k).astype(np.uint32)
 
     def split(self) -> Task[None]:
         self.fresh = True
         self.parts = yield from split_recursively(self.level, EFFORT, self.worker)
+
+    def open(self) -> Task[tuple[Annealer, Schedule]]:
+        annealer, usual = yield from super().open()
+        soft, cold = STIFFER * usual.soft, usual.cold * (1 if self.finer else COLDER)
+        hard, typical = max(usual.hard, soft), annealer.stats.strength
+        return annealer, usual._replace(soft=soft, hard=hard, cold=cold, typical=typical)
 
     def refine(self) -> Task[None]:
         yield from super().refine()
@@ -58,6 +72,6 @@ def _is_bisection(problem: Problem) -> bool:
     return problem.k == 2 and problem.is_plain
 
 
-def net_loaders(problem: Problem, quick: bool) -> list[Callable[[], object]]:
+def net_loaders() -> list[Callable[[], object]]:
     """List what loads the kernels of a pass."""
-    return [join_clusters.load, improve.load, *[recut_nets.load] * (problem.k >= 2)]
+    return [join_clusters.load, improve.load, recut_nets.load]
