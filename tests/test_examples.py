@@ -2,6 +2,8 @@ import re
 import sys
 from pathlib import Path
 
+import numpy as np
+
 from tests.helpers import ROOT, mpirun, run
 
 EXAMPLES = ROOT / "examples"
@@ -44,3 +46,22 @@ def test_the_bundled_graphs_are_what_the_generator_writes():
     assert run(sys.executable, EXAMPLES / "generate.py", ".").status == 0
     assert Path("queens.col").read_bytes() == (EXAMPLES / "queens.col").read_bytes()
     assert {path.name for path in Path().iterdir()} <= {path.name for path in EXAMPLES.iterdir()}
+
+
+def test_refine_in_place():
+    steps = np.reshape(numbers_from("refine_in_place.py", *mpirun(3)), (3, 5))
+    for total, before, after, cut, moved in steps:
+        assert before > 1.02 * total / 3 >= after - 1
+        assert cut < 600 and 0 < moved < 15
+
+
+def test_circuit():
+    gates, _, cut, in_turn = numbers_from("circuit.py")
+    assert gates == 3600 and cut < in_turn / 2
+
+
+def test_factorise():
+    outcome = run(sys.executable, EXAMPLES / "factorise.py")
+    *scipys, ours, predicted = map(int, re.findall(r"(\d+)(?: nonzeros|;)", outcome.out))
+    assert ours == predicted < 0.8 * min(scipys)
+    assert float(outcome.out.split()[-1]) < 1e-9

@@ -180,7 +180,7 @@ def sweep_boundary(
             row = tallies.row[v] if len(tallies.cells) else np.uint32(0)
             usual, joined = below(bits, k), -1
             if margin < strength and not chance(bits, ANYWHERE):
-                if row or (table is not None and chance(bits, BLIND)):
+                if row or (table is not None and degree and chance(bits, BLIND)):
                     usual = part[graph.indices[first + below(bits, degree)]]
                 else:
                     usual, joined = _favourite(graph, ledger, boundary, v, stiffness, bits)
