@@ -12,7 +12,7 @@ from mpants.model.components import trace_pieces
 from mpants.problem.apart import Apart
 from mpants.problem.contraction import contracted
 from mpants.problem.counting import weigh
-from mpants.problem.csr import Csr
+from mpants.problem.csr import HUB_SHARE, Csr, arcs_at_hubs
 from mpants.problem.extra_weights import ExtraWeights
 from mpants.problem.objectives import CUT, Objective
 from mpants.problem.tasks import Task, spans
@@ -91,6 +91,12 @@ class Problem:
     def uniform(self) -> bool:
         """Whether every vertex weighs 1."""
         return bool((self.graph.vertex_weights == 1).all())
+
+    @cached_property
+    def has_hubs(self) -> bool:
+        """Whether it is a network."""
+        arcs = len(self.graph.indices)
+        return arcs_at_hubs(self.graph.indptr, arcs / self.n) > HUB_SHARE * arcs
 
     @cached_property
     def fixed_vertices(self) -> Ids:

@@ -28,7 +28,9 @@ def better(one: Candidate, other: Candidate) -> Candidate:
     return other if other.score < one.score else one
 
 
-def finish(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
+def finish(
+    problem: Problem, parts: Ids, worker: Worker, *, connects: bool = True
+) -> Task[Candidate]:
     """Balance `parts` and, if asked, connect them. Parts stay in pieces rather than unbalanced."""
     reached = parts.copy() if problem.wider or problem.connected else parts
     yield from rebalance(problem, parts, worker)
@@ -42,6 +44,9 @@ def finish(problem: Problem, parts: Ids, worker: Worker) -> Task[Candidate]:
         best = better(best, (yield from problem.judge(again)))
     if best.score.strays == 0:
         return best
+    if not connects:
+        yield from rebalance(problem, reached, worker, guarded=True)
+        return better(best, (yield from problem.judge(reached)))
     return better(best, (yield from _connect(problem, reached, worker)))
 
 

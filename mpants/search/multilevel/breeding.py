@@ -53,13 +53,17 @@ class Breeder:
         self.costs, self.starter = Costs(problem.k), Starter(problem, worker, self.run)
         self.tiling: Tiling | None = None
         self.running: Pass | None = None
-        self.epoch_seconds = math.inf
+        self.epoch_seconds, self.has_connected = math.inf, False
         self.flow_gain: float | None = None if FLOWS.share(problem) else 0.0
 
     def run(self, parents: Sequence[Ids], style: Style) -> Task[Candidate]:
         """Run a pass where checkpoints can see it."""
+        if self.has_connected and self.problem.has_hubs:
+            # Among hubs, connecting parts afterwards takes long and costs much of the cut.
+            style = replace(style, connect_early=True, stays_whole=True)
         self.running = pass_for(self.problem, style, self.worker)
         child = yield from drive(self.running, parents, self.tiling)
+        self.has_connected |= self.problem.connected and child.score[:2] == (0, 0)
         self.running = None
         return child
 
@@ -106,6 +110,7 @@ class Breeder:
         """Say whether one pass would use this time better than a population."""
         sweeps = self.costs.sweeps_within(seconds)
         is_chancy = any(start.from_fixed or start.is_whole for start in self.starter.starts)
+        is_chancy |= self.problem.connected and self.problem.has_hubs
         is_smooth = not is_chancy and (self.flow_gain or 0) < FLOWS_PAY
         fits = 2 * QUICK_SWEEPS < sweeps < longest_useful_sweeps(self.problem.k)
         return is_smooth and fits and seconds < LONGEST_PASS_SECONDS

@@ -68,6 +68,7 @@ class Pass:
             problem, sides(problem, parents), how, self.worker
         )
         if parents:
+            self.guarded = style.stays_whole
             self.parts = (side % problem.k).astype(np.uint32)
 
     def split(self) -> Task[None]:
@@ -99,7 +100,7 @@ class Pass:
 
     def balance(self) -> Task[Candidate]:
         """Bring the finest level within its constraints."""
-        return finish(self.problem, self.kept, self.worker)
+        return finish(self.problem, self.kept, self.worker, connects=not self.style.stays_whole)
 
     def open(self) -> Task[tuple[Annealer, Schedule]]:
         """Set up the annealing of this level."""

@@ -48,7 +48,8 @@ class Style:
     Annealing starts at `warmth` times a boundary vertex's edge weight; near 0.16, parts melt.
     The coarsest graph has at least `resolution` vertices a part; at infinity, it is the finest.
     It is split by recursive bisection, or grown `from_fixed`. Parts that must be connected are
-    so on every level if they `connect_early`, and else only at the end.
+    so on every level if they `connect_early`, and else only at the end. A pass that `stays_whole`
+    never splits a parent's part, and is given up rather than connected again.
     """
 
     sweeps: float
@@ -59,6 +60,7 @@ class Style:
     seconds: float | None = None
     from_fixed: bool = False
     connect_early: bool = True
+    stays_whole: bool = False
     # A pass that is resumed has done this share of its first level already.
     progress: float | None = None
 

@@ -2,7 +2,6 @@
 
 import math
 
-from mpants.problem.csr import HUB_SHARE, arcs_at_hubs
 from mpants.problem.problem import Problem
 from mpants.problem.tasks import WORK_A_SECOND
 from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS, TEAM_EFFICIENCY
@@ -38,10 +37,9 @@ def count_teams(problem: Problem, ranks: int, seconds: float | None) -> int:
     """Return how many teams share a replicated problem."""
     if problem.nesting:
         return math.ceil(ranks / LARGEST_TEAM)
-    arcs, whole = len(problem.graph.indices), Outline.of(problem)
+    whole = Outline.of(problem)
     # Nearly every vertex of a network lies on a territory's rim, and would stand still.
-    has_hubs = arcs_at_hubs(problem.graph.indptr, arcs / problem.n) > HUB_SHARE * arcs
-    if problem.objective.of_nets or has_hubs or is_chained(whole):
+    if problem.objective.of_nets or problem.has_hubs or is_chained(whole):
         return ranks
     return math.ceil(ranks / min(team_size_for(whole, seconds), LARGEST_TEAM))
 
