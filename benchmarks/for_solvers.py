@@ -1,4 +1,4 @@
-"""What a solver's author meets: subdomains, mpmetis's cuts, and a stand-in's start-up."""
+"""What a solver's author meets: subdomains, mpmetis, -minconn, and a stand-in's start-up."""
 
 import argparse
 import re
@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 import meshio
@@ -14,6 +15,7 @@ import numpy as np
 from scipy.sparse import csr_array, triu
 
 import mpants
+from benchmarks import recount
 from benchmarks.dual import write_cube
 
 MPANTS = [sys.executable, "-m", "mpants"]
@@ -66,6 +68,20 @@ def mpmetis(folder: Path, path: Path) -> None:
             print(f"{path.name} {flag} k={k} {name}:", line.format(*np.mean(figures, axis=0)))
 
 
+def few_neighbours(folder: Path, path: Path) -> None:
+    """Recount the most neighbours of a part and the cut, under both programs' -minconn."""
+    instance, copy = recount.load(path), folder / "copy.graph"
+    instance.write_metis(copy)
+    for k, program in product((64, 256), ([], MPANTS)):
+        subprocess.run(
+            [*program, "gpmetis", "-minconn", copy, str(k)], capture_output=True, check=True
+        )
+        parts = np.loadtxt(f"{copy}.part.{k}", int)
+        pairs = np.unique(parts[instance.arcs()], axis=0)
+        most, name = np.bincount(pairs[:, 0]).max() - 1, "mpants" if program else "gpmetis"
+        print(f"{instance.name} k={k} {name}: {most} neighbours, cut {instance.cut(parts)}")
+
+
 def start_up(graph: Path, turns: int = 15) -> None:
     """Compare whole processes in turns, by their least seconds on the clock and the processor."""
     commands = {
@@ -94,6 +110,7 @@ def main() -> None:
     parser.add_argument("--subdomains", type=int, metavar="CELLS")
     parser.add_argument("--mpmetis", type=Path, nargs="+", default=[], metavar="MESH")
     parser.add_argument("--cube", type=int, metavar="CELLS", help="mpmetis on a cube, too")
+    parser.add_argument("--minconn", type=Path, nargs="+", default=[], metavar="GRAPH")
     parser.add_argument("--start-up", type=Path, metavar="GRAPH")
     parsed = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
@@ -105,6 +122,8 @@ def main() -> None:
             meshes.append(folder / "cube.mesh")
         for path in meshes:
             mpmetis(folder, path)
+        for path in parsed.minconn:
+            few_neighbours(folder, path)
     if parsed.start_up:
         start_up(parsed.start_up)
 

@@ -1,5 +1,6 @@
 """Volume, machines, repartitioning, several weights and the parts' numbers, recounted here."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -8,13 +9,16 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import mpants
+from benchmarks import generate
 from mpants.model.options import Options
 from mpants.problem.accounts import AWAY, by_part, excesses
+from mpants.problem.contraction import contracted
 from mpants.problem.costs import with_budget, with_objective
 from mpants.problem.tasks import Worker, complete
 from mpants.problem.translation import translate
 from mpants.refinement.annealing import open_annealer
 from mpants.refinement.sweeping import Schedule
+from mpants.search.multilevel.thinning import tolls_on
 from tests import naive
 from tests.helpers import cli, edges_of, grid, samples, write, write_col
 
@@ -121,13 +125,13 @@ def test_everything_combines_and_resumes(name):
         "checkpoint": "saved",
         **COSTS[name][0],
     }
-    first, second = (mpants.partition(SQUARE, 4, rounds=rounds, **options) for rounds in (6, 7))
+    first, second = (mpants.partition(SQUARE, 4, rounds=rounds, **options) for rounds in (16, 17))
     assert (first.balanced, first.connected, first.parts[575]) == (True, True, 3)
     assert len(set(first.parts[[0, 1, 24]])) == 1
     assert first.moved == moved(first.parts, TILES, weights[:, 0]) <= 0.5
     assert second.cost <= first.cost == COSTS[name][1](edges_of(SQUARE), first.parts.tolist())
     with pytest.raises(mpants.CheckpointError, match="previous"):
-        mpants.partition(SQUARE, 4, rounds=8, **options | {"previous": TILES[::-1]})
+        mpants.partition(SQUARE, 4, rounds=18, **options | {"previous": TILES[::-1]})
 
 
 @pytest.mark.parametrize(("k", "forced"), [(3, 0.25), (4, 0.0), (6, 1 / 3)])
@@ -198,3 +202,33 @@ def test_a_short_distance_still_counts_beside_a_long_one():
     edges = np.concatenate([grid(8, 8), 64 + grid(8, 8)])
     result = mpants.partition(edges, hierarchy=[4, 2], distances=[1, 1e7], rounds=3)
     assert (result.cost, result.stop_reason) == (32, "rounds")
+
+
+@pytest.mark.parametrize(
+    "options", [{"quick": True}, {"rounds": 2, "workers": 2, "tolerance": 0.03}]
+)
+def test_min_neighbours_lowers_the_most_neighbours_for_little_cut(options):
+    mesh = mpants.Graph.from_edges(generate.tetrahedra(8000).edges)
+    plain, thin = (mpants.partition(mesh, 32, min_neighbours=b, **options) for b in (False, True))
+    before, after = (mpants.evaluate(mesh, one.parts) for one in (plain, thin))
+    assert after.neighbouring_parts.max() <= before.neighbouring_parts.max() - 2
+    assert thin.balanced
+    assert after.cut == thin.cut == thin.summary()["history"][-1][1] <= 1.07 * plain.cut
+
+
+@given(samples(), st.integers(1, 3))
+def test_the_annealers_tolls_match_a_recount(sample, most):
+    def cost(parts):
+        ends = [(parts[u], parts[v], w) for (u, v), w in sample.edges.items()]
+        return sum(w * (p != q) * (1 + 5 * (busy[[p, q]].any() > kept[p, q])) for p, q, w in ends)
+
+    problem, parts = sample.problem, sample.array
+    tolls = tolls_on(complete(contracted(problem.graph, parts, sample.k)), most, 5)
+    busy, kept, before = tolls.is_busy, tolls.is_kept.reshape(sample.k, -1), parts.copy()
+    assert kept.sum(axis=1).max() <= most + 1
+    annealer = complete(open_annealer(replace(problem, objective=tolls), parts, None, False))
+    start = annealer.ledger.totals["cut"][0]
+    complete(
+        annealer.follow(Schedule(5, 9.0, 1.0, 0.1, 1.0, 0.05), Worker(np.random.default_rng(0)))
+    )
+    assert annealer.ledger.totals["cut"][0] - start == cost(parts) - cost(before)

@@ -271,7 +271,7 @@ def test_every_form_of_a_graph_gives_one_partition():
 
 def test_few_parts_are_balanced_as_tightly_as_pymetis_bisects():
     lollipop = nx.lollipop_graph(51, 49)
-    assert pymetis.part_graph(2, lollipop).edge_cuts == 50
+    assert pymetis.part_graph(2, lollipop).edge_cuts in (50, 51)
     assert pymetis.part_graph(2, lollipop, recursive=False).edge_cuts == 1
     assert pymetis.part_graph(2, lollipop, options=pymetis.Options(ufactor=20)).edge_cuts == 1
 

@@ -1,14 +1,15 @@
 """The round loop: search, exchange, and decide whether to stop."""
 
+import math
 import time
 import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from mpants.problem.problem import Candidate
-from mpants.problem.tasks import WORK_A_SECOND, Worker
+from mpants.problem.tasks import WORK_A_SECOND, Worker, complete
 from mpants.run.exchange import Exchange
-from mpants.run.stopping import Clock, Stop, StopRule
+from mpants.run.stopping import THINNING, Clock, Stop, StopRule
 
 # Under --quick, a method that has no single pass gets this many rounds.
 QUICK_ROUNDS = 3
@@ -82,6 +83,28 @@ class Island:
             if stop.value and (before is None or stop.value.score < before.score):
                 exchange.best = stop.value
                 self._note_best(before)
+
+    def thin(self) -> None:
+        """Let each rank lower the best partition's neighbours, and keep the best of those."""
+        from mpants.search.multilevel.thinning import thinned
+
+        exchange, world, rule = self.exchange, self.exchange.world, self.rule
+        assert exchange.best is not None
+        end = min((rule.time_limit + rule.reserve) / (1 - THINNING) - rule.reserve, rule.job_end)
+        worker = Worker(exchange.method.worker.rng, self.clock, end)
+        task = thinned(exchange.method.problem, exchange.best, worker)
+
+        def heed_signals() -> None:
+            worker.end = -math.inf if self.interrupted() else worker.end
+
+        most, own = world.together(lambda: complete(task, heed_signals))
+        ranking = world.gather([most, own.score.cost]).tolist()
+        winner, parts = ranking.index(min(ranking)), own.parts.copy()
+        world.broadcast(parts, winner)
+        exchange.best = Candidate(world.announce(own.score, winner), parts)
+        history, cut = self.account.history, exchange.best.score.cost * self.unit
+        history[:] = [one for one in history if one[1] > cut]
+        self._note_best()
 
     def _set_pace(self, length: float) -> None:
         worker, rounds = self.exchange.method.worker, self.rule.options.rounds

@@ -124,6 +124,8 @@ class Run:
                 saver.save_checkpoint(island)
         if stop in (Stop.SIGNAL, Stop.JOB_END):
             world.together(lambda: _wrap_up(island, saver))
+        elif island.rule.options.min_neighbours:
+            island.thin()
         if world.announce(island.exchange.best is None):
             world.fail(too_early(stop))
         # What a team spends in its meetings is inside the search's slices.
@@ -190,14 +192,9 @@ class Run:
             worker.team_rng = stream(options.seed, world.rank - worker.team.rank, rounds, 0)
         method = world.together(lambda: catalogue.build(settings.method, problem, options, worker))
         # From both ends, so that two cores share a first compilation. Threads share the code.
-        loaders = catalogue.loaders_of(method, numbered=options.method != "auto")[
-            :: -1 if world.rank % 2 else 1
-        ]
-        world.together(
-            lambda: [
-                one() for one in loaders * (not (world.rank and isinstance(world, ThreadWorld)))
-            ]
-        )
+        loaders = catalogue.loaders_of(method, options)[:: -1 if world.rank % 2 else 1]
+        is_idle = world.rank > 0 and isinstance(world, ThreadWorld)
+        world.together(lambda: [one() for one in loaders if not is_idle])
         return method
 
     def _after_round(self, island: Island, saver: Saver | None) -> None:

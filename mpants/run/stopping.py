@@ -12,6 +12,8 @@ DEFAULT_SECONDS = 60.0
 # A search has stalled when it has gained nothing for this many times as long as it took to its
 # best.
 STALL_RATIO = 1.25
+# This share of a time limit is kept for --min-neighbours.
+THINNING = 0.3
 
 
 class Stop(IntEnum):
@@ -66,7 +68,7 @@ class StopRule:
     def time_limit(self) -> float:
         """The limit on the clock, apart from the job's end."""
         limit = DEFAULT_SECONDS if self.open_ended else self.options.time_limit or math.inf
-        return limit - self.reserve
+        return limit * (1 - THINNING * self.options.min_neighbours) - self.reserve
 
     @property
     def deadline(self) -> float:

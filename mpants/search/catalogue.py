@@ -1,10 +1,14 @@
 """The methods by name, and the kernels that each needs."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from mpants.coarsening import propagation, regions
 from mpants.initial import growing
+from mpants.jit.arrays import frozen
 from mpants.jit.compiler import kernel
 from mpants.model.options import Options
 from mpants.problem import contraction, counting, tallies
@@ -35,7 +39,7 @@ def build(name: str, problem: Problem, options: Options, worker: Worker) -> Meth
     return Multilevel(problem, worker, options.quick)
 
 
-def loaders_of(method: Method, *, numbered: bool) -> list[Callable[[], object]]:
+def loaders_of(method: Method, options: Options) -> list[Callable[[], object]]:
     """List what to load before the clock matters, so that nothing compiles in mid-search.
 
     Nothing of a quick pass follows the clock, so it loads its repairs only if it needs them.
@@ -56,7 +60,7 @@ def loaders_of(method: Method, *, numbered: bool) -> list[Callable[[], object]]:
         needed += [propagation.renumber]
         if flows.FLOWS.share(problem) and not method.quick:
             needed += [flows.list_contacts, network.recut]
-    if numbered or name == "multilevel":
+    if options.method != "auto" or name == "multilevel":
         needed += [growing.split]
     if method.team.size > 1:
         needed += [boundary.survey_territory]
@@ -68,6 +72,11 @@ def loaders_of(method: Method, *, numbered: bool) -> list[Callable[[], object]]:
         from mpants.search.multilevel.nets import net_loaders
 
         loaders += net_loaders()
+    if options.min_neighbours:
+        from mpants.search.multilevel.thinning import Tolled
+
+        idle = Tolled(*[frozen(np.empty(0, np.uint8))] * 2, toll=0)
+        loaders += annealer_loaders(replace(problem, objective=idle))
     if name == "multilevel" or problem.connected or problem.fallbacks:
         loaders = annealer_loaders(problem) + loaders
     return [*loaders, *(one.load for one in needed)]

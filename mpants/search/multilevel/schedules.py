@@ -58,6 +58,7 @@ class Style:
     growth: float = 4.0
     communities: int = 0
     seconds: float | None = None
+    stiffness: float = 1.0
     from_fixed: bool = False
     connect_early: bool = True
     stays_whole: bool = False
@@ -99,7 +100,7 @@ def schedule_for(
     size = max(problem.total / n, 1.0)
     hot = style.warmth * stats.strength
     soft = STIFFNESS * hot * problem.k / max(stats.boundary, problem.k) / size**2
-    soft = max(soft, PULL * stats.cut / max(problem.total, 1) ** 2)
+    soft = style.stiffness * max(soft, PULL * stats.cut / max(problem.total, 1) ** 2)
     sweeps = style.sweeps * (problem.work / work) ** TILT * (FRESH_EFFORT if fresh else 1)
     if n < problem.n:
         looks = LOOKS * style.sweeps * math.log2(max(problem.k, 2)) ** LOOKS_POWER
@@ -107,7 +108,10 @@ def schedule_for(
     bend = BEND if sweeps > BENT_FROM or style.seconds else 1.0
     cold, hard = COARSE_COLD * hot, soft
     if n == problem.n:
-        cold, hard = min(FINEST_COLD * problem.grain, hot / 2), max(problem.grain / size**2, soft)
+        cold, hard = (
+            min(FINEST_COLD * problem.grain, hot / 2),
+            max(style.stiffness * problem.grain / size**2, soft),
+        )
         sweeps *= FINEST_EFFORT
     rate = PRICE_RATE * (2 if sweeps <= FEW_SWEEPS and not style.seconds else 1)
     return Schedule(int(sweeps) + 1, hot, cold, soft, hard, rate, bend, stats.edges)
