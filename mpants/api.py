@@ -20,7 +20,6 @@ from mpants.model.options import Inputs, Reading
 from mpants.model.progress import Progress
 from mpants.model.subdomain import Subdomain
 from mpants.result import Result
-from mpants.run.distributed import solve_distributed
 from mpants.run.judging import check_only_reading, judge
 from mpants.run.request import Request, default_k, options_from, plain_options
 from mpants.run.returning import returned
@@ -149,6 +148,8 @@ def partition(
     hooks = Hooks(progress=progress)
     with for_library(), World() if comm is None or no_mpi else MpiWorld(comm) as world:
         if distributed:
+            from mpants.run.distributed import solve_distributed
+
             result = solve_distributed(world, given, hooks)
         else:
             found = solve(world, load, hooks)

@@ -50,7 +50,9 @@ def run(words: list[str], world: World, signals: Signals, started: float) -> int
         if world.rank == 0:
             print(USAGE)
         return OK
-    program = _Program(others, flags, Hooks(say_error, interrupted=signals.any, started=started))
+    program = _Program(
+        others, flags, Hooks(say_error, interrupted=signals.any, started=started, may_spawn=True)
+    )
     search = partial(solve, world, program.load, program.hooks)
     return search_and_deliver(world, signals, search, program.deliver)
 

@@ -47,7 +47,7 @@ def run(words: list[str], world: World, signals: Signals, started: float) -> int
         if world.rank == 0:
             print("Missing parameters.\n" * ("help" not in flags) + USAGE)
         return OK
-    hooks = Hooks(say=say_error, interrupted=signals.any, started=started)
+    hooks = Hooks(say=say_error, interrupted=signals.any, started=started, may_spawn=True)
     path, output, times = others[0], f"{others[0]}.iperm", [time.monotonic()]
 
     def load() -> OrderJob:

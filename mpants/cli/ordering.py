@@ -62,7 +62,9 @@ class Command(Generic[F]):
         """Search and write; return the exit status."""
         parsed = self.parsed
         self.console = Console(parsed.quiet, None, None)
-        self.hooks = Hooks(self.console.say, self._show, interrupted=signals.any, started=started)
+        self.hooks = Hooks(
+            self.console.say, self._show, interrupted=signals.any, started=started, may_spawn=True
+        )
         default = Path(parsed.graph).name + parsed.suffix
         self.output = default if parsed.output is None else parsed.output
         search = partial(find, world, self._load, self.hooks)

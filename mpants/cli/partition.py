@@ -36,7 +36,7 @@ FROM_THE_GRAPH = ("plot", "halos", "table", "split")
 
 def run(parsed: Namespace, world: World, signals: Signals, started: float) -> int:
     """Search and write; return the exit status."""
-    command = _Command(parsed, Hooks(interrupted=signals.any, started=started))
+    command = _Command(parsed, Hooks(interrupted=signals.any, started=started, may_spawn=True))
     search = partial(solve, world, command.load, command.hooks)
     return search_and_deliver(world, signals, search, command.deliver, command.console.close)
 

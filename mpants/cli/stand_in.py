@@ -93,7 +93,12 @@ class StandIn(ABC):
         path, k = others[0], int(others[1]) if others[1].isdecimal() and len(others[1]) < 19 else 0
         if k < 1:
             raise InputError(f"nparts must be a whole number from 1, not {others[1]!r}")
-        program = cls(path, k, flags, Hooks(say=_say, interrupted=signals.any, started=started))
+        program = cls(
+            path,
+            k,
+            flags,
+            Hooks(say=_say, interrupted=signals.any, started=started, may_spawn=True),
+        )
         search = partial(solve, world, program._load, program.hooks)
         return search_and_deliver(world, signals, search, program._deliver)
 

@@ -39,6 +39,7 @@ class Watch:
 
 
 _watch: ContextVar[Watch | None] = ContextVar("watch", default=None)
+_step: ContextVar[Callable[[], None]] = ContextVar("step", default=lambda: None)
 
 
 @contextmanager
@@ -49,6 +50,16 @@ def watched(watch: Watch) -> Iterator[None]:
         yield
     finally:
         _watch.reset(token)
+
+
+@contextmanager
+def before_compiling(step: Callable[[], None]) -> Iterator[None]:
+    """Inside the block, take one more step before each compilation that goes into the cache."""
+    token = _step.set(step)
+    try:
+        yield
+    finally:
+        _step.reset(token)
 
 
 def loading_seconds() -> float:
@@ -102,7 +113,11 @@ class kernel(Generic[P, R]):
 
     def load(self, *choices: object) -> "_Variant":
         """Make the kernel ready to call with arguments like these, one for each choice."""
-        kinds, began = tuple(map(type, choices)), time.thread_time() - loading_seconds()
+        return self.variant_for(tuple(map(type, choices)))
+
+    def variant_for(self, kinds: tuple[type, ...]) -> "_Variant":
+        """Do the same, given the choices' types."""
+        began = time.thread_time() - loading_seconds()
         with _loading:
             if kinds not in self.variants:
                 variant = _Variant(self.function, kinds)
@@ -136,6 +151,7 @@ class _Variant:
             watch, start = _watch.get() or Watch(), time.monotonic()
             watch.before()
             if path:
+                _step.get()()
                 with suppress(OSError):  # A full disk costs the cache, not the run.
                     self._compile_once(path)
             self.compiled.compile(self.signature)

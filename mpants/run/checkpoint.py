@@ -63,6 +63,11 @@ def _release(path: Path, descriptor: int) -> None:
     os.close(descriptor)
 
 
+def is_resuming(inputs: Inputs) -> bool:
+    """Say whether a checkpoint holds a partition, so that a stop must wait until it is read."""
+    return isinstance(inputs.checkpoint, str | os.PathLike) and os.path.isfile(inputs.checkpoint)
+
+
 class Checkpoint:
     """One checkpoint file, locked against other runs until `close`."""
 

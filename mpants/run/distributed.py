@@ -25,13 +25,14 @@ from mpants.model.messages import flag
 from mpants.model.options import Inputs, Options
 from mpants.model.subdomain import PartedRows
 from mpants.result import Result
+from mpants.run.checkpoint import is_resuming
 from mpants.run.hooks import Hooks, Surroundings
 from mpants.run.remote_rows import Piece
-from mpants.run.request import Request, options_from, plain_options, stated_k
+from mpants.run.request import Begun, Request, options_from, plain_options, stated_k
 from mpants.run.solve import Run
 from mpants.run.spreading import scope
-from mpants.run.spreading.holding import Holding, is_resuming
-from mpants.run.spreading.search import Begun
+from mpants.run.spreading.holding import Holding
+from mpants.run.spreading.start import from_spread
 from mpants.spread.crew import Crew
 from mpants.spread.shares import Share, row_starts
 from mpants.spread.soundness import is_sound, merged_rows, mismatch
@@ -103,7 +104,7 @@ def _searched(
         if inputs.checkpoint is not None:
             collect_sides()
         holding.outline(["weight"] * (options.max_size is not None))
-        result, parts = run.from_spread(holding)
+        result, parts = from_spread(run, holding)
     if parts is None:
         parts = holding.dealt(result.parts if result else None, np.uint32)
     return parts, result

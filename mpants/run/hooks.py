@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from mpants.comm.threads import ThreadWorld
+from mpants.comm.world import World
 from mpants.jit.arrays import Longs
 from mpants.jit.compiler import Watch
 from mpants.model.errors import MpantsError
@@ -32,6 +34,13 @@ class Hooks:
     # The start of the program and the end of its batch job, on time.monotonic.
     started: float = field(default_factory=time.monotonic)
     job_end: float = math.inf
+    # Whether other processes may help to compile. The library starts none.
+    may_spawn: bool = False
+
+    def spare_cores(self, world: World) -> int:
+        """Return how many helpers may compile. Ranks share that work themselves."""
+        is_lone = world.size == 1 or isinstance(world, ThreadWorld)
+        return (world.cores - 1) * (self.may_spawn and is_lone)
 
 
 def stream(seed: int, *key: int) -> np.random.Generator:

@@ -15,6 +15,7 @@ from mpants.comm.world import World
 from mpants.formats.sides.positions import as_positions
 from mpants.jit.arrays import Longs
 from mpants.jit.compiler import Watch, kernel, watched
+from mpants.jit.helpers import load_all
 from mpants.model.errors import InputError, MpantsError
 from mpants.model.graph import Graph
 from mpants.model.hypergraph import Hypergraph
@@ -143,7 +144,8 @@ def find(world: World, load: Callable[[], Job[F]], hooks: Hooks) -> F | None:
         own = (type(job), job.options, job.shared) if job else None
         kind, options, shared = share(world, own, run.say)
         # From both ends, so that two cores share a first compilation.
-        world.together(lambda: [one.load() for one in kind.kernels[:: -1 if world.rank % 2 else 1]])
+        loaders = [one.load for one in kind.kernels[:: -1 if world.rank % 2 else 1]]
+        world.together(lambda: load_all(loaders, hooks.spare_cores(world)))
     world.minloc([0])
     spent, left = world.announce((run.seconds(), hooks.job_end - time.monotonic()))
     limit = math.inf if options.time_limit is None else options.time_limit - spent

@@ -9,6 +9,7 @@ from mpants.formats.meshes import default_parts
 from mpants.formats.sides.groups import as_groups, listed_groups
 from mpants.formats.sides.shares import as_shares
 from mpants.formats.text.source import FilePath
+from mpants.jit.arrays import Longs
 from mpants.model.balance import weight_columns
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
@@ -16,6 +17,7 @@ from mpants.model.hypergraph import Hypergraph, check_applies
 from mpants.model.messages import flag
 from mpants.model.options import DEFAULT_K, Inputs, Options, parse_levels
 from mpants.problem.capacity import fewest_parts
+from mpants.run.loop import Account
 
 
 @final
@@ -26,6 +28,16 @@ class Request:
     graph: Graph
     options: Options
     inputs: Inputs = field(default_factory=Inputs)
+
+
+@final
+@dataclass(frozen=True, eq=False)
+class Begun:
+    """What rank 0 hands to the search on the whole graph, perhaps with a `first` partition."""
+
+    request: Request
+    first: Longs | None = None
+    account: Account | None = None
 
 
 def stated_k(given: Mapping[str, Any]) -> int | None:

@@ -4,7 +4,6 @@ import copy
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import cast
 
 import numpy as np
 
@@ -13,8 +12,8 @@ from mpants.comm.span import Span
 from mpants.comm.team import form_team
 from mpants.comm.threads import ThreadWorld, on_threads
 from mpants.comm.world import World
-from mpants.jit.arrays import Ids
 from mpants.jit.compiler import watched
+from mpants.jit.helpers import load_all
 from mpants.model.errors import InputError
 from mpants.model.messages import flag
 from mpants.model.options import Options
@@ -22,14 +21,13 @@ from mpants.model.progress import Progress
 from mpants.problem.problem import Candidate, Problem
 from mpants.problem.tasks import Worker, complete
 from mpants.result import Result
+from mpants.run.checkpoint import is_resuming
 from mpants.run.exchange import Exchange
 from mpants.run.hooks import Hooks, Surroundings, stream, too_early
 from mpants.run.loop import Island, round_seconds
 from mpants.run.preparing import Prepared, Settings, prepare
-from mpants.run.request import Request
+from mpants.run.request import Begun, Request
 from mpants.run.saving import Saver
-from mpants.run.spreading.holding import Holding, is_resuming, take_hold
-from mpants.run.spreading.search import Begun, search_spread
 from mpants.run.stopping import Clock, Stop, StopRule, patience_for, reserve_for
 from mpants.run.summary import Course, conclude
 from mpants.run.unread import Unread
@@ -37,7 +35,6 @@ from mpants.search import catalogue
 from mpants.search.base import Method
 from mpants.search.multilevel.teams import count_teams
 from mpants.search.underway import Underway
-from mpants.spread.crew import Crew
 
 __all__ = ["Hooks", "solve"]
 
@@ -82,18 +79,9 @@ class Run:
             assert loaded is not None
             request = world.together(loaded.read) if isinstance(loaded, Unread) else loaded
             return self.replicated(Begun(request))
-        held = take_hold(loaded, around.has_partition, Crew(world, around.check_stop))
-        if isinstance(held, Holding):
-            return self.from_spread(held)[0]
-        return self.replicated(held and Begun(held))
+        from mpants.run.spreading.start import from_start
 
-    def from_spread(self, holding: Holding) -> tuple[Result | None, Ids | None]:
-        """Return the result, and this member's parts if the run has stayed spread to its end."""
-        outcome, parts = search_spread(holding, self.around, self.span)
-        if parts is None:
-            holding.share = holding.share.emptied()
-            return self.replicated(cast("Begun | None", outcome)), None
-        return cast("Result | None", outcome), parts
+        return from_start(self, loaded)
 
     def replicated(self, begun: Begun | None) -> Result | None:
         """Search with the whole graph on every node."""
@@ -194,7 +182,8 @@ class Run:
         # From both ends, so that two cores share a first compilation. Threads share the code.
         loaders = catalogue.loaders_of(method, options)[:: -1 if world.rank % 2 else 1]
         is_idle = world.rank > 0 and isinstance(world, ThreadWorld)
-        world.together(lambda: [one() for one in loaders if not is_idle])
+        spare = self.hooks.spare_cores(world)
+        world.together(lambda: None if is_idle else load_all(loaders, spare))
         return method
 
     def _after_round(self, island: Island, saver: Saver | None) -> None:

@@ -13,7 +13,6 @@ from mpants.jit.arrays import Longs
 from mpants.model.errors import FormatError, InputError
 from mpants.model.graph import Graph
 from mpants.model.hypergraph import Hypergraph
-from mpants.model.options import Inputs
 from mpants.run.request import Request
 from mpants.run.spreading import scope
 from mpants.run.unread import Unread
@@ -160,11 +159,6 @@ def take_hold(
         holding.needs_graph = unread is None or unread.needs_graph or bool(request.graph.labels)
     holding.deal_sides()
     return holding
-
-
-def is_resuming(inputs: Inputs) -> bool:
-    """Say whether a checkpoint holds a partition, so that a stop must wait until it is read."""
-    return isinstance(inputs.checkpoint, str | os.PathLike) and os.path.isfile(inputs.checkpoint)
 
 
 def _on_all(world: World, holds: bool) -> bool:

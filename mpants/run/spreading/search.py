@@ -3,8 +3,7 @@
 import math
 import time
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, replace
-from typing import final
+from dataclasses import replace
 
 from mpants.comm.span import Span
 from mpants.jit.arrays import HUGE, Ids, Longs
@@ -15,8 +14,8 @@ from mpants.problem.problem import Candidate
 from mpants.problem.tasks import WORK_A_SECOND, Task
 from mpants.result import Result
 from mpants.run.hooks import Surroundings, stream
-from mpants.run.loop import WRAP_UP_SECONDS, Account, round_seconds
-from mpants.run.request import Request
+from mpants.run.loop import WRAP_UP_SECONDS, round_seconds
+from mpants.run.request import Begun
 from mpants.run.spreading import scope
 from mpants.run.spreading.holding import Holding
 from mpants.run.spreading.keeping import Keeper
@@ -41,16 +40,6 @@ LONE_SECONDS, AMPLE = 1e-7, 30
 
 class _GivenUp(MpantsError):
     """The run is to stop, and a later pass has not got as far as a partition."""
-
-
-@final
-@dataclass(frozen=True, eq=False)
-class Begun:
-    """What rank 0 hands to the search on the whole graph. There may be no `first` partition."""
-
-    request: Request
-    first: Longs | None = None
-    account: Account | None = None
 
 
 def search_spread(
