@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, final
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from mpants.formats.sides.assignments import as_parts
 from mpants.formats.sides.groups import as_groups, listed_groups
 from mpants.jit.arrays import Longs
+from mpants.jit.helpers import load_all
 from mpants.model.balance import SEVERAL_WEIGHTS_IMBALANCE
 from mpants.model.errors import InputError
 from mpants.model.graph import array_fingerprint
@@ -28,7 +30,7 @@ from mpants.run.checkpoint import Checkpoint, identity
 from mpants.run.loop import Account
 from mpants.run.numbering import Numbering
 from mpants.run.request import Request
-from mpants.search import auto
+from mpants.search import auto, catalogue
 from mpants.search.multilevel.starts import starts_for
 
 
@@ -71,6 +73,7 @@ def prepare(
     say: Callable[[str], None],
     check_stop: Callable[[], None],
     resources: ExitStack,
+    spare_cores: int,
 ) -> Prepared:
     """Check the request, and read the checkpoint and the initial partition."""
     graph, options, inputs = request.graph, request.options, request.inputs
@@ -125,7 +128,9 @@ def prepare(
             starts.append(start)
     starts.sort(key=lambda one: one.score)
     if method == "auto":
-        method = complete(auto.choose(problem), between)
+        trial = catalogue.build("multilevel", problem, options, Worker(np.random.default_rng(0)))
+        load = partial(load_all, catalogue.loaders_of(trial, options), spare_cores)
+        method = complete(auto.choose(problem, load), between)
     if method == "multilevel" and options.ants is not None:
         say(note(f"{flag('ants')} has no effect on the multilevel method"))
     settings = Settings(

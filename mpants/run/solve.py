@@ -90,7 +90,8 @@ class Run:
             return self._search(self.world, prepared)
 
     def _prepare(self, begun: Begun, resources: ExitStack) -> Prepared:
-        prepared = prepare(begun.request, self.say, self.around.check_stop, resources)
+        spare = self.hooks.spare_cores(self.world)
+        prepared = prepare(begun.request, self.say, self.around.check_stop, resources, spare)
         if begun.first is not None and not prepared.starts:
             assert prepared.problem is not None
             start = complete(prepared.problem.judge(prepared.translation.inward(begun.first)))

@@ -1,6 +1,7 @@
 """`--method auto`: choose between `colony` and `multilevel`."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -20,7 +21,7 @@ LARGE = 1_000_000
 SEPARABLE, TANGLED, LOCAL = 0.45, 0.75, 1.1
 
 
-def choose(problem: Problem) -> Task[str]:
+def choose(problem: Problem, before_trial: Callable[[], None] = lambda: None) -> Task[str]:
     """Return the method for this graph. It reads no clock, so the choice is repeatable."""
     graph = problem.graph
     if problem.connected or problem.k == 1:
@@ -29,6 +30,7 @@ def choose(problem: Problem) -> Task[str]:
         return "colony"
     if len(graph.indices) + problem.n + 200 * problem.k > LARGE:
         return "multilevel"
+    before_trial()
     worker = Worker(np.random.default_rng(0))
     trial = yield from multilevel_pass(problem, [], Style(sweeps=10), worker)
     random_cut = int(graph.weights.sum()) / 2 * (1 - 1 / problem.k)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from mpants.coarsening.propagation import (
 from mpants.jit.arrays import NONE, Bytes, FrozenIds, FrozenLongs, Ids, Longs, records
 from mpants.jit.compiler import kernel
 from mpants.problem.contraction import contracted
-from mpants.problem.csr import freeze
+from mpants.problem.csr import Csr, freeze
 from mpants.problem.tasks import Task, Worker, spans
 from mpants.spread.levels import Level, Piece
 from mpants.spread.messages import Halo, Route, added, localised, starts_of, swap
@@ -50,18 +51,40 @@ def cluster_across(level: Level, side: Longs, rule: Rule, worker: Worker) -> Tas
         order, books = lined_up(level.graph, own, worker)
     books["side"][:own] = side
     label = np.arange(halo.first, halo.first + own, dtype=np.uint32)
-    strengths = books["volume"][:own].copy()
-    register = _Register(level, level.global_indices(), rule, strengths, label, books[:own])
-    for _ in range(rule.rounds):
-        for batch in np.array_split(order, BATCHES):
-            yield from register.let_choose(batch, worker, is_last=False)
+    register = _Register(level, rule, books["volume"][:own].copy(), label, books[:own])
+    heads, batches = level.global_indices(), []
+    for vertices in np.array_split(order, BATCHES):
+        batches.append((yield from _batch_of(level, heads, vertices, worker)))
+    for batch in batches * rule.rounds:
+        yield from register.let_choose(batch, worker, is_last=False)
     weights = books["weight"][:own]
     if (yield from added(worker, [int(np.count_nonzero(weights))]))[0] > LONELY * level.n:
-        is_lone = (label - halo.first == np.arange(own)) & (
-            weights == level.graph.vertex_weights[:own]
-        )
-        yield from register.let_choose(np.flatnonzero(is_lone).astype("u4"), worker, is_last=True)
+        is_home = label - halo.first == np.arange(own)
+        lone = np.flatnonzero(is_home & (weights == level.graph.vertex_weights[:own]))
+        batch = yield from _batch_of(level, heads, lone.astype(np.uint32), worker)
+        yield from register.let_choose(batch, worker, is_last=True)
     return label
+
+
+class _Batch(NamedTuple):
+    """Vertices that choose together. A member asks only after their neighbours, the `halo`.
+
+    The `graph` numbers them first, then all own vertices, and then those ghosts.
+    """
+
+    vertices: Ids
+    graph: Csr
+    halo: Halo
+
+
+def _batch_of(level: Level, indices: Ids, vertices: Ids, worker: Worker) -> Task[_Batch]:
+    indptr, heads, weights = level.rows_of(vertices, indices)
+    halo = yield from localised(worker, heads, level.halo.starts, heads)
+    place = np.arange(halo.own + len(halo.names), dtype=np.uint32) + np.uint32(len(vertices))
+    place[vertices] = np.arange(len(vertices))
+    heads = taken(place, heads)
+    sizes = level.graph.vertex_weights[vertices]
+    return _Batch(vertices, freeze(indptr, heads, weights, sizes, vertices), halo)
 
 
 @kernel
@@ -86,27 +109,18 @@ class _Register:
     """The own vertices' clusters, and the `books` of the clusters that began as those vertices."""
 
     level: Level
-    heads: Ids
     rule: Rule
     strengths: Longs
     label: Ids
     books: Books
 
-    def let_choose(self, batch: Ids, worker: Worker, *, is_last: bool) -> Task[None]:
-        """Let some vertices join clusters; in the last batch, those of their own kind.
-
-        A member asks only after the batch's neighbours, so its work shrinks with its share.
-        """
-        level, starts, count = self.level, self.level.halo.starts, len(batch)
-        indptr, heads, weights = level.rows_of(batch, self.heads)
-        seen = yield from localised(worker, heads, starts, heads)
-        labels = yield from seen.extended(worker, self.label)
-        local = np.append(taken(self.label, batch), taken(labels, heads))
-        known = yield from localised(worker, local, starts, local)
-        books = yield from self._books_of(known, worker)
-        sizes = level.graph.vertex_weights[batch]
-        heads = np.arange(count, len(local), dtype=np.uint32)
-        graph, before = freeze(indptr, heads, weights, sizes, batch), local[:count].copy()
+    def let_choose(self, batch: _Batch, worker: Worker, *, is_last: bool) -> Task[None]:
+        """Let a batch join clusters. The last one, of lone vertices, makes clusters of its own."""
+        vertices, graph, halo = batch
+        (theirs,), count = (yield from halo.fetch(worker, self.label)).arrays, len(vertices)
+        local = np.concatenate([taken(self.label, vertices), self.label, theirs])
+        known = yield from localised(worker, local, halo.starts, local)
+        books, before = (yield from self._books_of(known, worker)), local[:count].copy()
         clusters = make_clusters(local, books)
         if is_last:
             waiting = np.full(len(books) + 1, NONE, np.uint32)
@@ -117,7 +131,7 @@ class _Register:
                 propagate(graph, clusters, order[start:stop], self.rule)
                 yield 10_000 + 4 * work
         movers = np.flatnonzero(local[:count] != before)
-        yield from self._move(batch[movers], known.global_numbers(local[movers]), worker)
+        yield from self._move(vertices[movers], known.global_numbers(local[movers]), worker)
 
     def _books_of(self, known: Halo, worker: Worker) -> Task[Books]:
         """Return a copy of the own books, and then those of the other clusters that are known."""

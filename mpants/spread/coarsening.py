@@ -17,6 +17,8 @@ from mpants.spread.messages import added, listed
 # A level is small if a look at it costs this much, or this much for each member; or if it has only
 # so many times the vertices of the coarsest.
 SMALL, SMALL_A_MEMBER, NEARLY_COARSEST = 60_000, 1000, 2
+# So is a level of so few vertices, up to this work. Its clusters would turn most of them away.
+FEW, DENSE_WORK = 8000, 2_000_000
 # Shares of the edges that join two members, where 1 is that of shuffled numbers. Past the first, a
 # mesh moves into regions, and a network is clustered across members; past the second, any level.
 SCATTERED, MIXED = 0.03, 0.5
@@ -75,6 +77,8 @@ def coarsen(
     (census, work), cap, stalled = (yield from _census(level, worker)), 0.0, False
     most_mixing = SCATTERED if (yield from has_hubs(level, worker)) else MIXED
     while work > small and level.n * how.cap > NEARLY_COARSEST * census.weight:
+        if steps and level.n <= FEW and work <= DENSE_WORK:
+            break
         (rule, cap), side = next_rule(how, census, cap), sides(level, k)
         across = (yield from mixing_of(level, worker)) > most_mixing or stalled
         if across:

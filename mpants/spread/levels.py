@@ -99,9 +99,11 @@ class Level:
         graph = self.graph
         arcs = int((graph.indptr[vertices + 1] - graph.indptr[vertices]).sum(dtype=np.int64))
         indptr, heads = np.empty(len(vertices) + 1, np.uint32), np.empty(arcs, np.uint32)
-        weights, indices = np.empty(arcs, np.int64), graph.indices if indices is None else indices
-        take_rows(graph.indptr, indices, graph.weights, vertices, indptr, heads, weights)
-        return indptr, heads, weights
+        given = _UNWEIGHTED if self.piece.weights is None else graph.weights
+        weights = np.empty(arcs if len(given) else 0, np.int64)
+        indices = graph.indices if indices is None else indices
+        take_rows(graph.indptr, indices, given, vertices, indptr, heads, weights)
+        return indptr, heads, weights if len(given) else graph.weights[:arcs]
 
     def global_indices(self) -> Ids:
         """Return each arc's head by its global number."""
