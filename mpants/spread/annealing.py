@@ -26,8 +26,6 @@ STEP_SWEEPS = 2
 # A step that follows the clock has this much work a boundary arc, and at least this much in all.
 STEP_AN_ARC, SHORTEST_STEP = 1.5, 300_000
 FEWEST_STEPS = 6
-# Weight passes between members only as fast as the penalty lets loads waver.
-SOFTEN = 0.5
 # The interpreter's share of a step, in units of work.
 STEP_WORK = 30_000
 
@@ -52,12 +50,11 @@ class SpreadAnnealer:
 
         They go by the sweeps, or else end at a given time. An `exchange` must follow each.
         """
-        schedule, team = schedule._replace(soft=SOFTEN * schedule.soft), worker.team
         steps, began = max(round(schedule.sweeps / STEP_SWEEPS), 2), worker.agreed()
         seconds, step, done = 0.0, 0, 0.0
         if until is not None:
             degree = self.degree + 4
-            work = max(STEP_AN_ARC * degree * self.stats.boundary / team.size, SHORTEST_STEP)
+            work = max(STEP_AN_ARC * degree * self.stats.boundary / worker.team.size, SHORTEST_STEP)
             seconds = max(min(work / WORK_A_SECOND, (until - began) / FEWEST_STEPS), 1e-9)
         while done < 1:
             done = step / (steps - 1)

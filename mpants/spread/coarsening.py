@@ -14,9 +14,9 @@ from mpants.spread.clustering import cluster_across, cluster_within, merged, sid
 from mpants.spread.levels import Level, Move, moved
 from mpants.spread.messages import added, listed
 
-# A level is small if a look at it costs this much, or this much for each member; or if it has only
-# so many times the vertices of the coarsest.
-SMALL, SMALL_A_MEMBER, NEARLY_COARSEST = 60_000, 1000, 2
+# A level is small if a look at it costs this much, or this much for each member, or this part of a
+# member's share of the finest; or if it has only so many times the vertices of the coarsest.
+SMALL, SMALL_A_MEMBER, OF_A_SHARE, NEARLY_COARSEST = 150_000, 1000, 0.1, 2
 # So is a level of so few vertices, up to this work. Its clusters would turn most of them away.
 FEW, DENSE_WORK = 8000, 2_000_000
 # Shares of the edges that join two members, where 1 is that of shuffled numbers. Past the first, a
@@ -73,8 +73,9 @@ def coarsen(
     level: Level, k: int, how: Coarsening, worker: Worker, span: Span
 ) -> Task[tuple[list[Merge | Move], Level]]:
     """Return the steps from the finest level on, with at least one merge; and the small level."""
-    steps, small = list[Merge | Move](), max(SMALL, SMALL_A_MEMBER * worker.team.size)
+    steps, members = list[Merge | Move](), worker.team.size
     (census, work), cap, stalled = (yield from _census(level, worker)), 0.0, False
+    small = max(SMALL, SMALL_A_MEMBER * members, min(OF_A_SHARE * work / members, DENSE_WORK))
     most_mixing = SCATTERED if (yield from has_hubs(level, worker)) else MIXED
     while work > small and level.n * how.cap > NEARLY_COARSEST * census.weight:
         if steps and level.n <= FEW and work <= DENSE_WORK:
