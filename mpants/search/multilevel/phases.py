@@ -30,7 +30,7 @@ from mpants.search.underway import Stage, Underway
 FEWEST_TRIES, MOST_TRIES, SPLIT_ARCS = 2, 8, 5000
 # The levels below this fraction of the graph's size are passed through several times. That may take
 # so much work for each unit of the size, in at most so many attempts of so many sweeps.
-SMALL, ATTEMPT_WORK, MOST_ATTEMPTS, ATTEMPT_SWEEPS = 1 / 32, 6, 12, 16
+SMALL, ATTEMPT_WORK, MOST_ATTEMPTS, ATTEMPT_SWEEPS = 1 / 32, 4, 12, 16
 # A pass goes into checkpoints, and is wrapped up at a signal, once it has taken so many seconds.
 WORTH_KEEPING = 1.5
 # A level's mean vertex weighs about this share of the cap on its clusters.
