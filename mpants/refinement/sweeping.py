@@ -189,7 +189,7 @@ def sweep_boundary(
                 joined = tallies.cells[row + target]
             elif joined < 0 or target != usual:
                 joined = _weight_to(graph, part, v, target)
-            work += 8 if row else 10 + degree
+            work += 8 if row else 12 + degree + degree // 2
             cut = (strength + margin) // 2 - joined
             cost, looked = objective.rise_of(graph, part, tallies, v, target, cut)
             work += looked
