@@ -238,3 +238,9 @@ def test_parts_from_another_mesh_or_from_odd_data_are_refused():
     mesh.points = mesh.points**2
     with pytest.raises(mpants.InputError, match="do not lie where"):
         mpants.evaluate(mesh, "a.vtu")
+
+
+def test_a_file_that_ends_between_two_cells_is_refused_unless_it_is_said_to_be_whole():
+    write("a.obj", "".join(f"v {x} {x % 2} 0\n" for x in range(9)) + "f 1 2 3\nf 2 3 4\n")
+    cli("a.obj", 2).refused("5 of its 9 nodes", "--format mesh")
+    assert mpants.read("a.obj", format="mesh").vertices == 2

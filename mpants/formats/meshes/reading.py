@@ -19,7 +19,7 @@ from mpants.formats.meshes.names import NoMeshError
 from mpants.formats.text.source import FilePath, as_text, quoted, read_bytes
 from mpants.model.errors import FormatError, InputError
 from mpants.model.graph import Graph
-from mpants.model.messages import warning
+from mpants.model.messages import flag
 from mpants.model.options import Reading
 
 # How formats open. These overrule the extension.
@@ -76,7 +76,7 @@ def read(path: FilePath, reading: Reading) -> Graph:
         data = _content(name)
         if _is_metis(name, data[:_HEAD_BYTES]):
             return elements.read(as_text(name, data), reading)
-        mesh = _parsed(name, data)
+        mesh = _parsed(name, data, is_whole=reading.format is not None)
         del data
         return graph_of_mesh(mesh, reading)
 
@@ -84,7 +84,7 @@ def read(path: FilePath, reading: Reading) -> Graph:
 def load(path: FilePath) -> Mesh:
     """Read a mesh file, without making its graph."""
     with naming(name := os.fspath(path)):
-        return _parsed(name, _content(name))
+        return _parsed(name, _content(name), is_whole=True)
 
 
 @contextmanager
@@ -112,7 +112,7 @@ def _is_metis(name: str, head: bytes) -> bool:
     return re.match(rb"(\s|[%#][^\n]*+\n)*[-+]?\d", head) is not None
 
 
-def _parsed(name: str, data: bytes) -> Mesh:
+def _parsed(name: str, data: bytes, *, is_whole: bool) -> Mesh:
     form = _format_of(name, data)
     try:
         module = import_module(f"mpants.formats.meshes.readers.{form}")
@@ -132,7 +132,7 @@ def _parsed(name: str, data: bytes) -> Mesh:
             " save it as .vtu or .msh"
         ) from None
     if form in _OPEN_ENDED and len(mesh.shapes) > 1:
-        _check_end(cursor, mesh)
+        _check_end(cursor, mesh, is_whole)
     return mesh
 
 
@@ -154,7 +154,7 @@ def _format_of(name: str, data: bytes) -> str:
     raise NoMeshError(f"{name}: neither its extension nor its first line is that of a mesh")
 
 
-def _check_end(cursor: Cursor, mesh: Mesh) -> None:
+def _check_end(cursor: Cursor, mesh: Mesh, is_whole: bool) -> None:
     """A cut shows in nodes that no cell uses, or in a last cell whose last node lost a digit."""
     (starts, items), nodes = mesh.cells, len(mesh.points)
     unused, last = nodes - np.count_nonzero(marked(nodes, items)), items[starts[-2] :]
@@ -167,5 +167,8 @@ def _check_end(cursor: Cursor, mesh: Mesh) -> None:
         if unused or lengths[-1] > _STRETCHED * lengths[:-1].max():
             cause = "within a cell's line (end it with a line break if it is whole)"
             raise cursor.cut_short(cause)
-    if unused > _SPARE_NODES * nodes:
-        mesh.notes.append(warning(f"{unused} of its {nodes} nodes are in no cell; is it whole?"))
+    if unused > _SPARE_NODES * nodes and not is_whole:
+        raise InputError(
+            f"{unused} of its {nodes} nodes are in no cell, so it may be cut short; if they are"
+            f" only spare, say {flag('format', 'mesh')}"
+        )
