@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import graph_files
+from benchmarks import graph_files, recount
 from benchmarks.generate import delaunay
 from benchmarks.solvers import mpants_command, summarise
 
@@ -119,9 +119,29 @@ def kills(graph: Path, folder: Path) -> None:
     print(f"50 kills: all files whole, no hang; the cut went from {cuts[1]} to {cuts[-1]}")
 
 
+def interruptions(graph: Path, folder: Path) -> None:
+    """Stop a run of 60 s in 256 parts at 80% of its time, and compare with an unbroken one."""
+    instance, output = recount.load(graph), folder / "parts"
+    for number in (None, signal.SIGTERM, signal.SIGKILL):
+        words = graph, 256, "-t", 60, "--checkpoint", folder / f"saved{number}", "-o", output
+        command = mpants_command(2, *words, "--quiet")
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+            time.sleep(48)
+            began = time.monotonic()
+            for pid in rank_ids(process.pid) if number else []:
+                with suppress(ProcessLookupError):
+                    os.kill(pid, number)
+        if number == signal.SIGKILL:
+            subprocess.run(command, check=True)
+        seconds, cut = time.monotonic() - began, instance.cut(np.loadtxt(output, np.int64))
+        print(f"{number.name if number else 'unbroken'}: cut {cut}, {seconds:.1f} s later")
+
+
 def main() -> None:
     """Run the chosen measurements."""
-    steps = {step.__name__: step for step in (crowd, memory, signals, overhead, kills)}
+    steps = {
+        step.__name__: step for step in (crowd, memory, signals, overhead, kills, interruptions)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     graph_files.add_argument(parser, graph_files.GENERATED, nargs=None)
     parser.add_argument("--only", nargs="+", choices=steps, default=list(steps))

@@ -210,3 +210,8 @@ def test_no_pattern_repeats_a_group_possessively():
     sources = list(Path(mpants.__file__).parent.rglob("*.py"))
     assert sources
     assert not [path.name for path in sources if re.search(rb"\)[*+?]\+", path.read_bytes())]
+
+
+def test_a_column_of_weights_is_never_an_end():
+    with pytest.raises(mpants.FormatError, match="lack one of an edge's two ends"):
+        mpants.read(write("a.csv", "target,weight\nann,1.5\nbob,2\n"))

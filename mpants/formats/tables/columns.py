@@ -100,9 +100,11 @@ def weights_in(table: Columns, column: int, values: Floats | None = None, hint: 
 
 def named_ends_of(table: Columns) -> tuple[tuple[int, int], list[str]]:
     """Return the columns that a header shows to be the ends, and the notes."""
+    remedy = f"say which with {flag('columns', 'SOURCE,TARGET[,WEIGHT]')}"
     if not (ends := column_names.find_ends(names := table.names)):
-        remedy = f"say which with {flag('columns', 'SOURCE,TARGET[,WEIGHT]')}"
         raise table.error(None, f"the ends could be several of the columns {names[:9]}; {remedy}")
+    if any(column_names.is_weight_name(names[at]) for at in (ends[0], ends[1])):
+        raise table.error(None, f"the columns {names[:9]} lack one of an edge's two ends; {remedy}")
     taken = note(f"the ends are the columns {names[ends[0]]!r} and {names[ends[1]]!r}")
     return ends[:2], [taken] * (not ends.sure and len(names) > 2)
 
