@@ -1,3 +1,4 @@
+import gc
 import sys
 
 import networkx as nx
@@ -9,6 +10,7 @@ import scipy.sparse as sp
 import mpants
 from mpants.formats.objects import as_graph
 from mpants.model.options import Reading
+from mpants.problem.problem import Problem
 from tests.helpers import cli, edges_of, grid, named_edges, run, write, write_col
 
 
@@ -157,3 +159,31 @@ def test_evaluate(text):
         "connectivity": None,
     }
     assert "balanced              yes" in cli("evaluate", graph, "parts", "--imbalance", "50%").out
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"quick": True},
+        {"quick": True, "workers": 2},
+        {"rounds": 2},
+        {"rounds": 2, "method": "colony"},
+        {"rounds": 2, "method": "paper"},
+        {"rounds": 2, "hierarchy": "4:4"},
+        {"time_limit": 0.1},
+    ],
+)
+def test_a_call_leaves_no_cycle_that_holds_the_graph(options):
+    def problems():
+        return sum(type(one) is Problem for one in gc.get_objects())
+
+    edges = grid(250, 250)
+    mpants.partition(edges, 16, **options)  # Compiling leaves cycles of its own.
+    gc.collect()
+    gc.disable()
+    try:
+        before = problems()
+        mpants.partition(edges, 16, **options)
+        assert problems() == before
+    finally:
+        gc.enable()

@@ -9,6 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import mpants
+from benchmarks import requests
 from mpants.initial.dealing import deal_out
 from mpants.model.options import Options
 from mpants.problem.tasks import SLICE, Worker
@@ -169,3 +170,31 @@ def test_whole_searches_keep_their_promises(shape, kind, rule, aim, seed):
     is_whole = len(naive.pieces(edges_of(graph), result.parts)) == k
     assert result.connected == (is_whole if connected else None)
     assert result.balanced == mpants.evaluate(graph, result, k, **rule).balanced
+
+
+@pytest.mark.parametrize("kind", [requests.tiny, requests.planted])
+def test_mixed_requests_that_are_known_to_be_feasible_are_met(kind):
+    assert [requests.fault(kind(seed), rounds=40) for seed in range(25)] == [None] * 25
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_mixed_requests_reach_the_brute_force_optimum(seed):
+    graph, options = request = requests.tiny(seed)
+    if options["k"] ** graph.vertices <= 1100:
+        assert mpants.partition(graph, rounds=3, **options).cut == requests.lowest_cut(request)
+
+
+def test_a_group_is_charged_only_for_its_members_that_move():
+    options = {"previous": [0, 1, 1, 1], "together": [[0, 1]], "max_moved": "30%"}
+    assert mpants.partition(grid(1, 4), 2, rounds=2, **options).parts.tolist() == [0, 0, 1, 1]
+
+
+def test_a_budget_holds_for_weights_of_any_range():
+    rows, columns = np.divmod(np.arange(3600), 60)
+    weights = np.exp(-((rows - 28) ** 2 + (columns - 28) ** 2) / 40)
+    previous = rows // 30 * 2 + columns // 30
+    options = {"vertex_weight": weights, "imbalance": "3%", "max_moved": "21%"}
+    result = mpants.partition(grid(60, 60), 4, previous=previous, rounds=3, **options)
+    assert weights.min() < 1e-20
+    assert result.balanced
+    assert weights[result.parts != previous].sum() / weights.sum() <= 0.21

@@ -230,7 +230,8 @@ def test_a_longer_search_goes_on_from_the_spread_pass():
     first, later = (
         mpants.partition(GRAPH, 4, workers=2, **limit) for limit in ({"quick": True}, {"rounds": 4})
     )
-    assert later.summary()["history"][0][1] == first.cut > later.cut
+    assert was_spread(later.summary())
+    assert later.cut < min(later.summary()["history"][0][1], first.cut)
 
 
 def test_options_that_need_the_whole_graph_gather_it():

@@ -145,9 +145,9 @@ class SpreadPass:
             return Candidate(Score(0, 0, round(state.worth)), state.parts)
 
         with worker.alone():
-            starter = Starter(problem, worker, descend)
+            starter = Starter(problem, worker)
             while len(states) * worker.team.size < MOST_ATTEMPTS:
-                for work in starter.fresh_pass(style, sure=True):
+                for work in starter.fresh_pass(descend, style, sure=True):
                     spent += work
                     yield work
                 if seconds or spent + spent / len(states) > allowed:

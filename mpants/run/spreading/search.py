@@ -105,7 +105,8 @@ class _Search:
         marks = dict(level.piece.marks)
         start, parent = marks.pop("best", None), marks.pop("parent", None)
         self.level = replace(level, piece=replace(level.piece, marks=marks))
-        best = self._pass(first_style(self.whole)) if start is None else self._judged(start)
+        style = first_style(self.whole, is_last=self.options.quick)
+        best = self._pass(style) if start is None else self._judged(start)
         if holding.fits and not goal.is_met(best.score.violation):
             self.around.has_partition = False
             return self._hand_over(None)

@@ -21,8 +21,10 @@ from mpants.search.multilevel.starts import Starter
 # The first pass, and the only one of --quick: coarse steps, so that a partition exists early.
 FIRST = Style(QUICK_SWEEPS, 0.14, resolution=5.0, growth=7.0)
 # Small parts are mostly boundary, and gain most from more sweeps: as many again where a part has
-# this size, and at most so many times as many.
-SMALL_PART, MOST_EFFORT = 600, 3.0
+# this size, and at most so many times as many. But where more passes follow, the first must keep
+# the time limit, and parts of under so many vertices get fewer.
+SMALL_PART, MOST_EFFORT, TINY_PART = 600, 3.0, 16
+QUICK_STRETCH = 8.0
 # It is cooler from a given partition, which it should not melt.
 WARM_START = 0.1
 # A member adds this share of a lone rank's annealing to its team's.
@@ -39,10 +41,12 @@ LONGEST_PASS_SECONDS = 900.0
 FLAT_SHARE, REGION_PARTS = 1 / 6, 6
 
 
-def first_style(whole: Outline) -> Style:
-    """Return the style of a run's first pass."""
-    effort = 1 + SMALL_PART * whole.k / whole.work
-    return replace(FIRST, sweeps=FIRST.sweeps * min(effort, MOST_EFFORT))
+def first_style(whole: Outline, *, is_last: bool) -> Style:
+    """Return the style of a run's first pass, which may be its only one."""
+    if not is_last:
+        return replace(FIRST, sweeps=FIRST.sweeps * min(whole.n / whole.k / TINY_PART, 1.0))
+    effort = min(1 + SMALL_PART * whole.k / whole.work, MOST_EFFORT)
+    return replace(FIRST, sweeps=FIRST.sweeps * effort, stretch=QUICK_STRETCH)
 
 
 class Breeder:
@@ -50,7 +54,7 @@ class Breeder:
 
     def __init__(self, problem: Problem, worker: Worker, offer: Callable[[Candidate], None]):
         self.problem, self.worker, self.offer = problem, worker, offer
-        self.costs, self.starter = Costs(problem.k), Starter(problem, worker, self.run)
+        self.costs, self.starter = Costs(problem.k), Starter(problem, worker)
         self.tiling: Tiling | None = None
         self.running: Pass | None = None
         self.epoch_seconds, self.has_connected = math.inf, False
@@ -67,14 +71,14 @@ class Breeder:
         self.running = None
         return child
 
-    def first(self, starts: Sequence[Ids]) -> Task[Candidate]:
+    def first(self, starts: Sequence[Ids], *, is_last: bool) -> Task[Candidate]:
         """Make a partition soon, from a given one if there is one."""
-        style = first_style(Outline.of(self.problem))
+        style = first_style(Outline.of(self.problem), is_last=is_last)
         style = replace(style, communities=int(self.problem.objective.of_nets))
         if starts:
             task = self.run(starts, replace(style, warmth=WARM_START))
         else:
-            task = self.starter.fresh_pass(style)
+            task = self.starter.fresh_pass(self.run, style)
         self.offer(child := (yield from self.costs.learn(task, style.sweeps, self.worker)))
         return child
 
@@ -99,7 +103,7 @@ class Breeder:
             and worker.agreed() + 2 * self.costs.seconds(FIRST.sweeps) < worker.end
         ):
             style = replace(FIRST, warmth=WARM_START)
-            task = self.starter.fresh_pass(style)
+            task = self.starter.fresh_pass(self.run, style)
             if worker.team.size == 1:
                 task = self.costs.learn(task, style.sweeps, worker)
             children.append((yield from task))
@@ -123,7 +127,7 @@ class Breeder:
     def fresh(self, style: Style, *, sure: bool = False) -> Task[Candidate]:
         """Make a child without parents."""
         style = self._timed(style, 1.0)
-        return self._run(self.starter.fresh_pass(style, sure=sure), style, learn=True)
+        return self._run(self.starter.fresh_pass(self.run, style, sure=sure), style, learn=True)
 
     def breed(self, operator: Operator, parents: list[Candidate], sweeps: float) -> Task[Candidate]:
         """Make a child of the first parent."""

@@ -99,7 +99,7 @@ class Multilevel(Method):
         parents = [start.parts for start in starts[:1]]
         if self.resumed and not parents:  # It was the first pass that was interrupted.
             parents = [self.resumed.parts]
-        return self.breeder.first(parents)
+        return self.breeder.first(parents, is_last=self.quick)
 
     def _resume(self) -> Task[None]:
         """Finish the pass that a checkpoint holds."""

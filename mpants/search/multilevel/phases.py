@@ -149,7 +149,7 @@ class Pass:
     def _best_attempt(self) -> Task["Pass"]:
         """Pass through the small levels again and again: a narrow cut is found there or never."""
         level = replace(self.level, connected=False)
-        style = replace(self.style, sweeps=ATTEMPT_SWEEPS, seconds=None)
+        style = replace(self.style, sweeps=ATTEMPT_SWEEPS, seconds=None, stretch=1.0)
         attempts, spent, allowed = list[Pass](), 0, ATTEMPT_WORK * self.problem.work
         for count in range(1, MOST_ATTEMPTS + 1):
             attempts.append(Pass(level, style, self.worker))
@@ -165,7 +165,8 @@ class Pass:
         """Try each first split as often as is cheap beside the coarsening."""
         fine, coarse = self.problem.work, self.level.work
         affordable = (SPLIT_ARCS + fine // 4) // (coarse * self.problem.k.bit_length())
-        return min(max(affordable, FEWEST_TRIES), MOST_TRIES)
+        fewest = FEWEST_TRIES if fine > 2 * coarse else 1
+        return min(max(affordable, fewest), MOST_TRIES)
 
 
 def pass_for(problem: Problem, style: Style, worker: Worker) -> Pass:

@@ -31,6 +31,8 @@ TILT = 0.2
 # A network's coarse levels are all boundary, and hardly smaller. So their sweeps add up to at most
 # so many looks at the finest level, for each of the style's, times this power of log2(k).
 LOOKS, LOOKS_POWER, FEWEST = 0.08, 1.5, 3
+# Sweeps are cheap while they visit no more vertices than this share of the finest level's work.
+CHEAP = 0.2
 # The first level of a fresh pass and the finest level get this many times the effort.
 FRESH_EFFORT, FINEST_EFFORT = 3, 2
 # In a pass that follows the clock, a level's share of the time is this power of its size.
@@ -59,6 +61,8 @@ class Style:
     communities: int = 0
     seconds: float | None = None
     stiffness: float = 1.0
+    # A short boundary is cheap to sweep, and gets up to so many times the sweeps.
+    stretch: float = 1.0
     from_fixed: bool = False
     connect_early: bool = True
     stays_whole: bool = False
@@ -102,6 +106,7 @@ def schedule_for(
     soft = STIFFNESS * hot * problem.k / max(stats.boundary, problem.k) / size**2
     soft = style.stiffness * max(soft, PULL * stats.cut / max(problem.total, 1) ** 2)
     sweeps = style.sweeps * (problem.work / work) ** TILT * (FRESH_EFFORT if fresh else 1)
+    sweeps = max(sweeps, min(style.stretch * sweeps, CHEAP * problem.work / (stats.boundary + 1)))
     if n < problem.n:
         looks = LOOKS * style.sweeps * math.log2(max(problem.k, 2)) ** LOOKS_POWER
         sweeps = min(sweeps, max(looks * problem.work * n / work / (stats.boundary + 1), FEWEST))

@@ -59,8 +59,8 @@ def starts_for(problem: Problem) -> list[Start]:
 class Starter:
     """Tries each start once, and then mostly the best."""
 
-    def __init__(self, problem: Problem, worker: Worker, run: Runner) -> None:
-        self.problem, self.worker, self.run = problem, worker, run
+    def __init__(self, problem: Problem, worker: Worker) -> None:
+        self.problem, self.worker = problem, worker
         self.starts = starts_for(problem)
         self.scores: dict[Start, Score] = {}
 
@@ -69,7 +69,7 @@ class Starter:
         """The starts that have had no pass yet."""
         return [start for start in self.starts if start not in self.scores]
 
-    def fresh_pass(self, style: Style, *, sure: bool = False) -> Task[Candidate]:
+    def fresh_pass(self, run: Runner, style: Style, *, sure: bool = False) -> Task[Candidate]:
         """Run a fresh pass. A `sure` one takes the best start that is known."""
         problem, worker, rng = self.problem, self.worker, self.worker.shared_rng
         start = min(self.scores, key=self.scores.__getitem__, default=self.starts[0])
@@ -90,6 +90,6 @@ class Starter:
             connect_early=start.connect_early,
             seconds=style.seconds and max(style.seconds + began - worker.agreed(), 1e-6),
         )
-        child = yield from self.run(parents, style)
+        child = yield from run(parents, style)
         self.scores[start] = min(child.score, self.scores.get(start, child.score))
         return child
