@@ -95,16 +95,6 @@ def walk(edges, sizes, pins, lower, upper, parts, ants, heat, stiffness, steps, 
     return parts
 
 
-def propagate(edges, sizes, side, cap, v, label):
-    """Return the ratings of the clusters that the lone vertex v may join."""
-    ratings = {}
-    for cluster in {label[u] for u in neighbours(edges, v) if side[u] == side[v]}:
-        cluster_weight = sum(size for size, own in zip(sizes, label, strict=True) if own == cluster)
-        if cluster_weight + sizes[v] <= cap:
-            ratings[cluster] = weight_to(edges, label, v, cluster) / (cluster_weight + 0.001)
-    return ratings
-
-
 def excess(load, low, high):
     return load - min(max(load, low), high)
 
@@ -112,67 +102,6 @@ def excess(load, low, high):
 def next_price(price, load, lower, upper, stiffness, rate):
     """The method of multipliers: the price follows the force of the shifted penalty."""
     return price + rate * (stiffness * excess(load + price / stiffness, lower, upper) - price)
-
-
-def sweep_boundary(edges, sizes, pins, lower, upper, parts, schedule, seed):
-    """The boundary ants, prices included, with a plain list for a queue and no cached figure."""
-    n, k, prices = len(parts), len(lower), [0.0] * len(lower)
-    around = [neighbours(edges, v) for v in range(n)]
-    hints = [
-        [parts[v], *(parts[u] for u in around[v] if parts[u] != parts[v])][-1] for v in range(n)
-    ]
-
-    def on_boundary(v):
-        outside = sum(weight for u, weight in around[v].items() if parts[u] != parts[v])
-        return outside > 0 or sum(around[v].values()) == 0
-
-    def enqueue(v):
-        if v not in pins and v not in queue:
-            queue.append(v)
-
-    def over(part, change=0):
-        shift = prices[part] / stiffness
-        load = loads(sizes, parts, k)[part] + change
-        return excess(load, lower[part] - shift, upper[part] - shift)
-
-    def penalty_change(part, change):
-        return stiffness * 0.5 * (over(part, change) ** 2 - over(part) ** 2)
-
-    queue = [v for v in range(n) if v not in pins and on_boundary(v)]
-    for sweep in range(schedule.sweeps):
-        progress = sweep / (schedule.sweeps - 1)
-        heat = schedule.hot + (schedule.cold - schedule.hot) * progress
-        stiffness = schedule.soft * (schedule.hard / schedule.soft) ** (progress * progress)
-        rows = zip(prices, loads(sizes, parts, k), lower, upper, strict=True)
-        prices = [next_price(*row, stiffness, schedule.price_rate) for row in rows]
-        lowest = min(0, *map(over, range(k)))
-        for _ in range(1 + len(queue) // 32):
-            seed, bits = splitmix(seed)
-            enqueue((bits >> 32) * n >> 32)
-        for _ in range(len(queue)):
-            v = queue.pop(0)
-            own, strength = parts[v], sum(around[v].values())
-            inside = weight_to(edges, parts, v, own)
-            if on_boundary(v):
-                queue.append(v)
-            seed, bits = splitmix(seed)
-            allowed = -heat * math.log(((bits & 2047) + 0.5) / 2048) - penalty_change(
-                own, -sizes[v]
-            )
-            if 2 * inside - strength > allowed - stiffness * sizes[v] * lowest:
-                continue
-            anywhere = inside == strength or (bits >> 11 & 0xFFFFF) < 2**20 / 16
-            target = (bits >> 32) * k >> 32 if anywhere else hints[v]
-            foreign = {parts[u] for u in around[v]} - {own}
-            hints[v] = min(foreign, key=lambda p: (p - target - 1) % k, default=target)
-            rise = cut(edges, moved(parts, v, target)) - cut(edges, parts)
-            if target != own and rise + penalty_change(target, sizes[v]) <= allowed:
-                for u in around[v]:
-                    hints[u] = target if parts[u] == own else hints[u]
-                    enqueue(u)
-                enqueue(v)
-                parts, hints[v] = moved(parts, v, target), own
-    return parts, prices
 
 
 def grow_regions(edges, label, order, weights, goals, steps=64):

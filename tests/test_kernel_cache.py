@@ -1,5 +1,6 @@
 """What the cache of compiled kernels keeps, and what it throws away."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -55,3 +56,31 @@ def test_a_change_in_another_file_compiles_again_only_if_the_kernel_uses_it(old,
     assert launch(PYTHONDONTWRITEBYTECODE="1") == "compiled\n42\n"
     write("helper.py", helper.replace(old, new))
     assert launch() == printed
+
+
+HELPED = """
+import glob, time
+from mpants.jit.compiler import Watch, watched
+from mpants.jit.helpers import load_all
+from two import double, triple
+
+def wait():
+    until = time.monotonic() + 60
+    while not glob.glob("cache/triple-*") and time.monotonic() < until:
+        time.sleep(0.05)
+
+wait.__self__ = double
+with watched(Watch(lambda: print("compiled"))):
+    load_all([double.load, wait, triple.load], 1)
+print(triple(14))
+"""
+
+
+def test_a_helper_compiles_from_the_far_end_of_the_list():
+    kernels = "".join(
+        f"@kernel\ndef {name}(number: int) -> int:\n    return {factor} * number\n"
+        for name, factor in (("double", 2), ("triple", 3))
+    )
+    write("two.py", "from mpants.jit.compiler import kernel\n" + kernels)
+    write("program.py", HELPED)
+    assert launch(PYTHONPATH=os.pathsep.join([".", *sys.path])) == "compiled\n42\n"

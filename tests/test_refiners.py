@@ -13,27 +13,57 @@ import mpants
 from mpants.coarsening.communities import find_communities
 from mpants.model.options import Options
 from mpants.problem.tasks import Worker, complete
+from mpants.problem.ties import Migration
 from mpants.problem.translation import translate
+from mpants.refinement.contract import Refiner
 from mpants.refinement.flows import FLOWS, list_contacts
 from mpants.refinement.network import Pair, make_network, recut
+from mpants.repair.finishing import better, polish
 from mpants.search.multilevel.operators import REFINERS
 from tests import naive
 from tests.helpers import samples
 
 
-@pytest.mark.parametrize("refiner", REFINERS, ids=lambda one: one.name)
+def anneal(problem, start, worker, until):
+    parts = yield from polish(problem, start.parts.copy(), worker, 30)
+    return better((yield from problem.judge(parts)), start)
+
+
+def suited(refiner, problem, home):
+    """Add what the refiner is there for: wider bounds, connected parts, a budget of moves."""
+    wider = np.maximum(problem.lower - 2, 0), problem.upper + 2
+    connected = problem.connected or refiner.name in ("recombination", "guessing")
+    problem = replace(problem, connected=connected, fallbacks=(wider,))
+    if refiner.name == "guessing":
+        return problem.budgeted(Migration.of(home, np.ones(problem.n, np.int64), 4))
+    return problem
+
+
+every_refiner = pytest.mark.parametrize(
+    "refiner", [*REFINERS, Refiner("annealer", anneal, lambda _: 1.0)], ids=lambda one: one.name
+)
+
+
+@every_refiner
 @settings(max_examples=settings().max_examples // 2)
 @given(sample=samples(most_parts=4), connected=st.booleans())
-def test_a_refiner_is_no_worse_truly_scored_and_keeps_the_pins(refiner, sample, connected):
-    problem = replace(sample.problem, connected=connected or refiner.name == "recombination")
-    wider = np.maximum(problem.lower - 2, 0), problem.upper + 2
-    problem = replace(problem, fallbacks=(wider,))
+def test_a_refiner_is_no_worse_truly_scored_and_keeps_fixed_vertices(refiner, sample, connected):
+    problem = suited(refiner, replace(sample.problem, connected=connected), sample.array)
     assume(refiner.share(problem) > 0)
     start = complete(problem.judge(sample.array))
     found = complete(refiner.refine(problem, start, Worker(np.random.default_rng(0)), 1e-3))
     assert start.parts.tolist() == sample.parts
     assert complete(problem.judge(found.parts)).score == found.score <= start.score
     assert all(found.parts[v] == part for v, part in sample.pins.items())
+
+
+@every_refiner
+def test_a_refiner_mends_one_swap_between_two_cliques(refiner):
+    graph = mpants.Graph.from_edges(list(nx.barbell_graph(4, 0).edges))
+    swapped = np.array([0, 0, 1, 0, 1, 0, 1, 1], np.uint32)
+    problem = suited(refiner, translate(graph, Options(k=2, imbalance=0.25), None)[1], swapped)
+    start, worker = complete(problem.judge(swapped)), Worker(np.random.default_rng(0))
+    assert complete(refiner.refine(problem, start, worker, 1.0)).score < start.score
 
 
 @given(samples(most_parts=3))

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import mpants
+from benchmarks import generate
 from mpants.comm.team import Team
 from mpants.comm.threads import on_threads
 from mpants.comm.world import World
@@ -73,12 +74,16 @@ def test_after_their_meetings_all_members_have_one_partition_and_its_true_figure
 
 @pytest.mark.parametrize("workers", [2, 3])
 def test_a_team_repeats_and_beats_a_lone_rank(workers):
-    first, again = (mpants.partition(MESH, 128, rounds=5, workers=workers) for _ in "12")
-    summary = first.summary()
+    mesh = mpants.Graph.from_edges(generate.delaunay(40_000).edges)
+    found = [
+        mpants.partition(mesh, 128, rounds=10, workers=workers, seed=seed) for seed in (0, 1, 0)
+    ]
+    summary = found[0].summary()
     assert (summary["ranks"], summary["settings"]["team_size"]) == (workers, workers)
-    assert (first.parts == again.parts).all()
-    assert first.balanced
-    assert first.cut < mpants.partition(MESH, 128, rounds=5).cut
+    assert (found[0].parts == found[2].parts).all()
+    assert all(one.balanced for one in found)
+    alone = sum(mpants.partition(mesh, 128, rounds=10, seed=seed).cut for seed in (0, 1))
+    assert found[0].cut + found[1].cut < alone
 
 
 def test_a_team_keeps_weights_shares_pins_and_connection_and_resumes_on_fewer_ranks():

@@ -87,24 +87,6 @@ def update_further_prices(table: Table, stiffness: float, rate: float) -> None:
 
 
 @inline
-def further_penalty(table: Table, v: np.uint32, part: np.uint32, sign: float) -> float:
-    """Return the change of the further weights' penalties when v joins (1) or leaves (-1)."""
-    change = 0.0
-    for weight in range(1, len(table.slopes)):
-        change += penalty_change(account_of(table, weight, part), sign * table.weights[v, weight])
-    return change
-
-
-@inline
-def least_further_penalty(table: Table, v: np.uint32) -> float:
-    """Return a lower bound on `further_penalty` for joining any part."""
-    bound = 0.0
-    for weight in range(1, len(table.slopes)):
-        bound += table.slopes[weight] * table.weights[v, weight]
-    return bound
-
-
-@inline
 def leaving_penalty(table: Table, part: Ids, v: np.uint32) -> tuple[float, float, int]:
     """Return the further weights' penalty if v leaves, the least `joining_penalty`, the work."""
     change, bound = 0.0, penalty_change(table.accounts[AWAY], least_uprooted(table, v, part[v]))

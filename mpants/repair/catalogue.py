@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+
+from mpants.jit.arrays import NONE
 from mpants.jit.compiler import kernel
 from mpants.model import components
 from mpants.problem import counting, packing
@@ -19,6 +22,8 @@ LEAST_WORK = 20_000_000
 # Recombination gets as much time as all else where a part has this many vertices, and less and
 # less where it has more, since a random tree then seldom has a short cut.
 SMALL_PART, MOST_SHARE, LEAST_SHARE = 30, 20.0, 0.3
+# Up to so many vertices, a partition in pieces gets so many guesses, of about so many moves each.
+GUESSABLE, GUESSES, GUESSED_MOVES = 24, 300, 2.0
 
 
 def _recombine(problem: Problem, start: Candidate, worker: Worker, until: float) -> Task[Candidate]:
@@ -50,9 +55,26 @@ def _loosen(problem: Problem, start: Candidate, worker: Worker, until: float) ->
     return better((yield from problem.judge(parts)), start)
 
 
+def _guess(problem: Problem, start: Candidate, worker: Worker, until: float) -> Task[Candidate]:
+    """Move a few random vertices of the previous partition, since connecting ignores the budget."""
+    assert problem.migration is not None
+    home, fixed, rng, best = problem.migration.home, problem.graph.fixed, worker.rng, start
+    for _ in range(GUESSES * (start.score.strays > 0)):
+        is_drawn = (home >= problem.k) | (rng.random(problem.n) < GUESSED_MOVES / problem.n)
+        parts = np.where(is_drawn, rng.integers(problem.k, size=problem.n, dtype=np.uint32), home)
+        best = better(best, (yield from problem.judge(np.where(fixed == NONE, parts, fixed))))
+    yield 10_000
+    return best
+
+
+def _guessing_share(problem: Problem) -> float:
+    return 3.0 * bool(problem.connected and problem.migration and problem.n <= GUESSABLE)
+
+
 REFINERS: tuple[Refiner, ...] = (
     Refiner("recombination", _recombine, _recombination_share),
     Refiner("loosening", _loosen, lambda problem: 0.7 * bool(problem.fallbacks)),
+    Refiner("guessing", _guess, _guessing_share),
 )
 
 

@@ -75,7 +75,8 @@ def loaders_of(method: Method, options: Options) -> list[Callable[[], object]]:
     if options.min_neighbours:
         from mpants.search.multilevel.thinning import Tolled
 
-        idle = Tolled(*[frozen(np.empty(0, np.uint8))] * 2, toll=0)
+        no_marks = frozen(np.empty(0, np.uint8))
+        idle = Tolled(no_marks, no_marks, toll=0)
         loaders += annealer_loaders(replace(problem, objective=idle))
     if name == "multilevel" or problem.connected or problem.fallbacks:
         loaders = annealer_loaders(problem) + loaders

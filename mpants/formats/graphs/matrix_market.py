@@ -56,7 +56,7 @@ def graph_of(matrix: Entries, source: Source, reading: Reading) -> Graph:
         reading = Reading()
     rows, _ = assembled(reading, source, n, ends, weights, lines, directed=directed)
     if weights is not None:
-        notes += repeat_note(count_repeats(ends), reading)
+        notes = [*notes, *repeat_note(count_repeats(ends), reading)]
         notes += [_GENERAL_NOTE] * (directed and _is_symmetric(ends, weights))
     return from_rows(rows, None, None, notes)
 

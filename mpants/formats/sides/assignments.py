@@ -16,12 +16,12 @@ from mpants.formats.tables.columns import Columns, refuse
 from mpants.formats.tables.labels import Places
 from mpants.formats.tables.table import NUMBER, Table
 from mpants.formats.text.extras import explained
-from mpants.formats.text.source import Source, as_text, quoted, read_bytes, within_memory
+from mpants.formats.text.source import Source, as_text, read_bytes, within_memory
 from mpants.jit.arrays import Longs
 from mpants.model.errors import InputError
 from mpants.model.graph import Graph
 from mpants.model.limits import MAX_VERTICES
-from mpants.model.messages import Note, note
+from mpants.model.messages import note
 
 FREE = -1
 _SUBJECT = "the partition"
@@ -83,18 +83,6 @@ def as_parts(
         name = (graph.labels or range(graph.vertices))[int(lacking.argmax())]
         raise table.error(None, f"vertex {name!r:.60} has no part ({lacking.sum()} have none)")
     return parts
-
-
-def naming_notes(names: list[Any]) -> list[Note]:
-    """Say which numbers the named parts have."""
-    listed = ", ".join(f"{part} is {quoted(str(name))}" for part, name in enumerate(names[:32]))
-    return [note(f"the parts are numbered: {listed}" + ", ..." * (len(names) > 32))] * bool(names)
-
-
-def as_named_parts(given: Any, graph: Graph, k: int | None) -> tuple[Longs, list[Any] | None]:
-    """Convert a partition whose parts may have names; return those too, sorted, if it does."""
-    names: list[Any] = []
-    return as_parts(given, graph, k, names=names), names or None
 
 
 def _from_file(name: str, graph: Graph) -> Frame | Source:

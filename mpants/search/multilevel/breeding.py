@@ -73,7 +73,8 @@ class Breeder:
 
     def first(self, starts: Sequence[Ids], *, is_last: bool) -> Task[Candidate]:
         """Make a partition soon, from a given one if there is one."""
-        style = first_style(Outline.of(self.problem), is_last=is_last)
+        # A rough partition would take longer to connect than the sweeps that it saves.
+        style = first_style(Outline.of(self.problem), is_last=is_last or self.problem.connected)
         style = replace(style, communities=int(self.problem.objective.of_nets))
         if starts:
             task = self.run(starts, replace(style, warmth=WARM_START))
