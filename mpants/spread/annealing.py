@@ -21,8 +21,9 @@ from mpants.spread.goal import Goal
 from mpants.spread.levels import Level
 from mpants.spread.messages import Array, Halo, added, listed
 
-# The sweeps from one exchange of the ghosts to the next.
-STEP_SWEEPS = 2
+# The sweeps from one exchange of the ghosts to the next. A short boundary gets more, until a
+# member visits so many vertices, since else the exchanges would take most of the time.
+STEP_SWEEPS, STEP_VISITS, FEWEST_COUNTED_STEPS = 2, 10_000, 12
 # A step that follows the clock has this much work a boundary arc, and at least this much in all.
 STEP_AN_ARC, SHORTEST_STEP = 1.5, 300_000
 FEWEST_STEPS = 6
@@ -50,7 +51,9 @@ class SpreadAnnealer:
 
         They go by the sweeps, or else end at a given time. An `exchange` must follow each.
         """
-        steps, began = max(round(schedule.sweeps / STEP_SWEEPS), 2), worker.agreed()
+        cheap = STEP_VISITS * worker.team.size / (self.stats.boundary + 1)
+        sweeps = max(STEP_SWEEPS, int(min(cheap, schedule.sweeps / FEWEST_COUNTED_STEPS)))
+        steps, began = max(round(schedule.sweeps / sweeps), 2), worker.agreed()
         seconds, step, done = 0.0, 0, 0.0
         if until is not None:
             degree = self.degree + 4
@@ -64,7 +67,7 @@ class SpreadAnnealer:
             heat = schedule.hot + (schedule.cold - schedule.hot) * progress
             stiffness = schedule.soft * (schedule.hard / schedule.soft) ** progress**2
             steady = schedule._replace(hot=heat, cold=heat, soft=stiffness, hard=stiffness)
-            yield done, self._step(steady._replace(price_rate=0.0), seconds, worker)
+            yield done, self._step(steady._replace(sweeps=sweeps, price_rate=0.0), seconds, worker)
             reprice(self.truth, stiffness)
 
     def _step(self, steady: Schedule, seconds: float, worker: Worker) -> Task[None]:
@@ -74,7 +77,7 @@ class SpreadAnnealer:
         if not self.halo.own:
             return
         if not seconds:
-            yield from own.follow(steady._replace(sweeps=STEP_SWEEPS), worker)
+            yield from own.follow(steady, worker)
         while seconds:
             limit = min(max(round((stop - worker.now()) * WORK_A_SECOND), 2 * CALL_WORK), SLICE)
             yield CALL_WORK + own.run(steady._replace(sweeps=STAGES), limit, worker)

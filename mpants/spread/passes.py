@@ -135,7 +135,7 @@ class SpreadPass:
         worker, states = self.worker, list[Pass]()
         problem = yield from _replicated(level, self.goal, worker)
         seconds = until and max(SMALL_SHARE * (until - worker.agreed()), 1e-6)
-        style = replace(self.style, seconds=seconds)
+        style = replace(self.style, seconds=seconds, stretch=1.0)
         allowed, spent = ATTEMPT_WORK * self.whole.work / worker.team.size, 0
 
         def descend(parents: Sequence[Ids], style: Style) -> Task[Candidate]:
