@@ -21,6 +21,7 @@ from mpants.ordering.counting import column_counts
 from mpants.ordering.minimum_fill import Greed, minimum_fill
 from mpants.ordering.moves import Aim
 from mpants.ordering.pieces import Cutter, make_piece
+from mpants.ordering.plans import SMALL
 from mpants.ordering.reduction import reduce
 from mpants.ordering.separators import Recipe, Separating
 from mpants.run.ordering import OrderJob, find
@@ -143,7 +144,7 @@ def test_dissection_beats_the_greedy_order_on_a_cube_and_a_search_beats_both():
         nx.empty_graph(3000),
         nx.disjoint_union_all([nx.complete_graph(3)] * 1000),
         nx.complement(nx.complete_bipartite_graph(1, 1)),
-        nx.compose(nx.star_graph(3000), nx.path_graph(3001)),
+        nx.compose(nx.star_graph(SMALL + 9), nx.path_graph(SMALL + 10)),
     ],
 )
 def test_no_fill_where_none_is_needed(shape):

@@ -55,6 +55,15 @@ def was_spread(summary):
     return "refining" in summary["settings"]["span"]
 
 
+def test_loose_vertices_on_every_member_do_not_make_the_loads_swing():
+    roads = generate.roads(40_000).edges
+    names = np.random.default_rng(0).permutation(roads.max() + 2000)
+    graph = mpants.Graph.from_edges(names[roads], vertices=len(names))
+    alone, spread = (mpants.partition(graph, 96, quick=True, workers=count) for count in (1, 12))
+    assert spread.balanced
+    assert spread.cut < 1.1 * alone.cut
+
+
 @pytest.mark.parametrize(("workers", "imbalance"), [(2, None), (5, "3%")])
 @pytest.mark.parametrize("name", GRAPHS)
 def test_it_is_balanced_repeats_and_cuts_about_as_one_member(name, workers, imbalance):

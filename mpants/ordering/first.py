@@ -15,6 +15,8 @@ from mpants.ordering.plans import SMALL
 PIECES_A_RANK = 4
 # The time of a greedy ordering, and of dissecting a piece of 2^k vertices over k, in separators.
 GREEDY_COST, LEVEL_COST = 2.0, 0.5
+# A graph that so few vertices separate is a chain or a band, where the greedy order may fill less.
+THIN = 10
 
 
 def dissect_together(dissector: Dissector, plan: Plan) -> tuple[Tree, Ids]:
@@ -48,7 +50,7 @@ def _is_large_mesh(graph: Piece, tree: Tree) -> bool:
     """Recognise even degrees, and a top separator that is no larger than a cube's."""
     n, degrees = graph.size, np.diff(graph.indptr)
     top = int(np.count_nonzero(tree.span > n // 2))
-    return bool(n >= SMALL and 0 < top**3 <= n**2 and degrees.std() <= degrees.mean() / 2)
+    return bool(n >= SMALL and THIN**3 < top**3 <= n**2 and degrees.std() <= degrees.mean() / 2)
 
 
 def _split_together(

@@ -27,6 +27,8 @@ STEP_SWEEPS, STEP_VISITS, FEWEST_COUNTED_STEPS = 2, 10_000, 12
 # A step that follows the clock has this much work a boundary arc, and at least this much in all.
 STEP_AN_ARC, SHORTEST_STEP = 1.5, 300_000
 FEWEST_STEPS = 6
+# A part's shares add up to at most this, or the members' corrections would overshoot ever more.
+MOST_SHARES = 1.25
 # The interpreter's share of a step, in units of work.
 STEP_WORK = 30_000
 
@@ -109,7 +111,9 @@ def open_spread_annealer(
     stakes = np.bincount(seen[own.border], minlength=k)
     sums = yield from added(worker, np.append(truth["load"], stakes))
     truth["load"] = sums[: len(truth)]
-    share = np.resize(shares_of(stakes, sums[len(truth) :], members), len(truth))
+    share = shares_of(stakes, sums[len(truth) :], members)
+    thousandths = yield from added(worker, np.ceil(1000 * share).astype(np.int64))
+    share = np.resize(share * np.minimum(1000 * MOST_SHARES / thousandths, 1.0), len(truth))
     if own.table:
         share[AWAY:] = 1 / members
     degree = len(level.graph.indices) / max(halo.own, 1)
