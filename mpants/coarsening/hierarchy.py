@@ -54,6 +54,7 @@ class Coarsening(NamedTuple):
     communities: int
     enough: int = 0
     hub_rounds: int = 1
+    repels: bool = True
 
 
 class Census(NamedTuple):
@@ -87,7 +88,8 @@ def next_rule(how: Coarsening, level: Census, last_cap: float) -> tuple[Rule, fl
     damping += COMMUNITY_DAMPING * int(cap) * (how.communities > 0)
     rounds = max(how.communities, how.hub_rounds if skew > HUBS and not last_cap else 1)
     anchored = 0 if rounds > 1 else int(2 * degree / skew)
-    return Rule(int(cap), damping, RESOLUTION / max(level.volume, 1), anchored, rounds), cap
+    repulsion = how.repels * RESOLUTION / max(level.volume, 1)
+    return Rule(int(cap), damping, repulsion, anchored, rounds), cap
 
 
 def coarsen(

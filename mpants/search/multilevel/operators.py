@@ -66,6 +66,7 @@ def draw_style(operator: Operator, sweeps: float, worker: Worker) -> Style:
         resolution,
         between(*GROWTH),
         communities,
+        repels=bool(worker.shared_rng.random() < 0.5),
     )
 
 

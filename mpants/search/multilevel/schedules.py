@@ -63,6 +63,8 @@ class Style:
     stiffness: float = 1.0
     # A short boundary is cheap to sweep, and gets up to so many times the sweeps.
     stretch: float = 1.0
+    # Whether clustering keeps hubs apart. Some graphs' best cuts have them all on one side.
+    repels: bool = True
     from_fixed: bool = False
     connect_early: bool = True
     stays_whole: bool = False
@@ -79,7 +81,7 @@ def coarsening_for(whole: "Outline", smallest: int, style: Style) -> Coarsening:
     """Plan the coarsening, where the smallest part may weigh so much."""
     cap = min(whole.total / whole.k, SMALLEST_PARTS * smallest) / style.resolution
     rounds = min(1 + whole.k // PARTS_A_ROUND, MOST_ROUNDS)
-    return Coarsening(cap, style.growth, style.communities, hub_rounds=rounds)
+    return Coarsening(cap, style.growth, style.communities, hub_rounds=rounds, repels=style.repels)
 
 
 class Outline(NamedTuple):
