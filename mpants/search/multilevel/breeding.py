@@ -16,6 +16,7 @@ from mpants.search.multilevel.operators import Operator, draw_style, rework_regi
 from mpants.search.multilevel.passes import best_of_team, drive
 from mpants.search.multilevel.phases import Pass, pass_for
 from mpants.search.multilevel.schedules import Outline, Style
+from mpants.search.multilevel.shaking import shaken_pass
 from mpants.search.multilevel.starts import Starter
 
 # The first pass, and the only one of --quick: coarse steps, so that a partition exists early.
@@ -133,11 +134,13 @@ class Breeder:
     def breed(self, operator: Operator, parents: list[Candidate], sweeps: float) -> Task[Candidate]:
         """Make a child of the first parent."""
         problem, worker, costs, sweeps = self.problem, self.worker, self.costs, self.fitted(sweeps)
-        if not (operator.refiner or operator.regional):
+        if not (operator.refiner or operator.regional or operator.shaken):
             if operator.flat:  # The finest level is about half of a pass's annealing.
                 seconds = min(worker.end - worker.agreed(), FLAT_SHARE * self.epoch_seconds)
                 sweeps = min(sweeps, max(2 * costs.sweeps_within(seconds) / operator.effort, 2))
-            style = self._timed(draw_style(operator, sweeps, worker), 0.5 if operator.flat else 1.0)
+            style = self._timed(
+                draw_style(problem, operator, sweeps, worker), 0.5 if operator.flat else 1.0
+            )
             task = self.run([one.parts for one in parents], style)
             return (yield from self._run(task, style, learn=not operator.flat))
         until = min(worker.agreed() + costs.seconds(sweeps), worker.end - costs.overhead / 4)
@@ -145,6 +148,11 @@ class Breeder:
         with worker.alone():
             if operator.refiner:
                 child = yield from operator.refiner.refine(problem, parents[0], worker, until)
+            elif operator.shaken:
+                style = draw_style(problem, operator, sweeps / members, worker)
+                child = yield from shaken_pass(
+                    problem, [parents[0].parts] * operator.parents, style, worker
+                )
             else:
                 if members == 1:
                     until = worker.end - REGION_PARTS * costs.seconds(sweeps) / problem.k

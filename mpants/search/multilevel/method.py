@@ -27,8 +27,6 @@ FRESH_SHARE = 0.25
 FIRST_EPOCH, LONGEST_EPOCH = 40, 20_000
 # An epoch stretches by up to this factor, to end with the run.
 STRETCH = 1.5
-# Deep passes for few parts may all end alike. This share of the fresh ones coarsens as for so many.
-SHALLOW_SHARE, SHALLOW = 0.2, 30
 # The best of earlier epochs joins this late, so that it cannot take over.
 CHAMPION_JOINS = 0.7
 # A rank takes in the shared best at most this many times an epoch.
@@ -160,20 +158,14 @@ class Multilevel(Method):
             self.population.append((yield from breeder.fresh(style, sure=True)))
 
     def _evolve(self, seconds: float, champion: Candidate | None) -> Task[None]:
-        worker, breeder, costs, began = (
-            self.worker,
-            self.breeder,
-            self.breeder.costs,
-            self.worker.agreed(),
-        )
+        worker, breeder, costs = self.worker, self.breeder, self.breeder.costs
+        began = worker.agreed()
         self.epoch_seconds = breeder.epoch_seconds = seconds
         self.next_arrival = began + FRESH_SHARE * seconds
         while True:
-            style = draw_style(FRESH, breeder.fitted(costs.sweeps_for(seconds)), worker)
-            if worker.shared_rng.random() < SHALLOW_SHARE and not self.problem.objective.of_nets:
-                style = replace(
-                    style, resolution=style.resolution * max(SHALLOW / self.problem.k, 1)
-                )
+            style = draw_style(
+                self.problem, FRESH, breeder.fitted(costs.sweeps_for(seconds)), worker
+            )
             if self.population and costs.seconds(style.sweeps) > seconds / 2:
                 break
             self.population.append((yield from breeder.fresh(style)))

@@ -1,7 +1,7 @@
 """The ways to make a child from a partition, and the choice among them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Operator:
     effort: float = 1.0
     flat: bool = False
     regional: bool = False
+    shaken: bool = False
     refiner: Refiner | None = None
 
 
@@ -41,6 +42,9 @@ OPERATORS = (
     Operator(0.7, (0.09, 0.19), parents=0, regional=True),
     Operator(0.7, (0.05, 0.14), parents=1, regional=True),
 )
+# These look for another overall shape, which matters less with more parts: k divides their shares.
+SHAKEN = tuple(Operator(4.0, (0.07, 0.17), parents, shaken=True) for parents in (0, 1))
+SHAKEN_PARTS = 16
 # A region has between these numbers of parts.
 REGION = (2, 7)
 # The share that is added for the operator that has paid best.
@@ -49,16 +53,21 @@ BONUS = 3.0
 MEMORY = 0.98
 # The ranges of a pass's resolution and growth, and the rounds of one that follows communities.
 RESOLUTION, GROWTH, COMMUNITY_ROUNDS = (4, 20), (3, 6), 2
+# Deep passes for few parts may all end alike. This share of the fresh ones coarsens as for so many.
+SHALLOW_SHARE, SHALLOW = 0.3, 30
 REFINERS = (FLOWS, *repairs.REFINERS)
 
 
-def draw_style(operator: Operator, sweeps: float, worker: Worker) -> Style:
+def draw_style(problem: Problem, operator: Operator, sweeps: float, worker: Worker) -> Style:
     """Vary the passes, since no one setting suits every graph."""
 
     def between(low: float, high: float) -> float:
         return low * (high / low) ** worker.shared_rng.random()
 
     resolution = math.inf if operator.flat else between(*RESOLUTION)
+    if not (operator.parents or operator.regional or problem.objective.of_nets):
+        is_shallow = worker.shared_rng.random() < SHALLOW_SHARE
+        resolution *= max(is_shallow * SHALLOW / problem.k, 1)
     communities = COMMUNITY_ROUNDS * int(worker.shared_rng.random() < 0.5)
     return Style(
         sweeps * operator.effort,
@@ -82,7 +91,7 @@ def rework_regions(
 
     def solve(region: Problem, parts: Ids) -> Task[Candidate]:
         return multilevel_pass(
-            region, [parts] * operator.parents, draw_style(operator, sweeps, worker), worker
+            region, [parts] * operator.parents, draw_style(region, operator, sweeps, worker), worker
         )
 
     quotient = yield from contracted(problem.graph, base.parts, problem.k)
@@ -113,6 +122,8 @@ class Chooser:
         usable = [
             op for op in OPERATORS if not op.regional or (problem.separable and problem.k > 3)
         ]
+        if problem.objective.separable and problem.k <= SHAKEN_PARTS:
+            usable += [replace(op, share=op.share / problem.k) for op in SHAKEN]
         self.records = {op: Record() for op in (*usable, *refiners) if op.share}
 
     def choose(self, population: int) -> Operator:
