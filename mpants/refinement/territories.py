@@ -28,10 +28,6 @@ WORK_A_MEETING, WORK_A_SMALL_MEETING = 0.7, 12.6
 FEWEST_MEETINGS, MOST_MEETINGS = 4, 600
 # The prices' step at a meeting. Within a territory they stand still, since it sees too little.
 PRICE_STEP = 0.5
-# Weight passes between territories only as fast as the penalty lets loads waver. So it starts at
-# this share of a lone rank's, but keeps the wavering within this share of a part, lest parts
-# vanish.
-SOFTEN, WAVER = 0.07, 0.06
 # Each member has at least so many tiles, which are found by coarsening in large steps.
 TILES, TILE_GROWTH = 24, 10.0
 # The interpreter's share of a meeting, in units of work.
@@ -74,8 +70,6 @@ def anneal_together(
     (figures,) = yield from worker.meet(np.array([overhead, until]))
     began, (overhead, until) = team.seconds, figures.reshape(-1, 2).max(axis=0).tolist()
     interval = meeting_interval(overhead, team.size, until - began)
-    steady = schedule.hot / (WAVER * max(truth["load"][:k].mean(), 1)) ** 2
-    schedule = schedule._replace(soft=min(max(SOFTEN * schedule.soft, steady), schedule.soft))
     while interval > 0 and team.seconds < until - interval / 2:
         land.owner[:] = NONE
         order = np.argsort(worker.shared_rng.exponential(size=tiles) / lengths).astype(np.uint32)

@@ -16,7 +16,7 @@ from mpants.problem.tasks import SLICE, WORK_A_SECOND, Task, Worker
 from mpants.refinement.annealing import CALL_WORK, STAGES, Annealer, BoundaryStats, open_annealer
 from mpants.refinement.sweeping import Schedule
 from mpants.refinement.territories import localise, reprice, shares_of
-from mpants.spread.ghosts import follow_ghosts, ghost_rows
+from mpants.spread.ghosts import follow_ghosts, ghost_rows, rims_of
 from mpants.spread.goal import Goal
 from mpants.spread.levels import Level
 from mpants.spread.messages import Array, Halo, added, listed
@@ -31,6 +31,9 @@ FEWEST_STEPS = 6
 MOST_SHARES = 1.25
 # The interpreter's share of a step, in units of work.
 STEP_WORK = 30_000
+# From this share of a schedule on, the two sides of a rim take turns, or their stale moves would
+# keep it warm. A vertex that waits is held by so much weight.
+TURNS_FROM, HELD = 0.8, 1 << 60
 
 
 @dataclass
@@ -45,6 +48,7 @@ class SpreadAnnealer:
     share: Floats
     stats: BoundaryStats
     degree: float
+    rims: list[Ids]
 
     def steps(
         self, schedule: Schedule, until: float | None, worker: Worker
@@ -59,7 +63,10 @@ class SpreadAnnealer:
         seconds, step, done = 0.0, 0, 0.0
         if until is not None:
             degree = self.degree + 4
-            work = max(STEP_AN_ARC * degree * self.stats.boundary / worker.team.size, SHORTEST_STEP)
+            work = max(
+                STEP_AN_ARC * degree * self.stats.boundary / worker.team.size,
+                SHORTEST_STEP,
+            )
             seconds = max(min(work / WORK_A_SECOND, (until - began) / FEWEST_STEPS), 1e-9)
         while done < 1:
             done = step / (steps - 1)
@@ -69,21 +76,29 @@ class SpreadAnnealer:
             heat = schedule.hot + (schedule.cold - schedule.hot) * progress
             stiffness = schedule.soft * (schedule.hard / schedule.soft) ** progress**2
             steady = schedule._replace(hot=heat, cold=heat, soft=stiffness, hard=stiffness)
-            yield done, self._step(steady._replace(sweeps=sweeps, price_rate=0.0), seconds, worker)
+            waiting = self.rims[step % 2][: None if done >= TURNS_FROM else 0]
+            steady = steady._replace(sweeps=sweeps, price_rate=0.0)
+            yield done, self._step(steady, seconds, waiting, worker)
             reprice(self.truth, stiffness)
 
-    def _step(self, steady: Schedule, seconds: float, worker: Worker) -> Task[None]:
+    def _step(self, steady: Schedule, seconds: float, waiting: Ids, worker: Worker) -> Task[None]:
         own, stop = self.own, worker.agreed() + seconds
         localise(own.accounts, self.truth, self.share)
         own.boundary.cursor["sweep"] = 0
         if not self.halo.own:
             return
+        self._hold(waiting, HELD)
         if not seconds:
             yield from own.follow(steady, worker)
         while seconds:
             limit = min(max(round((stop - worker.now()) * WORK_A_SECOND), 2 * CALL_WORK), SLICE)
             yield CALL_WORK + own.run(steady._replace(sweeps=STAGES), limit, worker)
             seconds *= worker.now() < stop
+        self._hold(waiting, -HELD)
+
+    def _hold(self, vertices: Ids, weight: int) -> None:
+        for figure in ("margin", "strength"):
+            self.own.boundary.gain_cache[figure][vertices] += weight
 
     def exchange(self, is_late: bool, worker: Worker) -> Task[bool]:
         """Pool the changes of the loads, and let the ghosts follow; say if any member is late."""
@@ -120,4 +135,5 @@ def open_spread_annealer(
     lengths, *typical, cuts, degrees = (yield from listed(worker, *own.stats, degree)).T
     strength, edges, degree = np.average([*typical, degrees], 1, lengths + 1e-9).tolist()
     stats = BoundaryStats(int(lengths.sum()), strength, edges, cuts.sum())
-    return SpreadAnnealer(own, halo, rows, seen[halo.own :], truth, share, stats, degree)
+    rims = rims_of(rows, halo.own, int(np.searchsorted(halo.names, halo.first)))
+    return SpreadAnnealer(own, halo, rows, seen[halo.own :], truth, share, stats, degree, rims)

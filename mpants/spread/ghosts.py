@@ -41,6 +41,16 @@ def ghost_rows(graph: Csr, own: int) -> Csr:
     return freeze(ends[:-1], indices, weights, graph.vertex_weights, graph.fixed)
 
 
+def rims_of(rows: Csr, own: int, lower: int) -> list[Ids]:
+    """List the vertices that touch only the first ghosts, so many, and those that touch only others."""
+    touches = np.zeros((2, own), bool)
+    for row, vertices in zip(
+        touches, np.split(rows.indices, [rows.indptr[own + lower]]), strict=True
+    ):
+        row[vertices] = True
+    return [np.flatnonzero(one).astype(np.uint32) for one in touches & ~touches[::-1]]
+
+
 @kernel
 def follow_ghosts(
     rows: Csr,

@@ -107,7 +107,7 @@ class SpreadPass:
             annealer.own.ledger.part[: level.halo.own],
             annealer.truth["price"],
         )
-        schedule = schedule_for(whole, level.n, step.work, self.style, annealer.stats)
+        schedule = schedule_for(whole, level.n, step.work, self.style, annealer.stats, shared=True)
         resolution = MEAN_FILL * level.n / whole.k if len(works) > 1 else math.inf
         done, self._skipped = self._skipped, 0.0
         while done < 1:

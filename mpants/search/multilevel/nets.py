@@ -52,8 +52,8 @@ class NetPass(Pass):
         self.fresh = True
         self.parts = yield from split_recursively(self.level, EFFORT, self.worker)
 
-    def open(self) -> Task[tuple[Annealer, Schedule]]:
-        annealer, usual = yield from super().open()
+    def open(self, *, shared: bool = False) -> Task[tuple[Annealer, Schedule]]:
+        annealer, usual = yield from super().open(shared=shared)
         soft, cold = STIFFER * usual.soft, usual.cold * (1 if self.finer else COLDER)
         hard, typical = max(usual.hard, soft), annealer.stats.strength
         return annealer, usual._replace(soft=soft, hard=hard, cold=cold, typical=typical)

@@ -59,7 +59,7 @@ def _follow_the_best(state: Pass) -> Task[None]:
 
 def _refine_together(state: Pass, tiling: Tiling, until: float) -> Task[None]:
     """Anneal as a team. Only a lone rank can hit exact loads, so each closes the finest level."""
-    worker, (annealer, schedule) = state.worker, (yield from state.open())
+    worker, (annealer, schedule) = state.worker, (yield from state.open(shared=True))
     end = state.plan_level(until)
     closing = 0.0 if state.finer else CLOSING_WORK * annealer.stats.boundary / WORK_A_SECOND
     closing = max(min(closing, CLOSING_SHARE * (end - worker.now())), 0)

@@ -102,15 +102,15 @@ class Pass:
         """Bring the finest level within its constraints."""
         return finish(self.problem, self.kept, self.worker, connects=not self.style.stays_whole)
 
-    def open(self) -> Task[tuple[Annealer, Schedule]]:
-        """Set up the annealing of this level."""
+    def open(self, *, shared: bool = False) -> Task[tuple[Annealer, Schedule]]:
+        """Set up the annealing of this level, which several may share."""
         problem, level = self.problem, self.level
         if problem.connected and self.style.connect_early and not self.fresh:
             self.guarded |= yield from connect_level(problem, level.graph, self.parts)
         prices = self.prices if len(self.prices) else None
         annealer = yield from open_annealer(level, self.parts, prices, self.guarded)
         figures = self.whole, level.n, level.work, self.style, annealer.stats
-        schedule = schedule_for(*figures, fresh=self.fresh)
+        schedule = schedule_for(*figures, fresh=self.fresh, shared=shared)
         return annealer, rest_of(schedule, self.skipped**schedule.bend)
 
     def close(self, annealer: Annealer) -> None:

@@ -22,6 +22,10 @@ STIFFNESS = 3.0
 # Where much is cut, the largest part would swallow the others. The stiffness is at least this many
 # times the cut over the squared total weight, which outweighs that.
 PULL = 10.0
+# Weight passes between a team's members only as fast as the penalty lets loads waver. So theirs is
+# this share as stiff, but keeps the wavering within this share of a part, lest parts vanish. They
+# see the loads late, and need so many times the pull.
+SOFTEN, WAVER, SHARED_PULL = 0.07, 0.06, 15
 # Prices follow the loads at this rate a sweep, and twice as fast in a level of few sweeps.
 PRICE_RATE, FEW_SWEEPS = 0.05, 50
 # A coarse level cools to this share of its heat; the finest, to this share of a light edge.
@@ -100,13 +104,21 @@ class Outline(NamedTuple):
 
 
 def schedule_for(
-    problem: Outline, n: int, work: int, style: Style, stats: BoundaryStats, *, fresh: bool = False
+    problem: Outline,
+    n: int,
+    work: int,
+    style: Style,
+    stats: BoundaryStats,
+    *,
+    fresh: bool = False,
+    shared: bool = False,
 ) -> Schedule:
-    """Plan a level of n vertices and so much work a look, which may have just been split."""
+    """Plan a level of n vertices and so much work a look, which may be `fresh` from a split, or `shared`."""
     size = max(problem.total / n, 1.0)
     hot = style.warmth * stats.strength
     soft = STIFFNESS * hot * problem.k / max(stats.boundary, problem.k) / size**2
-    soft = style.stiffness * max(soft, PULL * stats.cut / max(problem.total, 1) ** 2)
+    pull = PULL * stats.cut / max(problem.total, 1) ** 2
+    soft = style.stiffness * max(soft, pull)
     sweeps = style.sweeps * (problem.work / work) ** TILT * (FRESH_EFFORT if fresh else 1)
     sweeps = max(sweeps, min(style.stretch * sweeps, CHEAP * problem.work / (stats.boundary + 1)))
     if n < problem.n:
@@ -120,6 +132,9 @@ def schedule_for(
             max(style.stiffness * problem.grain / size**2, soft),
         )
         sweeps *= FINEST_EFFORT
+    if shared:
+        steady = hot / (WAVER * max(problem.total / problem.k, 1)) ** 2
+        soft = min(max(SOFTEN * soft, steady, SHARED_PULL * pull), soft)
     rate = PRICE_RATE * (2 if sweeps <= FEW_SWEEPS and not style.seconds else 1)
     return Schedule(int(sweeps) + 1, hot, cold, soft, hard, rate, bend, stats.edges)
 
