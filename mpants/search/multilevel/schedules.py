@@ -36,7 +36,8 @@ TILT = 0.2
 # so many looks at the finest level, for each of the style's, times this power of log2(k).
 LOOKS, LOOKS_POWER, FEWEST = 0.08, 1.5, 3
 # Sweeps are cheap while they visit no more vertices than this share of the finest level's work.
-CHEAP = 0.2
+# A vertex of more than so much work counts as several.
+CHEAP, USUAL_VISIT = 0.2, 20
 # The first level of a fresh pass and the finest level get this many times the effort.
 FRESH_EFFORT, FINEST_EFFORT = 3, 2
 # In a pass that follows the clock, a level's share of the time is this power of its size.
@@ -120,7 +121,9 @@ def schedule_for(
     pull = PULL * stats.cut / max(problem.total, 1) ** 2
     soft = style.stiffness * max(soft, pull)
     sweeps = style.sweeps * (problem.work / work) ** TILT * (FRESH_EFFORT if fresh else 1)
-    sweeps = max(sweeps, min(style.stretch * sweeps, CHEAP * problem.work / (stats.boundary + 1)))
+    cheap = CHEAP * problem.work / (stats.boundary + 1) / max(work / n / USUAL_VISIT, 1)
+    effort = FINEST_EFFORT if n == problem.n else 1
+    sweeps = max(effort * sweeps, min(style.stretch * sweeps, cheap))
     if n < problem.n:
         looks = LOOKS * style.sweeps * math.log2(max(problem.k, 2)) ** LOOKS_POWER
         sweeps = min(sweeps, max(looks * problem.work * n / work / (stats.boundary + 1), FEWEST))
@@ -131,7 +134,6 @@ def schedule_for(
             min(FINEST_COLD * problem.grain, hot / 2),
             max(style.stiffness * problem.grain / size**2, soft),
         )
-        sweeps *= FINEST_EFFORT
     if shared:
         steady = hot / (WAVER * max(problem.total / problem.k, 1)) ** 2
         soft = min(max(SOFTEN * soft, steady, SHARED_PULL * pull), soft)
