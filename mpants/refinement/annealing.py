@@ -51,7 +51,7 @@ class BoundaryStats(NamedTuple):
 class Annealed(NamedTuple):
     """`parts` is the best partition within the bounds, or the last if there was none.
 
-    `worth` is the last one's cost, with its excess loads at their prices.
+    `worth` is the last one's cost, with its excess loads at their prices and penalties.
     """
 
     parts: Ids
@@ -72,6 +72,8 @@ class Annealer:
     objective: Objective
     table: Table | None
     stats: BoundaryStats
+    # The penalty at the end of the last schedule.
+    stiffness: float = 0.0
 
     @property
     def accounts(self) -> Accounts:
@@ -87,7 +89,7 @@ class Annealer:
         """Call the kernel once, and return its work."""
         state = self.graph, self.ledger, self.boundary, self.tallies, self.guard
         work = sweep_boundary(*state, self.objective, self.table, schedule, limit, worker.seed())
-        steps = self.ledger.totals["steps"]
+        steps, self.stiffness = self.ledger.totals["steps"], schedule.hard
         worker.steps += int(steps[0])
         worker.annealing_work += work + CALL_WORK
         steps[0] = 0
@@ -113,8 +115,10 @@ class Annealer:
         """Return where the annealing has got to."""
         ledger, prices = self.ledger, self.accounts["price"].copy()
         balanced = bool(-HUGE < ledger.totals["best_cut"][0] < HUGE)
-        owed = float(prices @ excesses(self.accounts))
-        worth = int(ledger.totals["cut"][0]) + max(owed, 0)
+        excess = excesses(self.accounts)
+        # By the prices alone, a partition that has lost a part could pass for the best.
+        penalty = self.stiffness / 2 * float(self.accounts["scale"] @ excess**2)
+        worth = int(ledger.totals["cut"][0]) + max(float(prices @ excess), 0) + penalty
         return Annealed(ledger.best if balanced else ledger.part, ledger.part, prices, worth)
 
 

@@ -140,7 +140,8 @@ def take_hold(
     file, why_whole = world.announce((file, unread and _why_whole(world, unread, file)))
     fits = file is None or _on_all(world, scope.fits_whole(world, file.vertices, file.edges))
     fault = None
-    if file and not why_whole and not (resumes and fits):
+    is_small = file and not scope.is_large(file.vertices, file.edges, world.size)
+    if file and not why_whole and not (fits and (resumes or is_small)):
         try:
             return _read_together(file, unread, fits, crew)
         except Unusual as unusual:
@@ -149,7 +150,7 @@ def take_hold(
         lambda: _read_alone(unread, fits, fault, why_whole) if unread else loaded
     )
     assert not isinstance(request, Unread)
-    empty = world.announce(None if request is None or resumes else _shareable(request))
+    empty = world.announce(None if request is None or resumes else _shareable(request, world.size))
     if empty is None:
         return request
     holding = Holding.of(_share_of(request.graph) if request else empty, crew)
@@ -207,12 +208,12 @@ def _read_alone(unread: Unread, fits: bool, fault: Unusual | None, why: str | No
         raise InputError(f"{error}; {why}") from None
 
 
-def _shareable(request: Request) -> Share | None:
+def _shareable(request: Request, members: int) -> Share | None:
     """Return the share of a member without rows, if the request is one for the spread pass."""
     graph, weights = request.graph, request.graph.vertex_weights
     if isinstance(graph, Hypergraph) or (weights is not None and weights.ndim > 1):
         return None
-    is_worth = scope.is_worth_spreading(graph.vertices, graph.edges, request.options.k)
+    is_worth = scope.is_worth_spreading(graph.vertices, graph.edges, request.options.k, members)
     if not is_worth or scope.obstacle_in(request.options, request.inputs):
         return None
     return _share_of(graph).emptied()

@@ -12,8 +12,9 @@ from mpants.model.messages import flag
 from mpants.model.options import Inputs, Options
 from mpants.search.auto import DENSE
 
-# Below this many arcs, with 4 more for each vertex, messages cost what sharing saves.
-SMALLEST_WORK = 400_000
+# The members' work on a spread pass is so many times a lone one's. What sharing saves beyond that
+# must be this many arcs, with 4 more for each vertex, to pay for the messages.
+OVERHEAD, SMALLEST_WORK = 1.7, 400_000
 # With fewer vertices a part, the small level would be most of the graph.
 SMALLEST_PART = 64
 # Peak bytes for each vertex and edge: of a rank that searches the whole graph, and of a share.
@@ -35,10 +36,15 @@ def obstacle_in(options: Options, inputs: Inputs) -> str | None:
     return next((name for name, is_given in needs.items() if is_given), None)
 
 
-def is_worth_spreading(vertices: int, edges: int, k: int) -> bool:
-    """Say whether a graph is large and sparse enough."""
-    is_large = 2 * edges + 4 * vertices >= SMALLEST_WORK and vertices >= SMALLEST_PART * k
-    return is_large and k > 1 and 2 * edges < DENSE * vertices**2
+def is_large(vertices: int, edges: int, members: int) -> bool:
+    """Say whether so many members gain from sharing a graph."""
+    return (2 * edges + 4 * vertices) * (1 - OVERHEAD / members) >= SMALLEST_WORK
+
+
+def is_worth_spreading(vertices: int, edges: int, k: int, members: int) -> bool:
+    """Say whether a graph is large and sparse enough, and its parts are."""
+    suits = vertices >= SMALLEST_PART * k and k > 1 and 2 * edges < DENSE * vertices**2
+    return suits and is_large(vertices, edges, members)
 
 
 def fits_whole(world: World, vertices: int, edges: int) -> bool:

@@ -51,7 +51,10 @@ def search_spread(
     assert options is not None
     span.end("reading")
     problem = None
-    if scope.is_worth_spreading(holding.vertices, holding.edges, options.k) or not holding.fits:
+    if (
+        scope.is_worth_spreading(holding.vertices, holding.edges, options.k, world.size)
+        or not holding.fits
+    ):
         problem = crew.run(posed(holding.share, holding.vertices, options, crew.worker))
         span.end("posing")
     if problem is None:
