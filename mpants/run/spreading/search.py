@@ -26,7 +26,7 @@ from mpants.search.multilevel.breeding import LONGEST_PASS_SECONDS, first_style
 from mpants.search.multilevel.schedules import Style
 from mpants.search.multilevel.teams import is_chained, team_size_for
 from mpants.search.underway import Underway
-from mpants.spread.coarsening import settled
+from mpants.spread.coarsening import has_hubs, settled
 from mpants.spread.messages import added
 from mpants.spread.passes import SpreadPass, outline_of, score_of
 from mpants.spread.posing import LIGHT, Posed, posed
@@ -34,7 +34,8 @@ from mpants.spread.posing import LIGHT, Posed, posed
 # A long pass has this style. Without a limit, each is so many times as long as the last.
 LONG, GROWTH = Style(0, 0.15, resolution=12), 4
 # A lone first pass takes about so many seconds for each unit of a look's work. Members that would
-# form one team stay spread unless they have so many times as long left; on roads, less.
+# form one team stay spread unless they have so many times as long left; on roads and networks, where
+# populations gain more, less.
 LONE_SECONDS, AMPLE = 1e-7, 30
 
 
@@ -143,7 +144,8 @@ class _Search:
     def _is_worth_replicating(self, left: float) -> bool:
         whole, members, times = self.whole, self.world.size, 1
         if team_size_for(whole, left) >= members:
-            times = min(2 * members, AMPLE) if is_chained(whole) else AMPLE
+            is_chancy = is_chained(whole) or self.crew.run(has_hubs(self.level, self.crew.worker))
+            times = min(2 * members, AMPLE) if is_chancy else AMPLE
         is_long = self.rule.open_ended or left > times * LONE_SECONDS * whole.work
         return self.holding.fits and is_long
 

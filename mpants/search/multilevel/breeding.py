@@ -116,7 +116,7 @@ class Breeder:
         """Say whether one pass would use this time better than a population."""
         sweeps = self.costs.sweeps_within(seconds)
         is_chancy = any(start.from_fixed or start.is_whole for start in self.starter.starts)
-        is_chancy |= self.problem.connected and self.problem.has_hubs
+        is_chancy |= self.problem.has_hubs
         is_smooth = not is_chancy and (self.flow_gain or 0) < FLOWS_PAY
         fits = 2 * QUICK_SWEEPS < sweeps < longest_useful_sweeps(self.problem.k)
         return is_smooth and fits and seconds < LONGEST_PASS_SECONDS
