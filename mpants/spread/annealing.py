@@ -135,5 +135,5 @@ def open_spread_annealer(
     lengths, *typical, cuts, degrees = (yield from listed(worker, *own.stats, degree)).T
     strength, edges, degree = np.average([*typical, degrees], 1, lengths + 1e-9).tolist()
     stats = BoundaryStats(int(lengths.sum()), strength, edges, cuts.sum())
-    rims = rims_of(rows, halo.own, int(np.searchsorted(halo.names, halo.first)))
+    rims = rims_of(halo, worker.team.rank)
     return SpreadAnnealer(own, halo, rows, seen[halo.own :], truth, share, stats, degree, rims)

@@ -8,6 +8,7 @@ from mpants.problem.csr import Csr, freeze
 from mpants.problem.tallies import Tallies, shift_tallies
 from mpants.refinement.boundary import Boundary
 from mpants.refinement.sweeping import tell_neighbours
+from mpants.spread.messages import Halo
 
 
 @kernel
@@ -41,11 +42,11 @@ def ghost_rows(graph: Csr, own: int) -> Csr:
     return freeze(ends[:-1], indices, weights, graph.vertex_weights, graph.fixed)
 
 
-def rims_of(rows: Csr, own: int, lower: int) -> list[Ids]:
-    """List the vertices that touch only the first ghosts, so many, and those that touch only others."""
-    touches = np.zeros((2, own), bool)
+def rims_of(halo: Halo, rank: int) -> list[Ids]:
+    """List the own vertices that touch only lower members, and those that touch only higher ones."""
+    touches = np.zeros((2, halo.own), bool)
     for row, vertices in zip(
-        touches, np.split(rows.indices, [rows.indptr[own + lower]]), strict=True
+        touches, np.split(halo.wanted, [halo.counts[:rank].sum()]), strict=True
     ):
         row[vertices] = True
     return [np.flatnonzero(one).astype(np.uint32) for one in touches & ~touches[::-1]]

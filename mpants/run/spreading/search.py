@@ -33,10 +33,9 @@ from mpants.spread.posing import LIGHT, Posed, posed
 
 # A long pass has this style. Without a limit, each is so many times as long as the last.
 LONG, GROWTH = Style(0, 0.15, resolution=12), 4
-# A lone first pass takes about so many seconds for each unit of a look's work. Members that would
-# form one team stay spread unless they have so many times as long left; on roads and networks, where
-# populations gain more, less.
-LONE_SECONDS, AMPLE = 1e-7, 30
+# A lone first pass takes about so many seconds for each unit of a look's work. On roads and networks
+# populations gain more than one team, once there is time for so many such passes a member, or in all.
+LONE_SECONDS, AMPLE_A_MEMBER, AMPLE = 1e-7, 2, 30
 
 
 class _GivenUp(MpantsError):
@@ -142,12 +141,16 @@ class _Search:
         return self._concluded(self.parts, Stop.QUICK if stop == Stop.NOT_YET else stop), self.parts
 
     def _is_worth_replicating(self, left: float) -> bool:
-        whole, members, times = self.whole, self.world.size, 1
+        whole, members, crew = self.whole, self.world.size, self.crew
+        ample = LONE_SECONDS * whole.work
         if team_size_for(whole, left) >= members:
-            is_chancy = is_chained(whole) or self.crew.run(has_hubs(self.level, self.crew.worker))
-            times = min(2 * members, AMPLE) if is_chancy else AMPLE
-        is_long = self.rule.open_ended or left > times * LONE_SECONDS * whole.work
-        return self.holding.fits and is_long
+            is_chancy = is_chained(whole) or crew.run(has_hubs(self.level, crew.worker))
+            ample = (
+                ample * min(AMPLE_A_MEMBER * members, AMPLE)
+                if is_chancy
+                else max(ample, LONGEST_PASS_SECONDS)
+            )
+        return self.holding.fits and (self.rule.open_ended or left > ample)
 
     def _hand_over(self, first: Longs | None) -> tuple[Begun | None, None]:
         request = self.holding.gather()
