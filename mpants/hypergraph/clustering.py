@@ -7,7 +7,7 @@ import numpy as np
 
 from mpants.coarsening.hierarchy import Level
 from mpants.hypergraph.incidence import Incidence
-from mpants.hypergraph.objective import edgeless, nets_of
+from mpants.hypergraph.objective import edgeless, mean_pins, nets_of
 from mpants.jit.arrays import NONE, Floats, Ids, Longs, signed
 from mpants.jit.compiler import inline, kernel
 from mpants.jit.rng import below, draw
@@ -16,7 +16,10 @@ from mpants.problem.problem import Problem
 from mpants.problem.tasks import Task, Worker
 
 # Of a larger net, a vertex looks at only so many pins, so that no net costs its square.
-WINDOW = 16
+WINDOW = 64
+# Nets of more pins on the mean rate near and far neighbours alike, and would grow ragged clusters.
+# A cluster's weight then counts for that much more.
+SMALL_NET = 5
 # Vertices are shuffled only within blocks of this size, which keeps a large input's locality.
 BLOCK = 4096
 # Coarsening ends at a level that keeps more than this share of the vertices.
@@ -116,7 +119,8 @@ def _clustered(problem: Problem, side: Longs, how: Shrinking, worker: Worker) ->
     if n > BLOCK:
         order = np.add.outer(worker.rng.permutation(label[::BLOCK]), order)
         order = order[order < n]
-    rule, wanted = Rule(int(how.cap), how.damping * mean), n - int(max(n / how.factor, how.goal))
+    damping = how.damping * mean * min(SMALL_NET / mean_pins(nets), 1.0)
+    rule, wanted = Rule(int(how.cap), damping), n - int(max(n / how.factor, how.goal))
     step = 1 + n // (1 + len(nets.pins) // _PINS_A_SLICE)
     for at in range(0, n, step):
         batch = order[at : at + step]

@@ -40,6 +40,9 @@ from mpants.refinement.boundary import Boundary, enqueue, make_boundary
 ANYWHERE, VOTERS = 1 / 32, 3
 # The strength is taken from about this many vertices of the boundary.
 SAMPLE = 2048
+# Nets of more than so many pins on the mean hold a vertex that much less. Opening one lets many
+# pins move for free, so parts melt sooner, and no single move closes it. Cut nets melt soonest.
+USUAL_PINS, USUAL_CUT_PINS = 3.5, 2.2
 
 
 class _Nets(NamedTuple):
@@ -108,7 +111,8 @@ class Nets(_Nets, Objective):
         border = self.boundary.ring[: self.boundary.cursor["tail"][0]]
         entries = self.boundary.gain_cache[border[:: 1 + len(border) // SAMPLE]]
         held = entries["strength"][entries["strength"] > 0]
-        return max(float(np.median(held)), usual) if len(held) else usual
+        share = min((USUAL_CUT_PINS if self.once else USUAL_PINS) / mean_pins(self.nets), 1.0)
+        return max(share * float(np.median(held)), usual) if len(held) else usual
 
     @method
     def propose(self, part: Ids, v: np.uint32, bits: np.uint64, usual: np.uint32) -> np.uint32:
@@ -195,6 +199,14 @@ def _foreign_part(
     slots = objective.counts.slots
     drawn = slots[row["slot"] + below(bits, row["spread"] - 1)]["part"]
     return drawn if drawn != own else slots[np.uint32(row["slot"] + row["spread"] - 1)]["part"]
+
+
+def mean_pins(nets: Incidence) -> float:
+    """Return the mean size, by weight, of a sample of the nets that are not large."""
+    step = 1 + len(nets.weights) // SAMPLE
+    sizes = nets.starts[1::step] - nets.starts[:-1:step]
+    weights = nets.weights[::step] * (sizes <= LARGE).astype(float)
+    return max(float(weights @ sizes) / max(weights.sum(), 1.0), 2.0)
 
 
 def edgeless(sizes: Longs, fixed: Ids) -> Csr:
