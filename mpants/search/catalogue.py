@@ -18,7 +18,7 @@ from mpants.refinement import boundary, flows, network
 from mpants.refinement.annealing import annealer_loaders
 from mpants.repair.catalogue import repair_kernels
 from mpants.search.base import Method
-from mpants.search.multilevel.method import Multilevel
+from mpants.search.multilevel.method import Multilevel, suits_nets
 from mpants.search.multilevel.starts import Start, starts_for
 
 
@@ -68,6 +68,11 @@ def loaders_of(method: Method, options: Options) -> list[Callable[[], object]]:
     if method.team.size > 1 or has_starts or problem.nesting:
         needed += [regions.grow_regions]
     loaders = problem.objective.loaders()
+    if name == "multilevel" and not method.quick and suits_nets(problem, method.worker):
+        from mpants.hypergraph.neighbourhoods import NO_NETS
+
+        problem, loaders = replace(problem, objective=NO_NETS), annealer_loaders(problem) + loaders
+        loaders += NO_NETS.loaders()
     if problem.objective.of_nets:
         from mpants.search.multilevel.nets import net_loaders
 

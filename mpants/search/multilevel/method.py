@@ -14,9 +14,10 @@ import numpy as np
 from mpants.jit.arrays import Ids
 from mpants.problem.problem import Candidate, Problem, Score
 from mpants.problem.tasks import Task, Worker
+from mpants.problem.volume import Volume
 from mpants.search.base import Method
 from mpants.search.multilevel.breeding import Breeder
-from mpants.search.multilevel.budget import USUAL_SWEEPS
+from mpants.search.multilevel.budget import QUICK_SWEEPS, USUAL_SWEEPS
 from mpants.search.multilevel.operators import COMBINE, FRESH, Chooser, draw_style
 from mpants.search.multilevel.schedules import Style
 from mpants.search.underway import Underway
@@ -37,6 +38,14 @@ PROBES = (Style(0, 0.15, 12), Style(0, 0.13, 12, communities=2), Style(0, 0.17, 
 PROBING = 0.1
 # If the probes differ by more than this share, luck counts for more than length does.
 LUCK = 0.03
+# A pass on a volume's nets takes about five on its graph. It needs the time of so many of those.
+NETS_FROM = 15
+
+
+def suits_nets(problem: Problem, worker: Worker) -> bool:
+    """Say whether a problem is a volume that nets can stand for. They know no teams."""
+    is_free = problem.is_plain and not problem.connected and worker.team.size == 1
+    return isinstance(problem.objective, Volume) and is_free and problem.work < 1 << 31
 
 
 class Multilevel(Method):
@@ -71,6 +80,8 @@ class Multilevel(Method):
         if self.quick:
             self.resumed = None
             return
+        if suits_nets(self.problem, worker):
+            yield from self._turn_to_nets()
         yield from self.breeder.get_ready()
         yield from self._resume()
         self.population += yield from self.breeder.try_starts()
@@ -80,6 +91,19 @@ class Multilevel(Method):
             left = worker.end - worker.agreed()
             yield from self._epoch(left if 0 < left < STRETCH * length else length)
             self.population, length = [], min(2 * length, LONGEST_EPOCH * usual)
+
+    def _turn_to_nets(self) -> Task[None]:
+        """Let the later passes see the volume on every level, if there is time for some."""
+        from mpants.hypergraph.neighbourhoods import as_nets
+
+        worker = self.worker
+        if worker.end - worker.now() > NETS_FROM * self.breeder.costs.seconds(QUICK_SWEEPS):
+            problem = yield from as_nets(self.problem)
+            self.breeder, self.chooser = (
+                Breeder(problem, worker, self.breeder.offer),
+                Chooser(problem),
+            )
+            self.population.append((yield from self.breeder.first([], is_last=False)))
 
     def search_for(self, seconds: float, starts: Sequence[Candidate]) -> Task[Candidate]:
         """Search for a while, as one step of a larger search. With no time, make one pass."""
