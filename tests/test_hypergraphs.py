@@ -71,6 +71,16 @@ def test_the_first_pass_coarsens_within_communities(monkeypatch):
     assert all(np.ptp(np.flatnonzero(sides[0] == one) // 50) == 0 for one in set(sides[0]))
 
 
+@pytest.mark.parametrize("objective", ["cut", "connectivity"])
+def test_the_wide_rows_of_a_stiffness_matrix_do_not_melt_the_parts(objective):
+    band = sparse.diags([1.0] * 3, [-1, 0, 1], (12, 12))
+    matrix = sparse.kron(sparse.kron(sparse.kron(band, band), band), np.ones((3, 3))).tolil()
+    given, options = mpants.Hypergraph.from_nets(matrix.rows), {"objective": objective}
+    cubes = (np.indices((12, 12, 12)).reshape(3, -1).T // 6 @ [1, 2, 4]).repeat(3)
+    found = mpants.partition(given, 8, quick=True, imbalance=0.03, **options)
+    assert found.cost < 1.2 * mpants.evaluate(given, cubes, **options).cost
+
+
 def test_a_huge_net_costs_no_square():
     n = 100_000
     nets = [range(n), *([v, v + 1] for v in range(0, n, 2))]

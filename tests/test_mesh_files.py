@@ -145,6 +145,7 @@ def test_each_instance_has_its_own_nodes_and_place():
         ("a.obj", FILES["a.obj"][:-3].replace("5 7 8", "5 6 7"), "line break"),
         ("a.bdf", NASTRAN[:-8], "without ENDDATA"),
         ("a.su2", "NZONE= 2\n" + FILES["a.su2"], "several zones"),
+        ("a.post", "!PERMAS DataFile\n", "PERMAS; convert it with `meshio"),
         ("a.dato", "$ENTER COMPONENT\n", "PERMAS; convert it with `meshio"),
         ("a.msh", '(0 "Fluent")\n(2 3)\n', "Fluent; convert it with"),
         ("a.mesh", "MFEM mesh v1.0\n", "MFEM; convert it with"),

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import mpants
 from benchmarks import generate
+from mpants.hypergraph.neighbourhoods import as_nets
 from mpants.model.options import Options
 from mpants.problem.accounts import AWAY, by_part, excesses
 from mpants.problem.contraction import contracted
@@ -18,6 +19,7 @@ from mpants.problem.tasks import Worker, complete
 from mpants.problem.translation import translate
 from mpants.refinement.annealing import open_annealer
 from mpants.refinement.sweeping import Schedule
+from mpants.search.multilevel import nets as net_pass
 from mpants.search.multilevel.thinning import tolls_on
 from tests import naive
 from tests.helpers import cli, edges_of, grid, samples, write, write_col
@@ -90,6 +92,37 @@ def test_tiny_graphs_reach_the_brute_force_optimum(name, sample, budget):
     assert result.moved == (moved(result.parts, previous) if budget else None)
 
 
+@FEW
+@given(sample=samples(most_parts=4, pins=False), is_grouped=st.booleans())
+def test_the_nets_of_the_neighbourhoods_cost_the_volume(sample, is_grouped):
+    n, options = len(sample.parts), Options(k=2, objective="volume", imbalance=0.9)
+    assume(n >= 4)
+    graph = mpants.Graph.from_edges(list(sample.edges), vertices=n)
+    groups = np.array([0, 0] + [-1] * (n - 2)) if is_grouped else None
+    translation, problem = with_objective(*translate(graph, options, None, groups), options)
+    nets, parts = complete(as_nets(problem)), translation.inward(sample.array % 2)
+    cost = complete(nets.objective.recount(nets.graph, parts, 2, 0))
+    assert cost * translation.unit == naive.volume(
+        sample.edges, translation.outward(parts).tolist()
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "on_nets"),
+    [({"rounds": 4}, True), ({"quick": True}, False), ({"rounds": 4, "connected": True}, False)],
+)
+def test_the_later_passes_of_a_volume_run_on_nets(options, on_nets, monkeypatch):
+    def spy(*given):
+        passes.append(given)
+        return original(*given)
+
+    passes, original = [], net_pass.coarsen_nets
+    monkeypatch.setattr(net_pass, "coarsen_nets", spy)
+    result = mpants.partition(SQUARE, 4, objective="volume", method="multilevel", **options)
+    assert bool(passes) == on_nets
+    assert result.cost == naive.volume(edges_of(SQUARE), result.parts.tolist()) < 120
+
+
 def test_volume_counts_vertex_sizes():
     # The cheapest edge cut of this path, in the middle, has the two large vertices at its ends.
     rows = ["1 2", "1 1 3", "9 2 4", "9 3 5", "1 4 6", "1 5"]
@@ -125,13 +158,13 @@ def test_everything_combines_and_resumes(name):
         "checkpoint": "saved",
         **COSTS[name][0],
     }
-    first, second = (mpants.partition(SQUARE, 4, rounds=rounds, **options) for rounds in (16, 17))
+    first, second = (mpants.partition(SQUARE, 4, rounds=rounds, **options) for rounds in (40, 41))
     assert (first.balanced, first.connected, first.parts[575]) == (True, True, 3)
     assert len(set(first.parts[[0, 1, 24]])) == 1
     assert first.moved == moved(first.parts, TILES, weights[:, 0]) <= 0.5
     assert second.cost <= first.cost == COSTS[name][1](edges_of(SQUARE), first.parts.tolist())
     with pytest.raises(mpants.CheckpointError, match="previous"):
-        mpants.partition(SQUARE, 4, rounds=18, **options | {"previous": TILES[::-1]})
+        mpants.partition(SQUARE, 4, rounds=42, **options | {"previous": TILES[::-1]})
 
 
 @pytest.mark.parametrize(("k", "forced"), [(3, 0.25), (4, 0.0), (6, 1 / 3)])

@@ -11,11 +11,15 @@ from hypothesis import assume, given, settings
 import mpants
 from mpants.model.options import Options
 from mpants.problem.tasks import Worker, complete
+from mpants.problem.translation import translate
+from mpants.refinement.annealing import open_annealer
+from mpants.refinement.sweeping import Schedule
 from mpants.repair.balancing import rebalance
 from mpants.run.stopping import Stop, StopRule
 from mpants.search.multilevel.passes import multilevel_pass
 from mpants.search.multilevel.regions import rework
 from mpants.search.multilevel.schedules import Style
+from mpants.search.multilevel.shaking import shaken, shaken_pass
 from tests import naive
 from tests.helpers import grid, samples, tangle
 
@@ -164,3 +168,36 @@ def test_a_limit_too_short_for_any_partition_still_gives_one():
     result = mpants.partition(grid(60, 60), time_limit=1e-6)
     assert result.balanced
     assert "too short" in result.notes[0]
+
+
+@FEW
+@given(sample=samples())
+def test_shaken_edges_agree_at_both_ends_and_the_pass_is_scored_on_the_true_ones(sample):
+    problem, worker = sample.problem, Worker(np.random.default_rng(0))
+    graph = complete(shaken(problem, worker)).graph
+    tails = np.repeat(np.arange(problem.n), np.diff(graph.indptr))
+    table = np.zeros((problem.n, problem.n))
+    table[tails, graph.indices] = graph.weights
+    assert (table == table.T).all()
+    assert (graph.weights >= problem.graph.weights).all()
+    found = complete(shaken_pass(problem, [], Style(8), worker))
+    assert found.score == complete(problem.judge(found.parts)).score
+
+
+def test_shaking_leads_passes_to_more_shapes():
+    problem = translate(mpants.Graph.from_edges(grid(20, 30)), Options(k=2), None)[1]
+    worker, shapes = Worker(np.random.default_rng(0)), []
+    for change in (lambda: problem, lambda: complete(shaken(problem, worker))):
+        found = [complete(multilevel_pass(change(), [], Style(200), worker)) for _ in range(12)]
+        shapes.append({(one.parts ^ one.parts[0]).tobytes() for one in found})
+    assert len(shapes[0]) < len(shapes[1]) == 12
+
+
+def test_a_partition_that_has_lost_a_part_is_worth_less_than_an_even_one():
+    problem = translate(mpants.Graph.from_edges(grid(20, 30)), Options(k=2), None)[1]
+    worths, still = [], Schedule(1, 1e-9, 1e-9, 1e-3, 1e-3, 0.0)
+    for parts in (np.zeros(600, np.uint32), np.arange(600, dtype=np.uint32) // 300):
+        annealer = complete(open_annealer(problem, parts, None, False))
+        complete(annealer.follow(still, Worker(np.random.default_rng(0))))
+        worths.append(annealer.result().worth)
+    assert worths[0] > worths[1]

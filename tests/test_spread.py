@@ -15,7 +15,7 @@ from mpants.model.options import Inputs, Options
 from mpants.run.request import Request
 from mpants.run.solve import Hooks, solve
 from mpants.run.spreading import holding, scope, search
-from mpants.spread import clustering, coarsening, passes
+from mpants.spread import annealing, clustering, coarsening, passes
 from mpants.spread.files import blocks, heading
 from tests.helpers import cli, grid, write
 
@@ -53,6 +53,30 @@ def too_large(monkeypatch):
 
 def was_spread(summary):
     return "refining" in summary["settings"]["span"]
+
+
+def test_few_members_spread_only_a_larger_graph(monkeypatch):
+    monkeypatch.setattr(scope, "SMALLEST_WORK", 10_000)
+    few, many = (mpants.partition(GRAPH, 8, quick=True, workers=count) for count in (2, 8))
+    assert (was_spread(few.summary()), was_spread(many.summary())) == (False, True)
+
+
+def test_once_they_take_turns_no_two_neighbours_on_a_rim_move_in_one_step(monkeypatch):
+    def spy(self, steady, seconds, waiting, worker):
+        before, own = self.own.ledger.part.copy(), self.halo.own
+        yield from original(self, steady, seconds, waiting, worker)
+        if self.halo.starts[-1] == GRAPH.vertices:
+            moved = (before != self.own.ledger.part)[:own]
+            on_rim[worker.team.rank].append(int(moved[self.halo.wanted].sum()))
+
+    on_rim, original = ([], []), annealing.SpreadAnnealer._step
+    monkeypatch.setattr(annealing.SpreadAnnealer, "_step", spy)
+    monkeypatch.setattr(annealing, "TURNS_FROM", 0.3)
+    mpants.partition(GRAPH, 32, quick=True, workers=2)
+    first, *_, last = np.array_split(np.array(on_rim), 3, axis=1)
+    assert first.all(axis=0).any()
+    assert last.any(axis=1).all()
+    assert not last.all(axis=0).any()
 
 
 def test_loose_vertices_on_every_member_do_not_make_the_loads_swing():

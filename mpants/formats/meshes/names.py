@@ -73,7 +73,7 @@ def is_mesh_input(path: FilePath) -> bool:
     """Say whether this is an OpenFOAM case, or has a mesh's name."""
     if extension(path) in _AMBIGUOUS and os.path.isfile(path):
         with suppress(OSError), open(path, "rb") as file:
-            return re.match(NETCDF, file.read(4)) is not None
+            return re.match(NETCDF + b"|!PERMAS", file.read(7)) is not None
     return (is_mesh_name(path) and extension(path) not in _AMBIGUOUS) or bool(poly_mesh(path))
 
 
