@@ -95,13 +95,13 @@ def test_tiny_graphs_reach_the_brute_force_optimum(name, sample, budget):
 @FEW
 @given(sample=samples(most_parts=4, pins=False), is_grouped=st.booleans())
 def test_the_nets_of_the_neighbourhoods_cost_the_volume(sample, is_grouped):
-    n, options = len(sample.parts), Options(k=2, objective="volume", imbalance=0.9)
+    n, options = len(sample.parts), Options(k=3, objective="volume", imbalance=0.9)
     assume(n >= 4)
     graph = mpants.Graph.from_edges(list(sample.edges), vertices=n)
     groups = np.array([0, 0] + [-1] * (n - 2)) if is_grouped else None
     translation, problem = with_objective(*translate(graph, options, None, groups), options)
-    nets, parts = complete(as_nets(problem)), translation.inward(sample.array % 2)
-    cost = complete(nets.objective.recount(nets.graph, parts, 2, 0))
+    nets, parts = complete(as_nets(problem)), translation.inward(np.arange(n) % 3)
+    cost = complete(nets.objective.recount(nets.graph, parts, 3, 0))
     assert cost * translation.unit == naive.volume(
         sample.edges, translation.outward(parts).tolist()
     )
