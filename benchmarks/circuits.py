@@ -6,6 +6,7 @@ import math
 import subprocess
 import tempfile
 import time
+import tracemalloc
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -17,7 +18,7 @@ import mpants
 from benchmarks import contest, graph_files, solvers
 from benchmarks.fast_peers import START_UP_SECONDS
 from benchmarks.single_call import IMBALANCE
-from benchmarks.table import Parts, Score, Table, mean_score
+from benchmarks.table import Parts, Score, Table, mean_score, print_header, print_row
 
 PRESETS = {"quick": "default", "quality": "quality", "long": "highest_quality"}
 RECORDS = Path(__file__).with_name("circuit_records.csv")
@@ -92,7 +93,11 @@ def against_records(options: argparse.Namespace) -> None:
         records = {row["circuit"]: int(row["cut"]) for row in rows}
     table = Table(["Circuit"], ["Record"])
     for path in options.graphs:
-        circuit, parts = Circuit(path), ours(path, 2, options.seconds, tolerance=0.04)[0]
+        stop = None if options.beat else records[path.stem]
+        circuit, parts = (
+            Circuit(path),
+            ours(path, 2, options.seconds, tolerance=0.04, target_cut=stop)[0],
+        )
         is_valid = np.bincount(parts, circuit.sizes).max() <= 0.52 * circuit.sizes.sum()
         score = Score(circuit.cost(parts, "cut"), bool(is_valid))
         table.add([path.stem], [Score(records[path.stem])], score)
@@ -101,18 +106,52 @@ def against_records(options: argparse.Namespace) -> None:
     table.close()
 
 
+def copies_of(circuit: Circuit, count: int) -> mpants.Hypergraph:
+    """Join copies in a ring, by moving one pin in a hundred to the next copy."""
+    n, pins, rng = len(circuit.sizes), np.concatenate(circuit.nets), np.random.default_rng(0)
+    homes = np.arange(count).repeat(len(pins)) + (rng.random(count * len(pins)) < 0.01)
+    ends = np.cumsum(count * [len(net) for net in circuit.nets])
+    nets = np.split(np.tile(pins, count) + homes % count * n, ends[:-1])
+    return mpants.Hypergraph.from_nets([net.tolist() for net in nets], count * n)
+
+
+def growth(options: argparse.Namespace) -> None:
+    """Print how a quick pass's least CPU seconds and its traced memory grow with the pins."""
+    print_header("Circuit", "k", "Ten times the pins: time", "Memory")
+    for path in options.graphs:
+        circuit = Circuit(path)
+        small, large = (copies_of(circuit, count) for count in (1, 10))
+        for k in options.k:
+            ratios = _quick_costs(large, k, options.seeds) / _quick_costs(small, k, options.seeds)
+            print_row(path.stem, k, *(f"{ratio:.1f}" for ratio in ratios))
+
+
+def _quick_costs(given: mpants.Hypergraph, k: int, seeds: list[int]) -> np.ndarray:
+    run, seconds = partial(mpants.partition, given, k, quick=True, imbalance=IMBALANCE), []
+    for seed in seeds:
+        began = time.process_time()
+        run(seed=seed)
+        seconds.append(time.process_time() - began)
+    tracemalloc.start()
+    run()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return np.array([min(seconds), peak])
+
+
 def main() -> None:
     """Print the tables."""
     parser = argparse.ArgumentParser(description=__doc__)
     graph_files.add_argument(parser, graph_files.CIRCUITS, suffixes=[".hgr"])
-    parser.add_argument("--task", choices=[*PRESETS, "records"], default="quality")
+    parser.add_argument("--task", choices=[*PRESETS, "records", "growth"], default="quality")
     parser.add_argument("-k", nargs="+", type=int, default=[2, 8, 64])
     parser.add_argument("--objectives", nargs="+", default=["connectivity", "cut"])
     parser.add_argument("--seeds", nargs="+", type=int, default=[0, 1, 2])
     parser.add_argument("--seconds", type=float, default=60, help="of long runs and records")
+    parser.add_argument("--beat", action="store_true", help="go on after reaching a record")
     options = parser.parse_args()
     mpants.partition(options.graphs[0], 4, rounds=2)  # This loads the kernels.
-    (against_records if options.task == "records" else against_peer)(options)
+    {"records": against_records, "growth": growth}.get(options.task, against_peer)(options)
 
 
 if __name__ == "__main__":
