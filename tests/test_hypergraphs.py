@@ -113,6 +113,46 @@ def test_files(name, text, options):
     assert nets_of(mpants.read(write(name, text), **options)) == SMALL
 
 
+@pytest.mark.parametrize("header", ["target,source", "child,parent", "col,row", "order,item"])
+def test_the_first_column_holds_the_rows_whatever_its_name(header):
+    name = write("a.csv", f"{header}\nx,a\nx,b\ny,b\ny,c\n")
+    for given in (name, pd.read_csv(name)):
+        assert set(mpants.partition(given, 2, nets="rows", quick=True).to_dict()) == set("abc")
+    assert list(mpants.read(name, nets="rows", columns=(2, 1)).labels) == ["x", "y"]
+
+
+def test_a_lone_first_membership_is_never_taken_for_a_header():
+    name = write("a.csv", "red,ann\nblue,bob\nblue,cy\ngreen,cy\n")
+    cli(name, 2, "--nets", "rows").refused("line 1", "membership", "--header")
+    assert mpants.read(name, nets="rows", header=False).vertices == 3
+
+
+@pytest.mark.parametrize("weights", [{0: 1, 1: 2, 2: 5}, pd.Series([1, 2, 5])])
+def test_named_weights_lose_no_vertex(weights):
+    with pytest.raises(mpants.InputError, match="vertices="):
+        mpants.Hypergraph.from_nets([[0, 1]], vertex_weights=weights)
+    assert mpants.Hypergraph.from_nets([[0, 1]], 3, None, weights).vertex_weights[2] == 5
+
+
+@pytest.mark.parametrize("heading", ["{}\n{}", "{}\n\n {}", "{}\n% Mine\n{}", "% Mine\n{}\n{}"])
+def test_konects_counts_are_found_among_other_comments(heading):
+    rows = "\n1 1\n1 2\n2 2\n2 3\n"
+    name = write("out.a", heading.format("% bip unweighted", "% 4 2 4") + rows)
+    assert mpants.read(name, nets="rows").vertices == 4
+    name = write("out.b", heading.format("% sym unweighted", "% 4 5 5") + rows)
+    assert mpants.read(name).vertices == 5
+
+
+def test_a_blank_line_that_stands_for_a_net_gets_a_note():
+    assert "line 4" in mpants.read(write("a.hgr", "3 4\n1 2\n2 3\n\n")).notes[0]
+    assert not mpants.read(write("a.hgr", "2 4\n1 2\n2 3\n\n")).notes
+
+
+def test_hmetis_counts_its_arguments():
+    cli("hmetis", write("a.hgr", HGR), 2).refused("UBfactor")
+    assert cli("hmetis", "a.hgr", 2, 5, 10).status == 0
+
+
 def test_weights_in_files():
     hmetis = mpants.read(write("a.hgr", "2 3 11\n7 1 2\n0 2 3\n4\n0\n6\n"))
     patoh = mpants.read(write("a.u", "1 3 2 4 3\n7 1 2\n0 2 3\n4 0 6\n"), format="patoh")

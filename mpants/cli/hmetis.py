@@ -46,10 +46,12 @@ SECONDS_A_PIN = 4e-6
 def run(words: list[str], world: World, signals: Signals, started: float) -> int:
     """Partition and write; return the exit status."""
     flags, others = parse(words, "hmetis", {"seed": WHOLE, "help": None})
-    if "help" in flags or len(others) < 3:
+    if "help" in flags or not others:
         if world.rank == 0:
             print(USAGE)
         return OK
+    if len(others) < 3:
+        raise InputError("after the file come Nparts and UBfactor; see mpants hmetis -help")
     program = _Program(
         others, flags, Hooks(say_error, interrupted=signals.any, started=started, may_spawn=True)
     )
@@ -70,7 +72,8 @@ class _Program:
     """Rank 0's files and report."""
 
     def __init__(self, words: list[str], flags: dict[str, str], hooks: Hooks) -> None:
-        has_fix_file = len(words) in (4, 10) or not re.fullmatch(r"[-+]?[\d.]+", words[1])
+        has_fix_file = len(words) in (4, 10) and os.path.exists(words[1])
+        has_fix_file |= not re.fullmatch(r"[-+]?[\d.]+", words[1])
         self.path, self.fixed = words[0], words[1] if has_fix_file else None
         k, ubfactor, *tuning = [*words[1 + has_fix_file :], "0"]
         if not re.fullmatch(r"0*[1-9]\d{0,17}", k):

@@ -35,6 +35,8 @@ def from_lists(nets: Any, vertices: Any, weights: Any, vertex_weights: Any) -> H
         raise InputError(f"the nets name {least} vertices, not {n}; list all labels in vertices=")
     if vertex_weights is not None:
         listed = _in_order(vertex_weights, range(n) if labels is None else labels, "vertex")
+        if vertices is None and listed is not vertex_weights and len(vertex_weights) > n:
+            raise InputError("vertex_weights= names vertices that are in no net; give vertices=")
         vertex_weights = checked_loads(listed, n)
         n = max(n, len(vertex_weights)) if vertices is None and labels is None else n
     if weights is not None:

@@ -79,7 +79,9 @@ def listed(source: Source, reading: Reading, about: konect.Header | None) -> Lis
     ends, notes = edge_ends.find(table, reading)
     pairs, labels = interned_columns(table, ends, reading)
     if not (about or table.header or reading.header or vertices):
-        rest, vertices = first_row.without_heading(table, ends, pairs, labels)
+        rest, vertices = first_row.without_heading(
+            table, ends, pairs, labels, of_nets=bool(reading.nets)
+        )
         if rest is not table:
             notes.append(note(f"line {table.lines[0]} is no edge, but a header"))
             table, (pairs, labels) = rest, interned_columns(rest, ends, reading)

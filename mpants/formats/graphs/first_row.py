@@ -29,7 +29,7 @@ def without_lone_counts(table: Table) -> tuple[Table, int]:
 
 
 def without_heading(
-    table: Table, ends: tuple[int, int], pairs: Ids, labels: list[str]
+    table: Table, ends: tuple[int, int], pairs: Ids, labels: list[str], *, of_nets: bool
 ) -> tuple[Table, int]:
     """Drop the first row if it is no edge; return the number of vertices too, if it says."""
     if len(table) < 2:
@@ -52,6 +52,8 @@ def without_heading(
     if any(re.search(r"\d", name) for name in names) and any("0" in one for one in shapes):
         return table, 0  # Codes, like the others.
     uses = np.bincount(pairs.ravel())[pairs[1:]]
+    if of_nets and (uses == 1).any(axis=0).all():  # Nets of one pin, and vertices in one net.
+        raise undecided(table, "a membership")
     if (uses == 1).all(axis=1).any():
         raise undecided(table, "an edge whose ends have no other")
     return below_header(table), 0

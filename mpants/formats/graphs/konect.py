@@ -16,20 +16,27 @@ from mpants.model.messages import flag
 from mpants.model.options import Reading
 
 _HEADER = re.compile(
-    rb"(?i)\s*+%[ \t]*+(sym|asym|bip)\b[ \t]*+(\w*+)[^\n]*+\n"
-    rb"(?:%[ \t]*+(\d{1,18})(?:[ \t]++(\d{1,18}))?[ \t\d]*+\n)?"
-)
+    rb"(?i)(?:\s*+%[^\n]*+\n){0,9}?\s*+%[ \t]*+(sym|asym|bip)\b[ \t]*+(\w*+)[^\n]*+\n"
+    rb"(?:(?:\s*+%[^\n]*+\n){0,9}?\s*+%[ \t]*+(\d{1,18})" + 2 * rb"(?:[ \t]++(\d{1,18}))?"
+    + rb"[ \t\d]*+\n)?"
+)  # fmt: skip
 # The kinds of weights under which a pair may come again, and each row counts.
 _MULTIGRAPHS = ("positive", "multisigned", "multiweighted", "multiposweighted")
 
 
 class Header(NamedTuple):
-    """`% SHAPE WEIGHTS`, and perhaps `% ROWS VERTICES VERTICES`."""
+    """`% SHAPE WEIGHTS`, and perhaps `% ROWS VERTICES COLUMNS`. Other comments may come between."""
 
-    directed: bool
+    shape: str
     weights: str
     rows: int | None
     vertices: int | None
+    columns: int | None
+
+    @property
+    def directed(self) -> bool:
+        """Whether each row is one arc."""
+        return self.shape == "asym"
 
     def applied(self, reading: Reading) -> Reading:
         """Sum a multigraph's repeats, unless the user has chosen otherwise."""
@@ -47,8 +54,7 @@ def header_of(source: Source, *, two_sided: bool = False) -> Header | None:
             f"label them apart, or read it as a hypergraph with {flag('nets', 'rows', 'columns')}"
         )
         raise source.error(1, f"a bipartite KONECT file numbers both sides from 1; {remedy}")
-    rows, vertices = (int(count) if count else None for count in match.groups()[2:])
-    return Header(shape == "asym", weights, rows, vertices)
+    return Header(shape, weights, *(int(count) if count else None for count in match.groups()[2:]))
 
 
 def is_spaced(source: Source) -> bool:

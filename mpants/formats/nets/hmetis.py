@@ -1,9 +1,12 @@
 """hMETIS's files: `NETS VERTICES [FORMAT]`, a line for each net, and one for each vertex weight."""
 
+from dataclasses import replace
+
 from mpants.formats.nets.lines import check_no_more, net_lines, read_header, read_nets
 from mpants.formats.text.numbers import NumberTable, check_header, count_notes
 from mpants.formats.text.source import Source
 from mpants.model.hypergraph import Hypergraph, from_pins
+from mpants.model.messages import note
 from mpants.model.options import Reading
 
 
@@ -25,4 +28,7 @@ def read(source: Source, reading: Reading) -> Hypergraph:
     loads = table.weights(table.starts[lines[count:]]) if weighed else None
     if reading.unweighted:
         weights = loads = None
-    return from_pins((count, n), nets, pins, weights, loads)
+    # A blank line may as well be spacing, in a file that lacks a net.
+    blank = lines[:count][table.counts[lines[:count]] == 0] + 1
+    notes = tuple(note(f"blank lines are read as empty nets, from line {one}") for one in blank[:1])
+    return replace(from_pins((count, n), nets, pins, weights, loads), notes=notes)

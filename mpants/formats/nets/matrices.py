@@ -16,7 +16,6 @@ from mpants.model.messages import flag, note
 from mpants.model.options import Reading
 
 _SPARSE = {"mtx": matrix_market.entries, "hb": harwell_boeing.entries}
-_KONECT_SIDES = re.compile(rb"\s*+%[^\n]*+\n%[ \t]*+\d++[ \t]++(\d{1,18})[ \t]++(\d{1,18})")
 
 
 def read(source: Source, reading: Reading) -> Hypergraph:
@@ -47,25 +46,27 @@ def _memberships(source: Source, reading: Reading, about: konect.Header | None) 
         source, replace(reading, case="keep"), about
     )
     edge_list.check_rows(table, ends, pairs, labels, reading)
-    interned = [edge_list.interned_columns(table, (end,), reading) for end in ends]
+    # Names such as `child,parent` order an edge's ends, but the first column holds the rows.
+    columns = ends if reading.columns else sorted(ends)
+    interned = [edge_list.interned_columns(table, (end,), reading) for end in columns]
     sides = [Side(ids[:, 0], len(names), names) for ids, names in interned]
     if about:
         notes += count_notes(source, about.rows or len(table), len(table), "edges")
-        if counts := _KONECT_SIDES.match(source.data):
-            sides = [_filled(source, *one) for one in zip(sides, counts.groups(), strict=True)]
+        counts = about.vertices or 0, about.columns or 0
+        sides = [_filled(source, *one) for one in zip(sides, counts, strict=True)]
         if about.weights == "dynamic":
             standing = konect.standing_edges(table, pairs, directed=True)
             sides = [side._replace(ids=side.ids[standing]) for side in sides]
-        if re.match(rb"(?i)\s*+%[ \t]*+sym", source.data):
+        if about.shape == "sym":
             raise source.error(1, f"{flag('nets')} needs a bipartite or a directed KONECT file")
     elif len(table.names) > 2 and not reading.columns:
         notes.append(note("only two columns are used, since a pin has no weight"))
     return joined(sides[0], sides[1], reading, [*table.notes, *notes])
 
 
-def _filled(source: Source, side: Side, count: bytes) -> Side:
+def _filled(source: Source, side: Side, size: int) -> Side:
     """Add the members of a side that KONECT's header counts and no row names."""
-    size, labels = int(count), [str(label) for label in side.labels or ()]
+    labels = [str(label) for label in side.labels or ()]
     if size <= side.size or not all(re.fullmatch(r"[1-9][0-9]{0,17}", one) for one in labels):
         return side
     if (numbers := np.array(labels, np.int64) - 1).max() >= size:

@@ -37,7 +37,9 @@ def from_object(given: Any, reading: Reading, ends: tuple[Hashable, Hashable]) -
     pair, notes = (
         ([column_number(table, one) for one in chosen], []) if chosen else named_ends_of(table)
     )
-    rows, columns = (_labelled(table, at, reading.case) for at in pair[:2])
+    rows, columns = (
+        _labelled(table, at, reading.case) for at in (pair[:2] if chosen else sorted(pair[:2]))
+    )
     return joined(rows, columns, reading, notes)
 
 
