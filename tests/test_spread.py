@@ -11,10 +11,11 @@ import pytest
 import mpants
 from benchmarks import generate
 from mpants.comm.world import World
-from mpants.model.options import Inputs, Options
+from mpants.model.options import Inputs, Options, Reading
 from mpants.run.request import Request
 from mpants.run.solve import Hooks, solve
 from mpants.run.spreading import holding, scope, search
+from mpants.run.unread import Unread
 from mpants.spread import annealing, clustering, coarsening, passes
 from mpants.spread.files import blocks, heading
 from tests.helpers import cli, grid, write
@@ -211,6 +212,29 @@ def test_a_long_pass_is_saved_wrapped_up_and_resumed_on_other_members(monkeypatc
     assert (resumed["balanced"], resumed["stop_reason"]) == (True, "rounds")
     assert resumed["cut"] < seen[0].cut
     assert [style.progress for style in styles[:3]] == [stage["progress"]] * 3
+    # A signal that comes before the resumed pass has a partition again leaves it saved.
+    write("c", stored[0])
+    styles.clear()
+    request = Request(GRAPH, Options(k=32, rounds=8, workers=2), Inputs(checkpoint="c"))
+    unread = Unread("g.graph", Reading(), request.options, request.inputs, lambda _: request)
+    assert solve(World(), lambda: unread, Hooks(interrupted=lambda: bool(styles))).balanced
+    assert json.loads(Path("c").read_bytes().split(b"\n")[1])["underway"] == stage
+
+
+def test_a_target_is_tested_long_before_the_limit(too_large):
+    first = cli(write_as("g.graph"), 32, "--rounds", 1, "--workers", 2, "--json").summary
+    target = "--target-cut", first["history"][0][1] - 1
+    found = cli("g.graph", 32, "--rounds", 200, *target, "--workers", 2, "--json").summary
+    assert (found["cut"] <= target[1], found["rounds"] < 20) == (True, True)
+
+
+def test_a_list_that_fits_on_no_node_resumes_spread_with_one_history(monkeypatch):
+    monkeypatch.setattr(scope, "fits_whole", lambda _, vertices, edges: vertices < 100)
+    for rounds in (1, 2):
+        words = "--rounds", rounds, "--workers", 3, "--checkpoint", "c", "--json"
+        summary = cli(write_as("g.txt"), 8, *words).summary
+        assert "posing" in summary["settings"]["span"]
+        assert len(summary["history"]) <= 3 * rounds - 1
 
 
 PHASES = {

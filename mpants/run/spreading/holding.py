@@ -140,8 +140,7 @@ def take_hold(
     file, why_whole = world.announce((file, unread and _why_whole(world, unread, file)))
     fits = file is None or _on_all(world, scope.fits_whole(world, file.vertices, file.edges))
     fault = None
-    is_small = file and not scope.is_large(file.vertices, file.edges, world.size)
-    if file and not why_whole and not (fits and (resumes or is_small)):
+    if file and not why_whole and not (fits and _is_for_one_reader(file, resumes, world)):
         try:
             return _read_together(file, unread, fits, crew)
         except Unusual as unusual:
@@ -164,6 +163,13 @@ def take_hold(
 
 def _on_all(world: World, holds: bool) -> bool:
     return bool(world.minloc([holds])[0][0])
+
+
+def _is_for_one_reader(file: SharedFile, resumes: bool, world: World) -> bool:
+    """A small graph is not spread, nor a resumed one that is sure to fit."""
+    most = file.vertices or 2 * file.edges  # A list of edges does not tell its vertices.
+    is_sure = resumes and _on_all(world, scope.fits_whole(world, most, file.edges))
+    return is_sure or not scope.is_large(file.vertices, file.edges, world.size)
 
 
 def _why_whole(world: World, unread: Unread, file: SharedFile | None) -> str | None:

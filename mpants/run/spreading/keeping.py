@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from copy import deepcopy
 
 import numpy as np
 
@@ -72,6 +73,7 @@ class Keeper:
         account, resumes, stage = world.announce(
             (account, bool(elites), unfinished and unfinished[1])
         )
+        account = deepcopy(account)  # Threads are handed the same one.
         best = self.holding.dealt(elites[0] if elites else None, np.uint32) if resumes else None
         if stage is None:
             return account, best, None

@@ -31,7 +31,7 @@ from mpants.spread.messages import added
 from mpants.spread.passes import SpreadPass, outline_of, score_of
 from mpants.spread.posing import LIGHT, Posed, posed
 
-# A long pass has this style. Without a limit, each is so many times as long as the last.
+# A long pass has this style. Without a limit, or with a target, each is so many times as long as the last.
 LONG, GROWTH = Style(0, 0.15, resolution=12), 4
 # A lone first pass takes about so many seconds for each unit of a look's work. On roads and networks
 # populations gain more than one team, once there is time for so many such passes a member, or in all.
@@ -125,7 +125,8 @@ class _Search:
                 )
                 self.account.rounds = self.options.rounds or self.account.rounds
                 break
-            length = min(GROWTH * length if self.rule.open_ended else left, LONGEST_PASS_SECONDS)
+            may_end_early = self.rule.open_ended or self.options.target_cut is not None
+            length = min(GROWTH * length if may_end_early else left, LONGEST_PASS_SECONDS)
             style = replace(LONG, seconds=left if left < 2 * length else length)
             if parent is not None and self.underway:
                 stage = self.underway.stage
@@ -136,7 +137,8 @@ class _Search:
             with suppress(_GivenUp):
                 if (found := self._pass(style, parent)).score < best.score:
                     self._record(best := found)
-            self.keeper.save(self.parts, self.account)
+                # Not after a pass that is given up: the checkpoint may hold it, further on.
+                self.keeper.save(self.parts, self.account)
             parent = None
         return self._concluded(self.parts, Stop.QUICK if stop == Stop.NOT_YET else stop), self.parts
 
