@@ -34,6 +34,8 @@ TEAM_EFFICIENCY = 0.6
 FLOWS_PAY, FLOWS_MEMORY = 0.008, 0.7
 # They are tried only if the first cut is at most this share of all edges.
 THIN = 0.03
+# Among hubs, luck counts for more than a pass's length, unless this share of the edges is cut anyway.
+TANGLED = 0.6
 # A pass that may take this many seconds follows the clock, since a wrong prediction would be dear.
 TIMED_FROM = 0.1
 # No pass is planned for longer than this, since a run without a checkpoint can lose it.
@@ -58,7 +60,7 @@ class Breeder:
         self.costs, self.starter = Costs(problem.k), Starter(problem, worker)
         self.tiling: Tiling | None = None
         self.running: Pass | None = None
-        self.epoch_seconds, self.has_connected = math.inf, False
+        self.epoch_seconds, self.has_connected, self.is_tangled = math.inf, False, False
         self.flow_gain: float | None = None if FLOWS.share(problem) else 0.0
 
     def run(self, parents: Sequence[Ids], style: Style) -> Task[Candidate]:
@@ -82,6 +84,7 @@ class Breeder:
         else:
             task = self.starter.fresh_pass(self.run, style)
         self.offer(child := (yield from self.costs.learn(task, style.sweeps, self.worker)))
+        self.is_tangled = self._share(child) > TANGLED
         return child
 
     def _share(self, child: Candidate) -> float:
@@ -116,7 +119,7 @@ class Breeder:
         """Say whether one pass would use this time better than a population."""
         sweeps = self.costs.sweeps_within(seconds)
         is_chancy = any(start.from_fixed or start.is_whole for start in self.starter.starts)
-        is_chancy |= self.problem.has_hubs
+        is_chancy |= self.problem.has_hubs and (self.problem.connected or not self.is_tangled)
         is_smooth = not is_chancy and (self.flow_gain or 0) < FLOWS_PAY
         fits = 2 * QUICK_SWEEPS < sweeps < longest_useful_sweeps(self.problem.k)
         return is_smooth and fits and seconds < LONGEST_PASS_SECONDS
