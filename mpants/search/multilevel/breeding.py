@@ -36,6 +36,9 @@ FLOWS_PAY, FLOWS_MEMORY = 0.008, 0.7
 THIN = 0.03
 # Among hubs, luck counts for more than a pass's length, unless this share of the edges is cut anyway.
 TANGLED = 0.6
+# Among hubs, connecting parts afterwards takes long and costs much of the cut. Only one pass in so
+# many tries it, and only until any has succeeded.
+LATE_EVERY = 8
 # A pass that may take this many seconds follows the clock, since a wrong prediction would be dear.
 TIMED_FROM = 0.1
 # No pass is planned for longer than this, since a run without a checkpoint can lose it.
@@ -60,14 +63,16 @@ class Breeder:
         self.costs, self.starter = Costs(problem.k), Starter(problem, worker)
         self.tiling: Tiling | None = None
         self.running: Pass | None = None
+        self.passes = 0
         self.epoch_seconds, self.has_connected, self.is_tangled = math.inf, False, False
         self.flow_gain: float | None = None if FLOWS.share(problem) else 0.0
 
     def run(self, parents: Sequence[Ids], style: Style) -> Task[Candidate]:
         """Run a pass where checkpoints can see it."""
-        if self.has_connected and self.problem.has_hubs:
-            # Among hubs, connecting parts afterwards takes long and costs much of the cut.
+        may_connect_late = not self.has_connected and self.passes % LATE_EVERY == 0
+        if self.problem.connected and self.problem.has_hubs and not may_connect_late:
             style = replace(style, connect_early=True, stays_whole=True)
+        self.passes += 1
         self.running = pass_for(self.problem, style, self.worker)
         child = yield from drive(self.running, parents, self.tiling)
         self.has_connected |= self.problem.connected and child.score[:2] == (0, 0)

@@ -122,7 +122,7 @@ class Chooser:
         usable = [
             op for op in OPERATORS if not op.regional or (problem.separable and problem.k > 3)
         ]
-        if problem.objective.separable and problem.k <= SHAKEN_PARTS:
+        if problem.objective.separable and problem.k <= SHAKEN_PARTS and not problem.connected:
             usable += [replace(op, share=op.share / problem.k) for op in SHAKEN]
         self.records = {op: Record() for op in (*usable, *refiners) if op.share}
 
