@@ -16,7 +16,9 @@ from mpants.refinement.annealing import open_annealer
 from mpants.refinement.sweeping import Schedule
 from mpants.repair.balancing import rebalance
 from mpants.run.stopping import Stop, StopRule
+from mpants.search.multilevel import breeding
 from mpants.search.multilevel.passes import multilevel_pass
+from mpants.search.multilevel.phases import Pass
 from mpants.search.multilevel.regions import rework
 from mpants.search.multilevel.schedules import Style
 from mpants.search.multilevel.shaking import shaken, shaken_pass
@@ -182,6 +184,21 @@ def test_shaken_edges_agree_at_both_ends_and_the_pass_is_scored_on_the_true_ones
     assert (graph.weights >= problem.graph.weights).all()
     found = complete(shaken_pass(problem, [], Style(8), worker))
     assert found.score == complete(problem.judge(found.parts)).score
+
+
+def test_among_hubs_only_some_passes_are_connected_afterwards(monkeypatch):
+    def spy(problem, style, worker):
+        whole.append(style.stays_whole)
+        return original(problem, style, worker)
+
+    whole, original = [], breeding.pass_for
+    monkeypatch.setattr(breeding, "pass_for", spy)
+    monkeypatch.setattr(
+        Pass, "balance", lambda self: self.problem.judge(np.arange(300, dtype="u4") % 4)
+    )
+    with pytest.warns(mpants.UnmetWarning):
+        mpants.partition(nx.barabasi_albert_graph(300, 2, seed=0), 4, connected=True, rounds=2)
+    assert whole[:9] == [False, *[True] * 7, False]
 
 
 def test_shaking_leads_passes_to_more_shapes():

@@ -43,7 +43,7 @@ def ghost_rows(graph: Csr, own: int) -> Csr:
 
 
 def rims_of(halo: Halo, rank: int) -> list[Ids]:
-    """List the own vertices that touch only lower members, and those that touch only higher ones."""
+    """List the own vertices that touch only lower members, and those that touch only higher."""
     touches = np.zeros((2, halo.own), bool)
     for row, vertices in zip(
         touches, np.split(halo.wanted, [halo.counts[:rank].sum()]), strict=True

@@ -31,10 +31,10 @@ from mpants.spread.messages import added
 from mpants.spread.passes import SpreadPass, outline_of, score_of
 from mpants.spread.posing import LIGHT, Posed, posed
 
-# A long pass has this style. Without a limit, or with a target, each is so many times as long as the last.
+# A long pass has this style. Where a run may end early, each is so many times as long as the last.
 LONG, GROWTH = Style(0, 0.15, resolution=12), 4
-# A lone first pass takes about so many seconds for each unit of a look's work. On roads and networks
-# populations gain more than one team, once there is time for so many such passes a member, or in all.
+# A lone first pass takes about so many seconds for each unit of a look's work. On roads and
+# networks, populations beat one team given time for so many such passes a member, or in all.
 LONE_SECONDS, AMPLE_A_MEMBER, AMPLE = 1e-7, 2, 30
 
 
@@ -146,12 +146,10 @@ class _Search:
         whole, members, crew = self.whole, self.world.size, self.crew
         ample = LONE_SECONDS * whole.work
         if team_size_for(whole, left) >= members:
-            is_chancy = is_chained(whole) or crew.run(has_hubs(self.level, crew.worker))
-            ample = (
-                ample * min(AMPLE_A_MEMBER * members, AMPLE)
-                if is_chancy
-                else max(ample, LONGEST_PASS_SECONDS)
-            )
+            if is_chained(whole) or crew.run(has_hubs(self.level, crew.worker)):
+                ample *= min(AMPLE_A_MEMBER * members, AMPLE)
+            else:
+                ample = max(ample, LONGEST_PASS_SECONDS)
         return self.holding.fits and (self.rule.open_ended or left > ample)
 
     def _hand_over(self, first: Longs | None) -> tuple[Begun | None, None]:

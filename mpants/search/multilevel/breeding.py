@@ -34,7 +34,7 @@ TEAM_EFFICIENCY = 0.6
 FLOWS_PAY, FLOWS_MEMORY = 0.008, 0.7
 # They are tried only if the first cut is at most this share of all edges.
 THIN = 0.03
-# Among hubs, luck counts for more than a pass's length, unless this share of the edges is cut anyway.
+# Among hubs, luck counts for more than a pass's length, unless this share of the edges is cut.
 TANGLED = 0.6
 # Among hubs, connecting parts afterwards takes long and costs much of the cut. Only one pass in so
 # many tries it, and only until any has succeeded.

@@ -114,7 +114,7 @@ def schedule_for(
     fresh: bool = False,
     shared: bool = False,
 ) -> Schedule:
-    """Plan a level of n vertices and so much work a look, which may be `fresh` from a split, or `shared`."""
+    """Plan a level of n vertices and so much work a look; `fresh` from a split, or `shared`."""
     size = max(problem.total / n, 1.0)
     hot = style.warmth * stats.strength
     soft = STIFFNESS * hot * problem.k / max(stats.boundary, problem.k) / size**2
