@@ -94,10 +94,8 @@ def against_records(options: argparse.Namespace) -> None:
     table = Table(["Circuit"], ["Record"])
     for path in options.graphs:
         stop = None if options.beat else records[path.stem]
-        circuit, parts = (
-            Circuit(path),
-            ours(path, 2, options.seconds, tolerance=0.04, target_cut=stop)[0],
-        )
+        circuit = Circuit(path)
+        parts = ours(path, 2, options.seconds, tolerance=0.04, target_cut=stop)[0]
         is_valid = np.bincount(parts, circuit.sizes).max() <= 0.52 * circuit.sizes.sum()
         score = Score(circuit.cost(parts, "cut"), bool(is_valid))
         table.add([path.stem], [Score(records[path.stem])], score)

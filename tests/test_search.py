@@ -9,6 +9,7 @@ import pytest
 from hypothesis import assume, given, settings
 
 import mpants
+from mpants.model.adjacency import arc_tails
 from mpants.model.options import Options
 from mpants.problem.tasks import Worker, complete
 from mpants.problem.translation import translate
@@ -177,9 +178,8 @@ def test_a_limit_too_short_for_any_partition_still_gives_one():
 def test_shaken_edges_agree_at_both_ends_and_the_pass_is_scored_on_the_true_ones(sample):
     problem, worker = sample.problem, Worker(np.random.default_rng(0))
     graph = complete(shaken(problem, worker)).graph
-    tails = np.repeat(np.arange(problem.n), np.diff(graph.indptr))
     table = np.zeros((problem.n, problem.n))
-    table[tails, graph.indices] = graph.weights
+    table[arc_tails(graph.indptr), graph.indices] = graph.weights
     assert (table == table.T).all()
     assert (graph.weights >= problem.graph.weights).all()
     found = complete(shaken_pass(problem, [], Style(8), worker))

@@ -63,10 +63,7 @@ class SpreadAnnealer:
         seconds, step, done = 0.0, 0, 0.0
         if until is not None:
             degree = self.degree + 4
-            work = max(
-                STEP_AN_ARC * degree * self.stats.boundary / worker.team.size,
-                SHORTEST_STEP,
-            )
+            work = max(STEP_AN_ARC * degree * self.stats.boundary / worker.team.size, SHORTEST_STEP)
             seconds = max(min(work / WORK_A_SECOND, (until - began) / FEWEST_STEPS), 1e-9)
         while done < 1:
             done = step / (steps - 1)

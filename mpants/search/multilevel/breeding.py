@@ -63,8 +63,8 @@ class Breeder:
         self.costs, self.starter = Costs(problem.k), Starter(problem, worker)
         self.tiling: Tiling | None = None
         self.running: Pass | None = None
-        self.passes = 0
-        self.epoch_seconds, self.has_connected, self.is_tangled = math.inf, False, False
+        self.passes = self.first_cost = 0
+        self.epoch_seconds, self.has_connected = math.inf, False
         self.flow_gain: float | None = None if FLOWS.share(problem) else 0.0
 
     def run(self, parents: Sequence[Ids], style: Style) -> Task[Candidate]:
@@ -89,12 +89,12 @@ class Breeder:
         else:
             task = self.starter.fresh_pass(self.run, style)
         self.offer(child := (yield from self.costs.learn(task, style.sweeps, self.worker)))
-        self.is_tangled = self._share(child) > TANGLED
+        self.first_cost = child.score.cost
         return child
 
-    def _share(self, child: Candidate) -> float:
-        """Return the share of all edges that a child cuts."""
-        return 2 * child.score.cost / max(float(self.problem.graph.weights.sum()), 1.0)
+    def _share(self, cost: int) -> float:
+        """Return the share of all edges that a cost stands for."""
+        return 2 * cost / max(float(self.problem.graph.weights.sum()), 1.0)
 
     def get_ready(self) -> Task[None]:
         """Let a team agree on what passes cost, and draw its tiles."""
@@ -124,7 +124,8 @@ class Breeder:
         """Say whether one pass would use this time better than a population."""
         sweeps = self.costs.sweeps_within(seconds)
         is_chancy = any(start.from_fixed or start.is_whole for start in self.starter.starts)
-        is_chancy |= self.problem.has_hubs and (self.problem.connected or not self.is_tangled)
+        if self.problem.has_hubs:
+            is_chancy |= self.problem.connected or self._share(self.first_cost) <= TANGLED
         is_smooth = not is_chancy and (self.flow_gain or 0) < FLOWS_PAY
         fits = 2 * QUICK_SWEEPS < sweeps < longest_useful_sweeps(self.problem.k)
         return is_smooth and fits and seconds < LONGEST_PASS_SECONDS
@@ -182,7 +183,7 @@ class Breeder:
         if learn and worker.team.size == 1:
             task = self.costs.learn(task, None if style.seconds else style.sweeps, worker)
         self.offer(child := (yield from task))
-        if self.flow_gain is None and self._share(child) > THIN:
+        if self.flow_gain is None and self._share(child.score.cost) > THIN:
             self.flow_gain = 0.0
         if self.flow_gain is None or self.flow_gain >= FLOWS_PAY:
             child = yield from self._polish(child, worker.agreed() - began)

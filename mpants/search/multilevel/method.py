@@ -99,10 +99,8 @@ class Multilevel(Method):
         worker = self.worker
         if worker.end - worker.now() > NETS_FROM * self.breeder.costs.seconds(QUICK_SWEEPS):
             problem = yield from as_nets(self.problem)
-            self.breeder, self.chooser = (
-                Breeder(problem, worker, self.breeder.offer),
-                Chooser(problem),
-            )
+            self.breeder = Breeder(problem, worker, self.breeder.offer)
+            self.chooser = Chooser(problem)
             self.population.append((yield from self.breeder.first([], is_last=False)))
 
     def search_for(self, seconds: float, starts: Sequence[Candidate]) -> Task[Candidate]:
